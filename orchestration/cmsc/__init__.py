@@ -1,0 +1,1 @@
+"""Congestion Management Settlement Credits for Ontario's two-schedule electricity market."""

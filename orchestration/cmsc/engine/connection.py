@@ -1,0 +1,80 @@
+"""Connections that download nothing and spill to disk, and small helpers for SQL text."""
+
+from __future__ import annotations
+
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+DEFAULT_MEMORY = "2GB"
+
+
+def bundled(name: str) -> Path:
+    """`dbt_project` or `sql_udfs`: inside the wheel, or at the root of a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "_bundled" / name
+    return installed if installed.is_dir() else package.parents[1] / name
+
+
+def connect(
+    path: Path | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY
+) -> Connection:
+    """Open a database, in memory if no path is given. Past `memory` it writes to `spill`."""
+    con = duckdb.connect(str(path) if path else ":memory:")
+    con.execute(
+        f"""set global autoinstall_known_extensions = false;
+        set global memory_limit = {literal(memory)};
+        set global temp_directory = {literal(spill or "")};
+        set enable_progress_bar = false"""
+    )
+    return con
+
+
+def install_macros(con: Connection) -> None:
+    # A macro must exist before one that calls it, so the files are numbered.
+    for path in sorted(bundled("sql_udfs").glob("*.sql")):
+        con.execute(path.read_text(encoding="utf-8"))
+
+
+@cache
+def sql_beside(module_file: str, name: str) -> str:
+    """The text of `name`.sql in the folder of a module: `sql_beside(__file__, "credit")`."""
+    return (Path(module_file).parent / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def literal(value: object) -> str:
+    """A value as SQL. Binding a parameter makes DuckDB import pandas, which quick commands cannot afford."""
+    match value:
+        case None:
+            return "null"
+        case bool() | int():
+            return str(value).lower()
+        case Decimal():
+            return f"{value:f}"
+        case date():
+            return f"date '{value.isoformat()}'"
+        case list() | tuple():
+            return f"[{', '.join(literal(item) for item in value)}]"
+        case str() | Path():
+            return "'" + str(value).replace("'", "''").replace("\0", "") + "'"
+    raise TypeError(f"no SQL literal for {type(value).__name__}")
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def records(con: Connection, query: str) -> list[dict[str, Any]]:
+    """A small result as one dict per row."""
+    result = con.execute(query)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def scalar(con: Connection, query: str) -> Any:
+    return con.execute(query).fetchall()[0][0]

@@ -1,0 +1,1 @@
+"""Files in, typed and checked DuckDB tables out."""
