@@ -8,6 +8,14 @@ from pathlib import Path
 
 from cmsc.faults import Fault
 
+# What a file can hold besides one table.
+WORKBOOK = "workbook"
+PRICE_REPORT, HOURLY_PRICE_REPORT, GENERATOR_REPORT = (
+    "price_report",
+    "hourly_price_report",
+    "generator_report",
+)
+
 
 @dataclass(frozen=True)
 class InputFile:

@@ -2,12 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 TEXT, DATE, SMALL, FLAG = "VARCHAR", "DATE", "TINYINT", "BOOLEAN"
 PRICE, MW, KWH, MONEY = "DECIMAL(9,2)", "DECIMAL(12,3)", "DECIMAL(15,3)", "DECIMAL(18,2)"
 FACTOR, MARKET_MWH = "DECIMAL(13,9)", "DECIMAL(18,9)"
+
+# Far above real use, and low enough that no later product or sum overflows.
+MOST_MW, MOST_KWH, MOST_MONEY, MOST_FACTOR, MOST_MARKET_MWH = 10**6, 10**10, 10**13, 1000, 10**8
+
+
+@dataclass(frozen=True)
+class Bounds:
+    low: int
+    high: int
+    above_low: bool = False  # the bound itself is refused
+    below_high: bool = False
 
 
 @dataclass(frozen=True)
@@ -15,6 +26,25 @@ class Column:
     name: str
     sql_type: str
     about: str
+    required: bool = True  # the header must name it
+    blank: bool = False  # a cell may be empty; so may any cell of a column that is not required
+    default: int | None = None
+    aliases: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    bounds: Bounds | None = None  # a price's bound is in the rulebook instead
+    # Text that is more than text. A `new_id` is one that other tables are checked against.
+    form: Literal["", "new_id", "zone", "month", "event_kind"] = ""
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.blank or not self.required
+
+    @property
+    def decimals(self) -> int | None:
+        """How many decimals a number keeps, or None if this is no number."""
+        if self.sql_type.startswith("DECIMAL"):
+            return int(self.sql_type[:-1].split(",")[1])
+        return 0 if self.sql_type in (SMALL, "INTEGER") else None
 
 
 @dataclass(frozen=True)
@@ -32,18 +62,51 @@ class Table:
         return (*self.columns, *REVISION)
 
 
+HOURS, INTERVALS = Bounds(1, 24), Bounds(1, 12)
+QUANTITY, SIGNED_MW, READING = Bounds(0, MOST_MW), Bounds(-MOST_MW, MOST_MW), Bounds(0, MOST_KWH)
+SIGNED_MONEY, SIGNED_FACTOR = Bounds(-MOST_MONEY, MOST_MONEY), Bounds(-MOST_FACTOR, MOST_FACTOR)
+LOSS = Bounds(-100, 100, above_low=True, below_high=True)
+POSITIVE_FACTOR = Bounds(0, MOST_FACTOR, above_low=True)
+
 REVISION = (
-    Column("received", DATE, "When the row arrived. Blank is from the start."),
-    Column("void", FLAG, "`true` withdraws the row's key."),
+    Column(
+        "received",
+        DATE,
+        "When the row arrived. Blank is from the start.",
+        required=False,
+        aliases=("Received On", "Received Date", "Date Received"),
+    ),
+    Column("void", FLAG, "`true` withdraws the row's key.", required=False),
 )
-RESOURCE = Column("resource_id", TEXT, "The resource.")
-DAY = Column("trading_date", DATE, "The trading day.")
-HOUR = Column("hour", SMALL, "Hour ending, 1 to 24, Eastern Standard Time.")
-INTERVAL = Column("interval", SMALL, "Five-minute interval, 1 to 12. Blank is the whole hour.")
-PRODUCT = Column("product", TEXT, "Energy or a reserve class.")
+RESOURCE = Column(
+    "resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID")
+)
+PARTICIPANT = Column("participant_id", TEXT, "", aliases=("Participant", "Market Participant"))
+DAY = Column(
+    "trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date")
+)
+HOUR = Column(
+    "hour",
+    SMALL,
+    "Hour ending, Eastern Standard Time.",
+    aliases=("Hour Ending", "HE", "Delivery Hour", "Trading Hour", "Trade Hour"),
+    bounds=HOURS,
+)
+INTERVAL = Column(
+    "interval",
+    SMALL,
+    "Five-minute interval. Blank is the whole hour.",
+    blank=True,
+    aliases=("Trading Interval", "Delivery Interval"),
+    bounds=INTERVALS,
+)
+PRODUCT = Column("product", TEXT, "Energy or a reserve class.", choices=("energy", "10S", "10N", "30R"))
+ZONE = Column(
+    "zone", TEXT, "The price zone: `ONZN` inside Ontario.", aliases=("Price Zone", "Zone ID"), form="zone"
+)
 VALID = (
-    Column("valid_from", DATE, "First day. Blank is open."),
-    Column("valid_to", DATE, "Last day. Blank is open."),
+    Column("valid_from", DATE, "First day. Blank is open.", required=False, aliases=("Effective From",)),
+    Column("valid_to", DATE, "Last day. Blank is open.", required=False, aliases=("Effective To",)),
 )
 
 _DECLARED = (
@@ -53,14 +116,33 @@ _DECLARED = (
         "standing",
         ("resource_id", "valid_from"),
         (
-            RESOURCE,
-            Column("participant_id", TEXT, "Its owner."),
-            Column("kind", TEXT, "What it is."),
-            Column("zone", TEXT, "Its price zone: `ONZN` inside Ontario."),
-            Column("name", TEXT, "A name for reports."),
-            Column("fuel", TEXT, "Its fuel, for reports."),
-            Column("mlp_mw", MW, "Minimum loading point."),
-            Column("tie_point_id", TEXT, "The intertie metering point of an import or export."),
+            replace(RESOURCE, form="new_id"),
+            replace(PARTICIPANT, about="Its owner.", form="new_id"),
+            Column(
+                "kind",
+                TEXT,
+                "What it is.",
+                choices=("generator", "load", "import", "export", "non_dispatchable"),
+            ),
+            ZONE,
+            Column("name", TEXT, "A name for reports.", required=False),
+            Column("fuel", TEXT, "Its fuel, for reports.", required=False, aliases=("Fuel Type",)),
+            Column(
+                "mlp_mw",
+                MW,
+                "Minimum loading point.",
+                required=False,
+                aliases=("MLP", "Minimum Loading Point"),
+                bounds=QUANTITY,
+            ),
+            Column(
+                "tie_point_id",
+                TEXT,
+                "The intertie metering point of an import or export.",
+                required=False,
+                aliases=("Tie Point",),
+                form="new_id",
+            ),
             *VALID,
         ),
     ),
@@ -70,11 +152,33 @@ _DECLARED = (
         "standing",
         ("point_id", "meter_id", "valid_from"),
         (
-            Column("point_id", TEXT, "A resource or a summary meter."),
-            Column("meter_id", TEXT, "A physical or summary meter."),
-            Column("weight", FACTOR, "The point's share of the meter. Negative subtracts it."),
-            Column("mec", FACTOR, "Measurement error correction."),
-            Column("loss_pct", FACTOR, "Loss between the meter and the point, in per cent."),
+            Column("point_id", TEXT, "A resource or a summary meter.", aliases=("Point", "Delivery Point")),
+            Column("meter_id", TEXT, "A physical or summary meter.", aliases=("Meter",), form="new_id"),
+            Column(
+                "weight",
+                FACTOR,
+                "The point's share of the meter. Negative subtracts it.",
+                required=False,
+                default=1,
+                bounds=SIGNED_FACTOR,
+            ),
+            Column(
+                "mec",
+                FACTOR,
+                "Measurement error correction.",
+                required=False,
+                default=1,
+                bounds=POSITIVE_FACTOR,
+            ),
+            Column(
+                "loss_pct",
+                FACTOR,
+                "Loss between the meter and the point, in per cent.",
+                required=False,
+                default=0,
+                aliases=("Loss %", "Loss Percent"),
+                bounds=LOSS,
+            ),
             *VALID,
         ),
     ),
@@ -85,8 +189,19 @@ _DECLARED = (
         ("resource_id", "valid_from"),
         (
             RESOURCE,
-            Column("method", TEXT, "The study's Option B (loss) or Option A (correlation)."),
-            Column("value", FACTOR, "The loss in per cent, or the correlation factor."),
+            Column(
+                "method",
+                TEXT,
+                "The study's Option B (loss) or Option A (correlation).",
+                choices=("loss", "correlation"),
+            ),
+            Column(
+                "value",
+                FACTOR,
+                "The loss in per cent, or the correlation factor.",
+                blank=True,
+                bounds=SIGNED_FACTOR,
+            ),
             *VALID,
         ),
     ),
@@ -99,9 +214,9 @@ _DECLARED = (
             DAY,
             HOUR,
             INTERVAL,
-            Column("zone", TEXT, "The price zone."),
+            ZONE,
             PRODUCT,
-            Column("price", PRICE, "Dollars per MWh."),
+            Column("price", PRICE, "Dollars per MWh.", aliases=("MCP", "Price $/MWh")),
         ),
     ),
     Table(
@@ -115,11 +230,35 @@ _DECLARED = (
             HOUR,
             INTERVAL,
             PRODUCT,
-            Column("market_mw", MW, "The unconstrained schedule."),
-            Column("dispatch_mw", MW, "The constrained schedule."),
-            Column("predispatch_mw", MW, "The last pre-dispatch constrained schedule (3.5.10)."),
-            Column("actual_mw", MW, "Reserve actually provided. Blank is the dispatch."),
-            Column("reason_code", TEXT, "Why an intertie transaction was cut (3.5.5)."),
+            Column(
+                "market_mw",
+                MW,
+                "The unconstrained schedule.",
+                aliases=("MQSI", "MQSW", "Market Schedule"),
+                bounds=QUANTITY,
+            ),
+            Column(
+                "dispatch_mw",
+                MW,
+                "The constrained schedule.",
+                aliases=("DQSI", "DQSW", "Dispatch Schedule"),
+                bounds=QUANTITY,
+            ),
+            Column(
+                "predispatch_mw",
+                MW,
+                "The last pre-dispatch constrained schedule (3.5.10).",
+                required=False,
+                bounds=QUANTITY,
+            ),
+            Column(
+                "actual_mw",
+                MW,
+                "Reserve actually provided. Blank is the dispatch.",
+                required=False,
+                bounds=QUANTITY,
+            ),
+            Column("reason_code", TEXT, "Why an intertie transaction was cut (3.5.5).", required=False),
         ),
     ),
     Table(
@@ -132,8 +271,14 @@ _DECLARED = (
             DAY,
             HOUR,
             PRODUCT,
-            Column("price", PRICE, "Dollars per MWh, up to this quantity."),
-            Column("quantity_mw", MW, "Cumulative quantity, which orders the curve."),
+            Column("price", PRICE, "Dollars per MWh, up to this quantity.", aliases=("Price $/MWh",)),
+            Column(
+                "quantity_mw",
+                MW,
+                "Cumulative quantity, which orders the curve.",
+                aliases=("Quantity", "MW"),
+                bounds=QUANTITY,
+            ),
         ),
     ),
     Table(
@@ -142,13 +287,18 @@ _DECLARED = (
         "day",
         ("meter_id", "trading_date", "hour", "interval"),
         (
-            Column("meter_id", TEXT, "A physical meter."),
+            Column("meter_id", TEXT, "A physical meter.", aliases=("Meter", "Meter Point", "Delivery Point")),
             DAY,
             HOUR,
             INTERVAL,
-            Column("injected_kwh", KWH, "Energy into the grid."),
-            Column("withdrawn_kwh", KWH, "Energy out of the grid."),
-            Column("quality", TEXT, "The meter system's own flag. It is kept, and changes no amount."),
+            Column("injected_kwh", KWH, "Energy into the grid.", blank=True, bounds=READING),
+            Column("withdrawn_kwh", KWH, "Energy out of the grid.", blank=True, bounds=READING),
+            Column(
+                "quality",
+                TEXT,
+                "The meter system's own flag. It is kept, and changes no amount.",
+                required=False,
+            ),
         ),
     ),
     Table(
@@ -156,7 +306,13 @@ _DECLARED = (
         "Operational meter readings. They never change or block a settlement.",
         "day",
         ("resource_id", "trading_date", "hour", "interval"),
-        (RESOURCE, DAY, HOUR, INTERVAL, Column("mw", MW, "Output or consumption.")),
+        (
+            RESOURCE,
+            DAY,
+            HOUR,
+            INTERVAL,
+            Column("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW),
+        ),
     ),
     Table(
         "events",
@@ -166,15 +322,35 @@ _DECLARED = (
         (
             RESOURCE,
             DAY,
-            Column("from_hour", SMALL, "First hour."),
-            Column("to_hour", SMALL, "Last hour."),
-            Column("kind", TEXT, "What happened."),
-            Column("from_interval", SMALL, "First interval of the first hour."),
-            Column("to_interval", SMALL, "Last interval of the last hour."),
-            Column("mw", MW, "What the operator added (+) or cut (−) under 3.5.1B."),
-            Column("price", PRICE, "The earlier offer (3.5.6B) or the limit (3.5.6D)."),
-            Column("original_resource_id", TEXT, "The resource that was replaced (3.5.9)."),
-            Column("case_id", TEXT, "The case that decides the recovery (3.5.6E)."),
+            Column("from_hour", SMALL, "First hour.", bounds=HOURS),
+            Column("to_hour", SMALL, "Last hour.", bounds=HOURS),
+            Column("kind", TEXT, "What happened.", form="event_kind"),
+            Column(
+                "from_interval",
+                SMALL,
+                "First interval of the first hour.",
+                required=False,
+                default=1,
+                bounds=INTERVALS,
+            ),
+            Column(
+                "to_interval",
+                SMALL,
+                "Last interval of the last hour.",
+                required=False,
+                default=12,
+                bounds=INTERVALS,
+            ),
+            Column(
+                "mw",
+                MW,
+                "What the operator added (+) or cut (−) under 3.5.1B.",
+                required=False,
+                bounds=SIGNED_MW,
+            ),
+            Column("price", PRICE, "The earlier offer (3.5.6B) or the limit (3.5.6D).", required=False),
+            Column("original_resource_id", TEXT, "The resource that was replaced (3.5.9).", required=False),
+            Column("case_id", TEXT, "The case that decides the recovery (3.5.6E).", required=False),
         ),
     ),
     Table(
@@ -185,11 +361,17 @@ _DECLARED = (
         (
             Column("case_id", TEXT, "The case."),
             Column("notice_received", DATE, "When the participant received the notice of intent."),
-            Column("response_due", DATE, "The deadline. Blank is the shortest allowed."),
-            Column("responded_on", DATE, "When the participant made representations."),
-            Column("information_requested_on", DATE, "When more information was asked for."),
-            Column("determined_on", DATE, "When the amount was determined."),
-            Column("amount", MONEY, "The amount determined. Blank is the calculated sum."),
+            Column("response_due", DATE, "The deadline. Blank is the shortest allowed.", required=False),
+            Column("responded_on", DATE, "When the participant made representations.", required=False),
+            Column("information_requested_on", DATE, "When more information was asked for.", required=False),
+            Column("determined_on", DATE, "When the amount was determined.", required=False),
+            Column(
+                "amount",
+                MONEY,
+                "The amount determined. Blank is the calculated sum.",
+                required=False,
+                bounds=Bounds(0, MOST_MONEY),
+            ),
         ),
     ),
     Table(
@@ -198,11 +380,11 @@ _DECLARED = (
         "period",
         ("billing_period", "section", "participant_id", "comment"),
         (
-            Column("billing_period", TEXT, "The month, as `2012-10`."),
+            Column("billing_period", TEXT, "The month, as `2012-10`.", form="month"),
             Column("section", TEXT, "The item, as `4.8.2.1`."),
-            Column("amount", MONEY, "Dollars, positive."),
-            Column("participant_id", TEXT, "Who gets the opposite line."),
-            Column("comment", TEXT, "Shown on that line."),
+            Column("amount", MONEY, "Dollars, positive.", bounds=Bounds(0, MOST_MONEY, above_low=True)),
+            replace(PARTICIPANT, about="Who gets the opposite line.", required=False),
+            Column("comment", TEXT, "Shown on that line.", required=False),
         ),
     ),
     Table(
@@ -213,8 +395,13 @@ _DECLARED = (
         (
             DAY,
             HOUR,
-            Column("cmsc_amount", MONEY, "CMSC paid to the whole market in the hour."),
-            Column("withdrawn_mwh", MARKET_MWH, "Energy withdrawn by the whole market in the hour."),
+            Column("cmsc_amount", MONEY, "CMSC paid to the whole market in the hour.", bounds=SIGNED_MONEY),
+            Column(
+                "withdrawn_mwh",
+                MARKET_MWH,
+                "Energy withdrawn by the whole market in the hour.",
+                bounds=Bounds(0, MOST_MARKET_MWH),
+            ),
         ),
     ),
     Table(
@@ -224,11 +411,11 @@ _DECLARED = (
         ("trading_date", "participant_id", "charge_type", "comment", "resource_id"),
         (
             DAY,
-            Column("participant_id", TEXT, "Who is paid (+) or charged (−)."),
-            Column("charge_type", "INTEGER", "The charge type to book it under."),
-            Column("amount", MONEY, "Dollars."),
-            Column("comment", TEXT, "Why."),
-            Column("resource_id", TEXT, "The resource concerned."),
+            replace(PARTICIPANT, about="Who is paid (+) or charged (−)."),
+            Column("charge_type", "INTEGER", "The charge type to book it under.", bounds=Bounds(1, 999_999)),
+            Column("amount", MONEY, "Dollars.", bounds=SIGNED_MONEY),
+            Column("comment", TEXT, "Why.", blank=True),
+            replace(RESOURCE, about="The resource concerned.", required=False),
         ),
     ),
 )

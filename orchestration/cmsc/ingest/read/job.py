@@ -1,0 +1,71 @@
+"""What the steps of reading one file share."""
+
+from __future__ import annotations
+
+import glob
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from cmsc.engine import Connection, literal
+from cmsc.faults import Fault
+from cmsc.ingest.parts import Part, ReadOptions
+from cmsc.ingest.tables import Table
+
+# Small dictionaries suit ids and dates, and are given up early on readings.
+_PARQUET = "format parquet, compression snappy, dictionary_size_limit 4096, write_bloom_filter false"
+
+
+class Unreadable(Exception):
+    """A file or sheet of which no row can be trusted, so that it touches every day."""
+
+    def __init__(self, cause: str, remedy: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.fault = Fault(cause, remedy, line=line)
+
+
+@dataclass(frozen=True)
+class Job:
+    con: Connection
+    options: ReadOptions
+    scratch: Path  # removed when the file has been read
+    _numbers: Iterator[int] = field(default_factory=count)
+
+    def new_path(self, suffix: str) -> Path:
+        return self.scratch / f"{next(self._numbers)}.{suffix}"
+
+    def write(self, query: str) -> tuple[Path, int]:
+        """A query's rows as a Parquet file, in order, and how many there are."""
+        path = self.new_path("parquet")
+        [(rows,)] = self.con.execute(f"copy ({query}) to {literal(path)} ({_PARQUET})").fetchall()
+        return path, rows
+
+    def part(self, table: Table, query: str) -> Part:
+        path, rows = self.write(query)
+        return Part(table.name, path.name, rows)
+
+    def empty_part(self, table: Table, *faults: Fault, warnings: tuple[str, ...] = ()) -> Part:
+        columns = ", ".join(f'null::{column.sql_type} as "{column.name}"' for column in table.stored)
+        path, _ = self.write(f"select {columns}, null::integer as line limit 0")
+        return Part(table.name, path.name, 0, faults=faults, warnings=warnings)
+
+    def rows_of(self, part: Part) -> str:
+        """A part as a relation, with every row's line."""
+        line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
+        return f"(select * replace ({line} as line) from {parquet(self.scratch / part.parquet)})"
+
+
+def exact(path: Path) -> str:
+    """A path as SQL, such that DuckDB sees no pattern in it."""
+    return literal(glob.escape(str(path.absolute())))
+
+
+def parquet(path: Path) -> str:
+    return f"read_parquet({exact(path)}, hive_partitioning = false)"
+
+
+def shown(cell: str) -> str:
+    """A user's text, quoted and made safe for one line of a message."""
+    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in cell[:60])
+    return f"'{text}{'…' if len(cell) > 60 else ''}'"
