@@ -38,9 +38,9 @@ def row_checks(table: Table, options: ReadOptions) -> list[Check]:
     return checks + list(_checks_across_columns(table))
 
 
-def unless_void(table: Table, column: str, fails: str) -> str:
+def unless_void(key: tuple[str, ...], column: str, fails: str) -> str:
     """A void row needs only its key."""
-    return fails if column in (*table.key, "received", "void") else f"({fails}) and void is not true"
+    return fails if column in (*key, "received", "void") else f"({fails}) and void is not true"
 
 
 def _outside(value: str, bounds: Bounds) -> str:

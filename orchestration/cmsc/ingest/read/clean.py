@@ -9,7 +9,7 @@ from cmsc.ingest.parts import Part, ReadOptions
 from cmsc.ingest.read.checks import choices_of, row_checks
 from cmsc.ingest.read.header import Header
 from cmsc.ingest.read.job import Job
-from cmsc.ingest.tables import DATE, FLAG, Column
+from cmsc.ingest.tables import DATE, FLAG, SMALL, Column
 
 _DOUBT = "error('not plainly written')"
 
@@ -17,11 +17,11 @@ _DOUBT = "error('not plainly written')"
 def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     """SQL that is true only of text which a cast reads rightly, or refuses."""
     if column.sql_type == DATE:
-        return f"{cell} like '20__-__-__' and strlen({cell}) = 10 and not suffix({cell}, ' ')"
+        return f"regexp_full_match({cell}, '20[0-9]{{2}}-[0-9]{{2}}-[0-9]{{2}}')"
     if column.sql_type == FLAG:
         return f"{cell} in ('true', 'false')"
     if column.decimals == 0:
-        pattern = "[0-9]{1,6}"
+        pattern = "[0-9]{1,2}" if column.sql_type == SMALL else "[0-9]{1,6}"
     elif column.decimals:
         pattern = rf"-?[0-9]+(\.[0-9]{{1,{column.decimals}}}0*)?"
     elif choices := choices_of(column, options):

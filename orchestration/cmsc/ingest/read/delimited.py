@@ -3,28 +3,113 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import replace
+import io
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
+from cmsc.engine import literal
+from cmsc.faults import Fault
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read import text
+from cmsc.ingest.read import limits, text
+from cmsc.ingest.read.careful import read_carefully
 from cmsc.ingest.read.clean import read_clean
-from cmsc.ingest.read.header import best_header, match_header
-from cmsc.ingest.read.job import Job, Unreadable, exact
+from cmsc.ingest.read.grid import used_width
+from cmsc.ingest.read.header import Header, best_header, match_header
+from cmsc.ingest.read.job import Job, Unreadable, delimited
+from cmsc.ingest.read.split import split_lines
 from cmsc.ingest.tables import Table
 
-SEPARATORS = ",;\t|"
+_SEPARATORS = ",;\t|"
+_ENOUGH_ROWS = 20  # to show that a column always has the same number of decimals
 
 
-def read_delimited(job: Job, path: Path, table: Table) -> Part:
-    lines = text.as_utf8(job, path).read_text().splitlines()[:100]
-    header = best_header(
-        [match_header(table, next(csv.reader([x]), []), n) for n, x in enumerate(lines, 1)], table
+@dataclass(frozen=True)
+class _Layout:
+    header: Header
+    separator: str
+    lines: list[str]  # the file's first
+    skip: int  # how many lines come before the rows
+
+
+def read_delimited(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
+    converted = None
+    if (start := text.utf8_start(path)) is None:
+        path = converted = text.as_utf8(job, path)
+        start = text.utf8_start(path) or ""
+    if not start.strip():
+        raise Unreadable("The file is empty", f"{text.COPY_AGAIN}, or remove it")
+    layout = _layout(start, table)
+    part = _read_plain(job, path, layout)
+    if part is None:
+        path = converted or text.as_utf8(job, path)
+        part = read_carefully(job, split_lines(job, path, layout.header, layout.separator, layout.skip))
+    if _is_cut_off(path, layout):
+        line, _ = text.count_marks(path, "")
+        remedy = f"{text.COPY_AGAIN}, or, if the row is whole, end its line"
+        cut = Fault("The file is cut off: its last row stops short", remedy, line=line)
+        part = replace(part, faults=(*(f for f in part.faults if f.line != line or f.unlisted), cut))
+    return layout.header, part
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _layout(start: str, table: Table) -> _Layout:
+    lines = start.split("\n")
+    found: list[tuple[Header, str, int]] = []
+    for number in range(min(limits.TITLE_ROWS + 1, len(lines))):
+        for separator in [mark for mark in _SEPARATORS if mark in lines[number]] or ",":
+            # A heading that a spreadsheet wrapped goes on to the next line.
+            rest = io.StringIO("\n".join(lines[number : number + len(table.stored)])[: limits.LINE_BYTES])
+            reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
+            header = match_header(table, next(reader, []), number + 1)
+            found.append((header, separator, number + reader.line_num))
+        if any(not header.missing for header, _, _ in found[-len(_SEPARATORS) :]):
+            break
+    best = best_header([header for header, _, _ in found], table)
+    return next(_Layout(best, separator, lines, skip) for header, separator, skip in found if header is best)
+
+
+def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
+    """The rows, if there is one on each line and all are as wide as the first."""
+    header, separator, skip = layout.header, layout.separator, layout.skip
+    above = "\n".join(layout.lines[:skip])
+    first_row = next(iter(layout.lines[skip:]), "")
+    width = len(_cells(first_row, separator)) if first_row else len(header.names)
+    # DuckDB skips records, not lines: an open quote above would hide a row.
+    if width < header.width or any(line.count('"') % 2 for line in layout.lines[:skip]):
+        return None
+    types = {f"c{at}": "varchar" for at in range(header.width)}
+    dialect = f"""delim = {literal(separator)}, quote = '"', escape = '"', skip = {skip},
+        max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
+    part = read_clean(job, header, f"(select *, null as line from {delimited(path, types, dialect)})")
+    if part is None:
+        return None
+    # DuckDB passes over empty lines and trailing separators, and either could hide something.
+    expected = (skip + part.rows, above.count(separator) + part.rows * (width - 1))
+    return replace(part, first_line=skip + 1) if text.count_marks(path, separator) == expected else None
+
+
+def _is_cut_off(path: Path, layout: _Layout) -> bool:
+    """Whether the last line has no end, and also lacks cells, or decimals that all rows above it have."""
+    header, separator = layout.header, layout.separator
+    *above, last = (
+        text.last_bytes(path, limits.LINE_BYTES).decode(errors="replace").replace("\r", "\n").split("\n")
     )
-    columns = ", ".join(f"c{place}: 'varchar'" for place in range(len(header.names)))
-    cells = f"""(select *, null as line from read_csv({exact(path)}, columns = {{{columns}}}, auto_detect = false,
-        header = false, skip = {header.line}, delim = ',', quote = '"', escape = '"', compression = 'none', hive_partitioning = false))"""
-    part = read_clean(job, header, cells)
-    if part and part.rows == text.count_lines(path) - header.line:
-        return replace(part, first_line=header.line + 1)
-    raise Unreadable("The file is not plain CSV", "Save it as plain CSV")
+    cells = _cells(last, separator)
+    if not used_width(cells) or (len(layout.lines) == layout.skip and not header.missing):
+        return False
+    if len(cells) < header.width:
+        return True
+    if not any(column.decimals and header.places[column.name] == len(cells) - 1 for column in header.given):
+        return False
+    rows = [_cells(line, separator) for line in islice(filter(None, reversed(above)), 10 * _ENOUGH_ROWS)]
+    usual = [_decimals(row[-1]) for row in rows[:-1] if len(row) == len(cells) and row != list(header.names)]
+    return len(usual) >= _ENOUGH_ROWS and len(set(usual)) == 1 and _decimals(cells[-1]) < usual[0]
+
+
+def _decimals(cell: str) -> int:
+    _, mark, fraction = cell.replace(",", ".").rpartition(".")
+    return sum(map(str.isdigit, fraction)) if mark else 0

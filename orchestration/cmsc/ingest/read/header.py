@@ -40,6 +40,10 @@ class Header:
         return max((place + 1 for place, name in enumerate(self.names) if name.strip()), default=0)
 
     @property
+    def given(self) -> list[Column]:
+        return [column for column in (*self.table.stored, TIMESTAMP) if column.name in self.places]
+
+    @property
     def missing(self) -> list[Column]:
         given = {*self.places, *(STAMPED if self.stamped else ())}
         return [column for column in self.table.columns if column.required and column.name not in given]

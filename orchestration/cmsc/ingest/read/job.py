@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import glob
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -25,6 +26,14 @@ class Unreadable(Exception):
         self.fault = Fault(cause, remedy, line=line)
 
 
+class BadCell(Exception):
+    """Why a cell cannot be read. The cause goes on from the cell's text: "is not a date"."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause)
+        self.cause, self.remedy = cause, remedy
+
+
 @dataclass(frozen=True)
 class Job:
     con: Connection
@@ -40,6 +49,15 @@ class Job:
         path = self.new_path("parquet")
         [(rows,)] = self.con.execute(f"copy ({query}) to {literal(path)} ({_PARQUET})").fetchall()
         return path, rows
+
+    def table_of(self, types: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
+        """Python's rows as a relation. They go by file, as DuckDB imports pandas to take them directly."""
+        path = self.new_path("csv")
+        with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
+        return delimited(
+            path, types, "delim = ',', quote = '\"', escape = '\"', new_line = '\\n', parallel = false"
+        )
 
     def part(self, table: Table, query: str) -> Part:
         path, rows = self.write(query)
@@ -63,6 +81,13 @@ def exact(path: Path) -> str:
 
 def parquet(path: Path) -> str:
     return f"read_parquet({exact(path)}, hive_partitioning = false)"
+
+
+def delimited(path: Path, types: dict[str, str], dialect: str) -> str:
+    """A text file as a relation. Nothing is left to DuckDB's sniffer, which guesses."""
+    columns = ", ".join(f"{literal(name)}: {literal(sql_type)}" for name, sql_type in types.items())
+    settings = "auto_detect = false, header = false, compression = 'none', hive_partitioning = false"
+    return f"read_csv({exact(path)}, columns = {{{columns}}}, {dialect}, {settings})"
 
 
 def shown(cell: str) -> str:

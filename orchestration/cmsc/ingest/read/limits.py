@@ -9,7 +9,8 @@ TITLE_ROWS = 100
 EXPANSION, EXPANSION_FREE_BYTES = 500, 32 * MB
 WORKBOOK_BYTES, WORKBOOK_UNPACKED_BYTES = 100 * MB, 600 * MB
 SHEET_CELLS = 20_000_000
-XML_BYTES, XML_DEPTH = 10 * MB, 20
+XML_BYTES, XML_DEPTH, XML_ELEMENTS = 10 * MB, 20, 200_000
+SPELLINGS = 500_000  # different dates, timestamps or kinds in one column
 
 
 def expands_too_far(packed: int, unpacked: int) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import Job, Unreadable
 
-_BLOCK = limits.MB
+_BLOCK, _START = limits.MB, 4 * limits.LINE_BYTES
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,11 +50,31 @@ def unpacked(job: Job, path: Path) -> Path:
     return target
 
 
-def count_lines(path: Path) -> int:
-    """The lines of a file, up to the last one with anything on it."""
-    ends = sum(block.count(b"\n") for block in blocks(path))
+def count_marks(path: Path, separator: str) -> tuple[int, int]:
+    """How many lines a file has, up to the last with anything on it, and how many separators."""
+    others = bytes(set(range(256)) - set(f"\n{separator}".encode()))
+    ends = marks = 0
+    for block in blocks(path):
+        kept = block.translate(None, others)
+        ends += kept.count(b"\n")
+        marks += len(kept)
     tail = last_bytes(path, limits.LINE_BYTES)
-    return ends - tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") + 1
+    return ends - tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") + 1, marks - ends
+
+
+def utf8_start(path: Path) -> str | None:
+    """The first whole lines, if the file looks like UTF-8 with ordinary line ends."""
+    start = first_bytes(path, _START)
+    if len(start) == _START:
+        start = start[: start.rfind(b"\n") + 1]
+    start = start.replace(b"\r\n", b"\n")
+    if not start or b"\0" in start or b"\r" in start:
+        return None
+    _check_lines(start, 1)
+    try:
+        return start.decode("utf-8-sig")
+    except UnicodeError:
+        return None
 
 
 def last_bytes(path: Path, size: int) -> bytes:

@@ -1,0 +1,132 @@
+"""Numbers as people write them. The file as a whole decides whether the point or the comma is the decimal."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from cmsc.engine import literal, scalar
+from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.job import BadCell, Job
+from cmsc.ingest.tables import Column
+
+_GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
+_EXPONENT = "(?:[eE][-+]?[0-9]{1,3})?"
+_DIGITS = f"[.,]?[0-9](?:(?:[0-9.,]|{_GAP})*[0-9])?\\.?{_EXPONENT}"
+_AROUND = "[^0-9.,]*"
+# What may stand around the digits, #, spaces aside.
+_FRAMES = [
+    "#",
+    "+#",
+    "$#",
+    "#$",
+    "+$#",
+    "$+#",
+    "-#",
+    "#-",
+    "-$#",
+    "$-#",
+    "-#$",
+    "$#-",
+    "(#)",
+    "($#)",
+    "$(#)",
+    "(#$)",
+    "(#)$",
+]
+_PERCENT_FRAMES = ["#%", "+#%", "-#%", "(#%)", "(#)%"]
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+
+
+def _written_with(mark: str) -> str:
+    """The digits of a number whose decimal mark is `mark`."""
+    grouped = f"[1-9][0-9]{{0,2}}(?:(?:[{_OTHER[mark]}][0-9]{{3}})+|(?:{_GAP}[0-9]{{3}})+)"
+    return f"(?:{grouped}(?:[{mark}][0-9]*)?|(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT})"
+
+
+def _either_way(marks: str) -> str:
+    """1,234 and 1.234 are numbers under both marks."""
+    return f"[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}"
+
+
+def _holds(cell: str, digits: str) -> str:
+    return f"regexp_full_match({cell}, {literal(_AROUND + digits + _AROUND)})"
+
+
+@dataclass(frozen=True)
+class Notation:
+    mark: str = "."
+    doubtful: str = ""  # marks that the file leaves open in a cell such as 1,234
+    native: bool = False  # numbers that the format held as numbers come with a point, whatever the text uses
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, job: Job, grid: Grid) -> Notation:
+        cells = [grid.header.cell(column.name) for column in grid.header.given if column.decimals]
+        has_comma = " or ".join(f"contains({cell}, ',')" for cell in cells) or "false"
+        if not scalar(job.con, f"select exists (from {grid.cells} where {has_comma})"):
+            return cls()
+        native = not grid.separator
+        point, comma = _holds("cell", _written_with(".")), _holds("cell", _written_with(","))
+        [(points, commas, point_groups, open_commas)] = job.con.execute(
+            f"""select count(*) filter (point and not comma and (contains(cell, ',') or not {native})),
+                count(*) filter (comma and not point),
+                count(*) filter (comma and not point and contains(cell, '.')),
+                count(*) filter (comma and point and contains(cell, ','))
+            from (select cell, {point} as point, {comma} as comma
+                from (select unnest([{", ".join(cells)}]) as cell from {grid.cells}))"""
+        ).fetchall()
+        if commas > points and native:
+            return cls(",", "." if point_groups else "", native)
+        if commas > points:
+            return cls(",", "" if point_groups and not points else ".")
+        if not commas and not points and grid.separator == ",":
+            warning = "Commas in numbers are read as thousands separators: 1,234 is 1234."
+            return cls(warnings=(warning,) if open_commas else ())
+        return cls(".", "," if commas or not points else "")
+
+    def plain_text(self, cell: str, percent: str) -> str:
+        """SQL for a cell as text that a cast reads, or null. `percent` is SQL for whether % may follow."""
+        doubt = f"when {_holds(cell, _either_way(self.doubtful))} then null" if self.doubtful else ""
+        plain = "".join(
+            f" when regexp_full_match({cell}, '-?[0-9]+([{mark}][0-9]+)?') then replace({cell}, ',', '.')"
+            for mark in (".," if self.native else self.mark)
+        )
+        frame = f"translate(regexp_replace({cell}, {literal(_DIGITS)}, '#'), '−–‒ \u00a0\u202f\u2009', '---')"
+        framed = f"{frame} in {literal(_FRAMES)} or ({percent} and {frame} in {literal(_PERCENT_FRAMES)})"
+        sign = f"case when regexp_matches({cell}, '^[^0-9]*[-−–‒(]|[-−–‒]$') then '-' else '' end"
+        grouping = literal(f"[{_OTHER[self.mark]}]|{_GAP}")
+        digits = f"regexp_replace(regexp_extract({cell}, {literal(_DIGITS)}), {grouping}, '', 'g')"
+        return f"""case when {cell} is null then null {doubt} {plain}
+            when {_holds(cell, _written_with(self.mark))} and ({framed}) then {sign} || replace({digits}, ',', '.')
+            end"""
+
+    def why_unread(self, cell: str) -> BadCell:
+        def holds(digits: str) -> bool:
+            return re.fullmatch(f"[-+−($ ]*{digits}[$) ]*", cell) is not None
+
+        other = _OTHER[self.mark]
+        if self.doubtful and holds(_either_way(self.doubtful)):
+            cause = f"is ambiguous: the file does not settle whether the {_NAMES[self.doubtful]} marks decimals or thousands"
+            return BadCell(cause, "Write numbers with a decimal point and no thousands separator")
+        if re.fullmatch(f"-?{_written_with(self.mark)}", cell):
+            return BadCell("is too large", "Check its unit")
+        if holds(_written_with(other)) and not holds(_written_with(self.mark)):
+            cause = (
+                f"is written for a decimal {_NAMES[other]}, but the file uses a decimal {_NAMES[self.mark]}"
+            )
+            return BadCell(cause, "Use one decimal mark throughout")
+        return BadCell("is not a number", "Write a number such as 1234.5")
+
+
+def as_decimal(text: str, column: Column) -> str:
+    """SQL for plain text as a column's type. The cast rounds half away from zero, on the digits."""
+    return f"try_cast({text} as {column.sql_type})"
+
+
+def is_rounded(text: str, column: Column) -> str:
+    return f"""case when contains({text}, 'e') or contains({text}, 'E')
+        then try_cast({text} as decimal(38, 24)) != {as_decimal(text, column)}
+        else {text} like '%.{"_" * ((column.decimals or 0) + 1)}%'
+            and regexp_matches({text}, '[.][0-9]{{{column.decimals},}}[1-9]') end"""

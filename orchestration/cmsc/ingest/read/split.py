@@ -1,0 +1,82 @@
+"""Split a text file into cells, keeping every row's line and noticing the rows that are ragged."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from cmsc.engine import literal, scalar, sql_beside
+from cmsc.ingest.read.grid import Grid, stage_rows, trimmed
+from cmsc.ingest.read.header import Header
+from cmsc.ingest.read.job import Job, Unreadable, delimited, parquet
+
+_QUOTES = "Close the quote, and double any quote inside a cell. If the file is cut off, copy it again"
+
+
+def split_lines(job: Job, path: Path, header: Header, separator: str, skip: int) -> Grid:
+    """`path` is UTF-8 with line feeds, and its rows start after `skip` lines."""
+    # The cell after a number shows whether a bare thousands separator split it.
+    numbers = [header.places[column.name] for column in header.given if column.decimals]
+    places = sorted({*header.places.values(), *(at + 1 for at in numbers)})
+    cells = _split_in_sql(job, path, places, separator, skip)
+    if cells is None:
+        staged = stage_rows(job, places, _records(path, header, separator, skip))
+        cells = parquet(job.write(f"from {staged}")[0])
+    widths = f"select width from {cells} where used > 0 group by width order by count(*) desc, width limit 1"
+    usual = scalar(job.con, f"select coalesce(({widths}), 0)")
+
+    # Cells under a header's trailing separators are extra columns, if that is how the file is laid out.
+    named = f"case when width = {usual} then {len(header.names)} else {header.width} end"
+    split = " or ".join(
+        rf"regexp_full_match(c{at} || ',' || c{at + 1}, '[^0-9]*[1-9][0-9]{{0,2}},[0-9]{{3}}(\.[0-9]+)?\)?')"
+        for at in (numbers if separator == "," else [])
+    )
+    overflows = f"width > {max(header.width, min(usual, len(header.names) + 1))} and used = {header.width}"
+    flaw = f"""case when used > 0 and (width < {header.width} or used > {named} or ({overflows} and ({split or "false"})))
+        then 'The row has ' || width || if(width = 1, ' cell', ' cells') || ' and the header has {header.width}' end"""
+    return Grid(header, cells, flaw, separator)
+
+
+def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip: int) -> str | None:
+    """The cells of every line, or None if some quote does not close on its own line."""
+    mark = re.escape(separator) if separator == "|" else separator
+    quoted = ' *"(?:[^"]|"")*" *'
+    query = sql_beside(__file__, "split_lines").format(
+        lines=delimited(
+            path, {"text": "varchar"}, rf"delim = '', quote = '', escape = '', new_line = '\n', skip = {skip}"
+        ),
+        separator=literal(separator),
+        simply_quoted=literal(f'(?:(?:"[^"{mark}]*"|[^"{mark}]*){mark})*'),
+        well_quoted=literal(f'(?:(?:{quoted}| *| *[^" {mark}][^{mark}]*){mark})*'),
+        cell=literal(f"(?:{quoted}|[^{mark}]*){mark}"),
+    )
+    cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
+    picked = ", ".join(f"cells[{at + 1}] as c{at}" for at in places)
+    staged = parquet(
+        job.write(f"select width, used, {cells} from (select width, used, {picked} from ({query}))")[0]
+    )
+    if scalar(job.con, f"select exists (from {staged} where width is null)"):
+        return None
+    return f"(select *, file_row_number + {skip + 1} as line from {staged})"
+
+
+def _records(path: Path, header: Header, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+    """For cells that run over several lines, such as long comments."""
+    with path.open(encoding="utf-8", newline="\n") as file:
+        for _ in range(skip):
+            file.readline()
+        reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=True)
+        line = skip + 1
+        try:
+            for row in reader:
+                inner = (piece for cell in row if "\n" in cell for piece in cell.split("\n")[1:])
+                if any(piece.count(separator) >= header.width - 1 for piece in inner):
+                    raise Unreadable("A quote opens here and takes in the rows below", _QUOTES, line)
+                yield line, row
+                line = skip + reader.line_num + 1
+        except csv.Error as error:
+            raise Unreadable(
+                "A quote opens here and does not close at a cell's end", _QUOTES, line
+            ) from error
