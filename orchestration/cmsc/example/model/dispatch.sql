@@ -16,8 +16,9 @@ inner join traders using (resource_no);
 create view hourly_prices as
 select
     *,
-    (demand_pct - 58) * 95 + draw('day price', 0, day_no, -500, 500) + draw('hour price', 0, hour_no, -300, 300)
-        as hour_cents
+    (demand_pct - 58) * 95
+    + draw('day price', 0, day_no, -500, 500)
+    + draw('hour price', 0, hour_no, -300, 300) as hour_cents
 from hours;
 
 create macro ontario_cents(hour_cents, hour_no, twelfth) as
@@ -35,7 +36,8 @@ select
         staged_hours.first_cents,
         traders.first_cents + if(kind = 'load', 0, draw('fuel cost', resource_no, day_no, -150, 150))
     ) as first_cents,
-    if(draw('congested', resource_no, hour_no, 1, 4) = 1, draw('moved', resource_no, hour_no, 5, 30), 0) as moved_pct,
+    draw('congested', resource_no, hour_no, 1, 4) = 1 as congested,
+    if(congested, draw('moved', resource_no, hour_no, 5, 30), 0) as moved_pct,
     draw('moved up', resource_no, hour_no, 1, 3) = 1 as moved_up
 from traders
 cross join hourly_prices
@@ -48,10 +50,11 @@ with cleared as (
         *,
         hour_no * 12 + twelfths.interval as interval_no,
         capacity_mw * 10 as capacity_tenths,
-        side * (if(meters = 0, hour_cents, ontario_cents(hour_cents, hour_no, twelfths.interval)) - first_cents)
-            as margin_cents,
+        if(meters = 0, hour_cents, ontario_cents(hour_cents, hour_no, twelfths.interval)) as cents,
+        side * (cents - first_cents) as margin_cents,
         if(margin_cents < 0, 0, least(margin_cents // step_cents + 1, pairs)) as pairs_cleared,
-        coalesce(capacity_tenths * market_pct // 100, capacity_tenths * pairs_cleared // pairs) as market_tenths,
+        capacity_tenths * pairs_cleared // pairs as cleared_tenths,
+        coalesce(capacity_tenths * market_pct // 100, cleared_tenths) as market_tenths,
         capacity_tenths * moved_pct // 100 as moved_tenths
     from trader_hours
     cross join twelfths

@@ -3,9 +3,9 @@
 
 -- A whole number from low to high, fixed by the seed, what is drawn, for whom and when.
 create macro draw(what, who, moment, low, high) as
-low + (hash(hash(hash(getvariable('seed')::varchar || what), who), moment::bigint) % (high - low + 1)::ubigint)::bigint;
-
-create macro clamp(x, low, high) as least(greatest(x, low), high);
+low + (
+    hash(hash(hash(getvariable('seed')::varchar || what), who), moment::bigint) % (high - low + 1)::ubigint
+)::bigint;
 
 create view days as
 select

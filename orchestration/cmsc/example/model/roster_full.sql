@@ -47,7 +47,11 @@ select
         else draw('owner', resource_no, 0, 29, 34)
     end) as participant_id,
     kind,
-    if(kind in ('import', 'export'), list_extract(['MBSI', 'MISI', 'MNSI', 'NYSI', 'PQAT'], place % 5 + 1), 'ONZN') as zone,
+    case
+        when kind in ('import', 'export')
+            then list_extract(['MBSI', 'MISI', 'MNSI', 'NYSI', 'PQAT'], place % 5 + 1)
+        else 'ONZN'
+    end as zone,
     'Synthetic ' || replace(profile, '_', '-') || ' ' || resource_no as name,
     fuel,
     draw('capacity', resource_no, 0, least_mw, most_mw) as capacity_mw,

@@ -5,7 +5,7 @@ with periods as (
 items (section, participant_id, comment) as (
     values
     ('4.8.1.5', null, 'Synthetic cost, charged to all who withdrew'),
-    ('4.8.2.2', (select arg_min(participant_id, resource_no) from roster), 'Synthetic local market power proceeds')
+    ('4.8.2.2', (select arg_min(participant_id, resource_no) from roster), 'Synthetic market power proceeds')
 )
 
 select

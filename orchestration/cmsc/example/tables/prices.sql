@@ -18,9 +18,10 @@ select
     zone,
     product,
     0.01 * case
-        when product != 'energy' then draw('reserve price', product, hour_no * 12 + twelfths.interval, 300, 900)
+        when product != 'energy'
+            then draw('reserve price', product, hour_no * 12 + twelfths.interval, 300, 900)
         when zone = 'ONZN' then ontario_cents(hour_cents, hour_no, twelfths.interval)
-        else ontario_cents(hour_cents, hour_no, twelfths.interval) + draw('intertie', zone, hour_no, -200, 200)
+        else draw('intertie', zone, hour_no, -200, 200) + ontario_cents(hour_cents, hour_no, "interval")
     end as price
 from hourly_prices
 cross join twelfths

@@ -21,7 +21,7 @@ select
     twelfths.interval,
     reserve as product,
     capacity_mw * 0.2 as market_mw,
-    capacity_mw * if(moved_pct > 0, 0.1, 0.2) as dispatch_mw,
+    capacity_mw * if(congested, 0.1, 0.2) as dispatch_mw,
     null as predispatch_mw,
     null as reason_code
 from trader_hours
