@@ -3,9 +3,9 @@ from collections import Counter
 from datetime import date
 
 import pytest
-
 from cmsc.example import write_demo, write_example
 from cmsc.faults import CmscError
+
 from tests.reference import settle
 
 DEMO_PERIODS = date(2012, 9, 1), date(2012, 10, 31)
