@@ -36,9 +36,8 @@ def read_carefully(job: Job, grid: Grid) -> Part:
     warnings = list(notation.warnings)
     if rounded := scalar(job.con, f"select min((line, rounded)) filter (rounded is not null) {good}"):
         line, name = rounded
-        warnings.append(
-            f"Numbers with more decimals than their column holds are rounded, first at line {line}, column {name}."
-        )
+        place = f"line {line}, column {name}"
+        warnings.append(f"Numbers with more decimals than their column holds are rounded, first at {place}.")
     return replace(part, faults=(*header_faults, *listing.row_faults()), warnings=tuple(warnings))
 
 
@@ -63,7 +62,7 @@ def _typed(job: Job, grid: Grid, words: Vocabulary, notation: Notation) -> str:
             value = as_decimal(text, column)
         elif is_word(column):
             sql_type = "timestamp" if column is TIMESTAMP else column.sql_type
-            plain = "false" if column is TIMESTAMP else is_plain(column, cell, job.options)
+            plain = is_plain(column, cell, job.options)
             value = f"case when {plain} then try_cast({cell} as {sql_type}) end"
             if meanings := words.meanings(column):
                 spellings = job.table_of({"cell": "varchar", "meaning": sql_type}, meanings)
@@ -116,7 +115,8 @@ def _checked(header: Header, checks: list[Check], typed: str) -> str:
         for column in header.given
         if column.decimals
     ]
-    return f"""select {stored}, line::integer as line, coalesce({", ".join([*rounded, "null::varchar"])}) as rounded,
+    return f"""select {stored}, line::integer as line,
+        coalesce({", ".join([*rounded, "null::varchar"])}) as rounded,
         case when flaw is not null then [-1]
             when coalesce({numbers}) is not null then list_filter([{numbers}], lambda n: n is not null)
         end as failed

@@ -11,6 +11,8 @@ from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.tables import HOURS, INTERVALS, LOSS, POSITIVE_FACTOR, PRICE, Bounds, Column, Table
 
 STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day has hours 1–24"
+UNCALCULATED = "#UNCALCULATED"  # stands in for a formula that has no value
+_SPREADSHEET_ERRORS = literal(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", UNCALCULATED])
 _SPREADSHEET_ID = literal(r"\d([.,]\d+)?[Ee]\+\d+")
 
 
@@ -69,7 +71,10 @@ def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
         yield Check(
             name, _outside(value, bounds), "{cell} is out of range", f"Give a number {in_words(bounds)}"
         )
-    elif column.form == "new_id":
+    elif name.endswith("_id"):
+        cause, remedy = "{cell} is a spreadsheet's error, not an id", "Mend the formula"
+        yield Check(name, f"prefix({value}, '#') and {value} in {_SPREADSHEET_ERRORS}", cause, remedy)
+    if column.form == "new_id":
         cause = "{cell} is an id that a spreadsheet turned into a number, losing digits"
         remedy = "Format the column as text and enter the id again"
         yield Check(name, f"regexp_full_match({value}, {_SPREADSHEET_ID})", cause, remedy)

@@ -57,7 +57,7 @@ def _as_text(value: str, sql_type: str) -> str:
     if sql_type == "BLOB":
         return f"coalesce(try(decode({value})), {value}::varchar)"
     if sql_type in ("DOUBLE", "FLOAT"):  # pandas holds ids and hours as floats once one is blank
-        text = f"{value}::varchar"
+        text = f"({value}::varchar)"
         return f"case when suffix({text}, '.0') then {text}[:-3] else {text} end"
     return f"nullif({value}, '')" if sql_type == "VARCHAR" else f"{value}::varchar"
 

@@ -17,6 +17,7 @@ from cmsc.ingest.read.clean import read_clean
 from cmsc.ingest.read.grid import used_width
 from cmsc.ingest.read.header import Header, best_header, match_header
 from cmsc.ingest.read.job import Job, Unreadable, delimited
+from cmsc.ingest.read.numbers import is_decimal_point
 from cmsc.ingest.read.split import split_lines
 from cmsc.ingest.tables import Table
 
@@ -45,11 +46,17 @@ def read_delimited(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
         path = converted or text.as_utf8(job, path)
         part = read_carefully(job, split_lines(job, path, layout.header, layout.separator, layout.skip))
     if _is_cut_off(path, layout):
-        line, _ = text.count_marks(path, "")
-        remedy = f"{text.COPY_AGAIN}, or, if the row is whole, end its line"
-        cut = Fault("The file is cut off: its last row stops short", remedy, line=line)
-        part = replace(part, faults=(*(f for f in part.faults if f.line != line or f.unlisted), cut))
+        part = _without_last_row(job, path, part, table)
     return layout.header, part
+
+
+def _without_last_row(job: Job, path: Path, part: Part, table: Table) -> Part:
+    line, _ = text.count_marks(path, "")
+    remedy = f"{text.COPY_AGAIN}, or, if the row is whole, end its line"
+    cut = Fault("The file is cut off: its last row stops short", remedy, line=line)
+    others = [fault for fault in part.faults if fault.line != line or fault.unlisted]
+    whole = job.part(table, f"from {job.rows_of(part)} where line != {line}")
+    return replace(whole, faults=(*others, cut), warnings=part.warnings)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -81,6 +88,8 @@ def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
     # DuckDB skips records, not lines: an open quote above would hide a row.
     if width < header.width or any(line.count('"') % 2 for line in layout.lines[:skip]):
         return None
+    if separator == ";" and not _shows_decimal_point(layout):
+        return None
     types = {f"c{at}": "varchar" for at in range(header.width)}
     dialect = f"""delim = {literal(separator)}, quote = '"', escape = '"', skip = {skip},
         max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
@@ -92,6 +101,14 @@ def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
     return replace(part, first_line=skip + 1) if text.count_marks(path, separator) == expected else None
 
 
+def _shows_decimal_point(layout: _Layout) -> bool:
+    """Semicolons come from countries where 1.234 can be a thousand and more."""
+    header = layout.header
+    places = {header.places[column.name] for column in header.given if column.decimals}
+    rows = (_cells(line, layout.separator) for line in layout.lines[layout.skip :])
+    return any(is_decimal_point(cell) for row in rows for at, cell in enumerate(row) if at in places)
+
+
 def _is_cut_off(path: Path, layout: _Layout) -> bool:
     """Whether the last line has no end, and also lacks cells, or decimals that all rows above it have."""
     header, separator = layout.header, layout.separator
@@ -99,7 +116,7 @@ def _is_cut_off(path: Path, layout: _Layout) -> bool:
         text.last_bytes(path, limits.LINE_BYTES).decode(errors="replace").replace("\r", "\n").split("\n")
     )
     cells = _cells(last, separator)
-    if not used_width(cells) or (len(layout.lines) == layout.skip and not header.missing):
+    if not used_width(cells) or last.count('"') % 2:  # the end of a cell of several lines
         return False
     if len(cells) < header.width:
         return True

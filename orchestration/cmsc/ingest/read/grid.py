@@ -28,7 +28,8 @@ def has_bare_ends(cell: str) -> str:
 
 def trimmed(cell: str) -> str:
     stripped = f"regexp_replace({cell}, {literal(f'^{_SPACE}|{_SPACE}$')}, '', 'g')"
-    return f"case when {cell} = '' then null when {has_bare_ends(cell)} then {cell} else nullif({stripped}, '') end"
+    return f"""case when {cell} = '' then null when {has_bare_ends(cell)} then {cell}
+        else nullif({stripped}, '') end"""
 
 
 def stage_rows(job: Job, places: Sequence[int], rows: Iterable[tuple[int, Sequence[str]]]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from cmsc.engine import literal, records, scalar, sql_beside
 from cmsc.faults import FAULTS_SHOWN, Fault
-from cmsc.ingest.read.checks import Check
+from cmsc.ingest.read.checks import UNCALCULATED, Check
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.header import TIMESTAMP
 from cmsc.ingest.read.job import BadCell, Job, shown
@@ -96,6 +96,8 @@ class Listing:
 
     def _why_unread(self, name: str, cell: str) -> BadCell:
         column = next(column for column in self.grid.header.given if column.name == name)
+        if cell == UNCALCULATED:
+            return BadCell("is a formula that was never calculated", "Open the workbook and save it again")
         if column.decimals:
             return self.notation.why_unread(cell)
         try:

@@ -5,34 +5,20 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from cmsc.engine import literal, scalar
+from cmsc.engine import literal, scalar, sql_beside
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.job import BadCell, Job
 from cmsc.ingest.tables import Column
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
-_EXPONENT = "(?:[eE][-+]?[0-9]{1,3})?"
-_DIGITS = f"[.,]?[0-9](?:(?:[0-9.,]|{_GAP})*[0-9])?\\.?{_EXPONENT}"
+_EXPONENT = "[eE][-+]?[0-9]{1,3}"
+_DIGITS = f"[.,]?[0-9](?:(?:[0-9.,]|{_GAP})*[0-9])?\\.?(?:{_EXPONENT})?"
 _AROUND = "[^0-9.,]*"
 # What may stand around the digits, #, spaces aside.
 _FRAMES = [
-    "#",
-    "+#",
-    "$#",
-    "#$",
-    "+$#",
-    "$+#",
-    "-#",
-    "#-",
-    "-$#",
-    "$-#",
-    "-#$",
-    "$#-",
-    "(#)",
-    "($#)",
-    "$(#)",
-    "(#$)",
-    "(#)$",
+    *("#", "+#", "$#", "#$", "+$#", "$+#"),
+    *("-#", "#-", "-$#", "$-#", "-#$", "$#-"),
+    *("(#)", "($#)", "$(#)", "(#$)", "(#)$"),
 ]
 _PERCENT_FRAMES = ["#%", "+#%", "-#%", "(#%)", "(#)%"]
 _OTHER = {".": ",", ",": "."}
@@ -42,12 +28,19 @@ _NAMES = {".": "point", ",": "comma"}
 def _written_with(mark: str) -> str:
     """The digits of a number whose decimal mark is `mark`."""
     grouped = f"[1-9][0-9]{{0,2}}(?:(?:[{_OTHER[mark]}][0-9]{{3}})+|(?:{_GAP}[0-9]{{3}})+)"
-    return f"(?:{grouped}(?:[{mark}][0-9]*)?|(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT})"
+    # DuckDB's cast misreads an exponent that follows leading zeros or very many digits.
+    scientific = f"(?:[1-9][0-9]{{0,8}}(?:[{mark}][0-9]{{1,24}})?|0(?:[{mark}]0+)?){_EXPONENT}"
+    return f"(?:(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+|{scientific})"
 
 
 def _either_way(marks: str) -> str:
     """1,234 and 1.234 are numbers under both marks."""
     return f"[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}"
+
+
+def is_decimal_point(cell: str) -> bool:
+    """Whether a plain number has a point that cannot be a thousands separator."""
+    return bool(re.fullmatch(r"-?[0-9]+\.[0-9]+", cell)) and not re.fullmatch(f"-?{_either_way('.')}", cell)
 
 
 def _holds(cell: str, digits: str) -> str:
@@ -64,27 +57,31 @@ class Notation:
     @classmethod
     def of(cls, job: Job, grid: Grid) -> Notation:
         cells = [grid.header.cell(column.name) for column in grid.header.given if column.decimals]
-        has_comma = " or ".join(f"contains({cell}, ',')" for cell in cells) or "false"
-        if not scalar(job.con, f"select exists (from {grid.cells} where {has_comma})"):
+        marks = ",." if grid.separator == ";" else ","
+        marked = " or ".join(f"contains({cell}, '{mark}')" for cell in cells for mark in marks) or "false"
+        if not scalar(job.con, f"select exists (from {grid.cells} where {marked})"):
             return cls()
         native = not grid.separator
-        point, comma = _holds("cell", _written_with(".")), _holds("cell", _written_with(","))
-        [(points, commas, point_groups, open_commas)] = job.con.execute(
-            f"""select count(*) filter (point and not comma and (contains(cell, ',') or not {native})),
-                count(*) filter (comma and not point),
-                count(*) filter (comma and not point and contains(cell, '.')),
-                count(*) filter (comma and point and contains(cell, ','))
-            from (select cell, {point} as point, {comma} as comma
-                from (select unnest([{", ".join(cells)}]) as cell from {grid.cells}))"""
-        ).fetchall()
+        query = sql_beside(__file__, "decimal_marks").format(
+            cells=", ".join(cells),
+            rows=grid.cells,
+            with_point=_holds("cell", _written_with(".")),
+            with_comma=_holds("cell", _written_with(",")),
+            native=literal(native),
+        )
+        [(points, commas, point_groups, open_points, open_commas)] = job.con.execute(query).fetchall()
         if commas > points and native:
             return cls(",", "." if point_groups else "", native)
         if commas > points:
             return cls(",", "" if point_groups and not points else ".")
-        if not commas and not points and grid.separator == ",":
+        if points:
+            return cls(".", "," if commas else "")
+        # No cell settles it. Where a comma parts the cells, it is hardly the decimal mark as well.
+        if grid.separator == ",":
             warning = "Commas in numbers are read as thousands separators: 1,234 is 1234."
             return cls(warnings=(warning,) if open_commas else ())
-        return cls(".", "," if commas or not points else "")
+        warning = "Points in numbers are read as decimal points: 1.234 is less than 2."
+        return cls(doubtful=",", warnings=(warning,) if open_points and grid.separator == ";" else ())
 
     def plain_text(self, cell: str, percent: str) -> str:
         """SQL for a cell as text that a cast reads, or null. `percent` is SQL for whether % may follow."""
@@ -99,8 +96,8 @@ class Notation:
         grouping = literal(f"[{_OTHER[self.mark]}]|{_GAP}")
         digits = f"regexp_replace(regexp_extract({cell}, {literal(_DIGITS)}), {grouping}, '', 'g')"
         return f"""case when {cell} is null then null {doubt} {plain}
-            when {_holds(cell, _written_with(self.mark))} and ({framed}) then {sign} || replace({digits}, ',', '.')
-            end"""
+            when {_holds(cell, _written_with(self.mark))} and ({framed})
+            then {sign} || replace({digits}, ',', '.') end"""
 
     def why_unread(self, cell: str) -> BadCell:
         def holds(digits: str) -> bool:
@@ -108,7 +105,8 @@ class Notation:
 
         other = _OTHER[self.mark]
         if self.doubtful and holds(_either_way(self.doubtful)):
-            cause = f"is ambiguous: the file does not settle whether the {_NAMES[self.doubtful]} marks decimals or thousands"
+            mark = _NAMES[self.doubtful]
+            cause = f"is ambiguous: the file does not settle whether the {mark} marks decimals or thousands"
             return BadCell(cause, "Write numbers with a decimal point and no thousands separator")
         if re.fullmatch(f"-?{_written_with(self.mark)}", cell):
             return BadCell("is too large", "Check its unit")

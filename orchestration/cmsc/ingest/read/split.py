@@ -12,6 +12,7 @@ from cmsc.ingest.read.grid import Grid, stage_rows, trimmed
 from cmsc.ingest.read.header import Header
 from cmsc.ingest.read.job import Job, Unreadable, delimited, parquet
 
+_THOUSANDS = literal(r"[^0-9]*[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\)?")
 _QUOTES = "Close the quote, and double any quote inside a cell. If the file is cut off, copy it again"
 
 
@@ -27,16 +28,24 @@ def split_lines(job: Job, path: Path, header: Header, separator: str, skip: int)
     widths = f"select width from {cells} where used > 0 group by width order by count(*) desc, width limit 1"
     usual = scalar(job.con, f"select coalesce(({widths}), 0)")
 
-    # Cells under a header's trailing separators are extra columns, if that is how the file is laid out.
-    named = f"case when width = {usual} then {len(header.names)} else {header.width} end"
-    split = " or ".join(
-        rf"regexp_full_match(c{at} || ',' || c{at + 1}, '[^0-9]*[1-9][0-9]{{0,2}},[0-9]{{3}}(\.[0-9]+)?\)?')"
-        for at in (numbers if separator == "," else [])
+    flaw = (
+        f"'The row has ' || width || if(width = 1, ' cell', ' cells') || ' and the header has {header.width}'"
     )
-    overflows = f"width > {max(header.width, min(usual, len(header.names) + 1))} and used = {header.width}"
-    flaw = f"""case when used > 0 and (width < {header.width} or used > {named} or ({overflows} and ({split or "false"})))
-        then 'The row has ' || width || if(width = 1, ' cell', ' cells') || ' and the header has {header.width}' end"""
-    return Grid(header, cells, flaw, separator)
+    ragged = _is_ragged(header, usual, numbers if separator == "," else [])
+    if not scalar(job.con, f"select exists (from {cells} where {ragged})"):
+        return Grid(header, cells, separator=separator)
+    return Grid(header, cells, f"case when {ragged} then {flaw} end", separator)
+
+
+def _is_ragged(header: Header, usual_width: int, numbers: list[int]) -> str:
+    # Cells under a header's trailing separators are extra columns, if that is how the file is laid out.
+    room = f"case when width = {usual_width} then {len(header.names)} else {header.width} end"
+    # A bare 1,234.5 pushes a blank last cell out, and the row then seems to end in a trailing separator.
+    pushed_out = f"width > {max(header.width, usual_width)} and used = {header.width}"
+    split = " or ".join(f"regexp_full_match(c{at} || ',' || c{at + 1}, {_THOUSANDS})" for at in numbers)
+    return (
+        f"used > 0 and (width < {header.width} or used > {room} or ({pushed_out} and ({split or 'false'})))"
+    )
 
 
 def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip: int) -> str | None:

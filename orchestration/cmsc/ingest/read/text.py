@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,6 +20,8 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# What French letters, dashes and the minus sign turn into when UTF-8 is taken for Windows-1252.
+_UTF8_AS_1252 = re.compile("Ã[\xa0-\xbf€‡ˆ‰]|Â\xa0|â[€ˆ]")
 COPY_AGAIN = "Copy or export the file again"
 
 
@@ -51,8 +54,8 @@ def unpacked(job: Job, path: Path) -> Path:
 
 
 def count_marks(path: Path, separator: str) -> tuple[int, int]:
-    """How many lines a file has, up to the last with anything on it, and how many separators."""
-    others = bytes(set(range(256)) - set(f"\n{separator}".encode()))
+    """A file's lines, up to the last with anything on it, and its separators and zero bytes."""
+    others = bytes(set(range(256)) - set(f"\0\n{separator}".encode()))
     ends = marks = 0
     for block in blocks(path):
         kept = block.translate(None, others)
@@ -115,6 +118,11 @@ def _transcode(path: Path, encoding: str, target: Path) -> None:
         while text := source.read(_BLOCK):
             block = (text + source.readline(limits.LINE_BYTES + 1)).encode()
             _check_lines(block, line)
+            if encoding == "cp1252" and (garbled := _UTF8_AS_1252.search(text)):
+                cause = "The file is partly UTF-8 and partly not, or is cut off inside a letter"
+                raise Unreadable(
+                    cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start())
+                )
             # Old programs end a file with Ctrl-Z.
             out.write(block if block.endswith(b"\n") else block.rstrip(b"\x1a"))
             line += block.count(b"\n")

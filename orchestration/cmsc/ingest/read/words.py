@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
+from itertools import compress
 
 from cmsc.faults import nearest
 from cmsc.ingest.parts import ReadOptions
@@ -40,7 +42,7 @@ class Vocabulary:
 
     @classmethod
     def of(cls, job: Job, grid: Grid) -> Vocabulary:
-        spellings = {column: _spellings(job, grid, column) for column in grid.header.given if is_word(column)}
+        spellings = _spellings(job, grid)
         dated = (cell for column, cells in spellings.items() if _is_dated(column) for cell in cells)
         return cls(spellings, job.options, job.options.date_order or dates.order_shown(dated))
 
@@ -69,7 +71,7 @@ class Vocabulary:
     def meanings(self, column: Column) -> list[tuple[str, object]]:
         """Each spelling that can be read, with its value."""
         found = []
-        for cell in self.spellings[column]:
+        for cell in self.spellings.get(column, []):
             try:
                 found.append((cell, self.read(column, cell)))
             except BadCell:
@@ -77,28 +79,34 @@ class Vocabulary:
         return found
 
 
-def _spellings(job: Job, grid: Grid, column: Column) -> list[str]:
-    cell = grid.header.cell(column.name)
-    odd = "true" if column is TIMESTAMP else f"not ({is_plain(column, cell, job.options)})"
-    distinct = f"select distinct {cell} from {grid.cells} where {cell} is not null"
-    found = job.con.execute(f"from ({distinct}) where {odd} limit {limits.SPELLINGS + 1}").fetchall()
-    if len(found) > limits.SPELLINGS:
-        cause = (
-            f"Column {column.name} has more than {limits.SPELLINGS:,} different values, which is the limit"
-        )
-        raise Unreadable(cause, "Check that the header is in the rows' order, or split the file by year")
-    return [cell for (cell,) in found]
+def _spellings(job: Job, grid: Grid) -> dict[Column, list[str]]:
+    cells = {column: grid.header.cell(column.name) for column in grid.header.given if is_word(column)}
+    odd = {column: f"not ({is_plain(column, cell, job.options)})" for column, cell in cells.items()}
+    any_odd = ", ".join(f"bool_or({test})" for test in odd.values())
+    have_odd = scalar(job.con, f"select [{any_odd}] from {grid.cells}") if cells else []
+    spellings = {}
+    for column in compress(cells, have_odd):
+        distinct = f"select distinct {cells[column]} from {grid.cells}"
+        found = job.con.execute(
+            f"from ({distinct}) where {odd[column]} limit {limits.SPELLINGS + 1}"
+        ).fetchall()
+        if len(found) > limits.SPELLINGS:
+            cause = f"Column {column.name} has more than {limits.SPELLINGS:,} different values, the limit"
+            raise Unreadable(cause, "Check that the header is in the rows' order, or split the file by year")
+        spellings[column] = [cell for (cell,) in found]
+    return spellings
 
 
 def _whole_number(column: Column, cell: str) -> int:
-    prefix = "(?:HE ?)?" if column.bounds == HOURS else ""
+    digits = re.sub("^HE ?", "", cell, flags=re.IGNORECASE) if column.bounds == HOURS else cell
+    written = re.fullmatch(r"[-+]?[0-9]{1,9}([.,][0-9]{0,20})?([eE][-+]?0?[0-9])?", digits)
+    number = Decimal(digits.replace(",", ".")) if written else None
     # A charge type of 8,000 or 8.000 could be either of two numbers.
-    zeros = "0*" if column.sql_type == SMALL else "0{0,2}"
-    number = re.fullmatch(rf"{prefix}([-+]?[0-9]{{1,9}})(?:[.,]{zeros})?", cell, re.IGNORECASE)
-    if not number:
+    doubtful = column.sql_type != SMALL and re.fullmatch("[0-9][.,]000", digits)
+    if number is None or number != int(number) or doubtful:
         raise BadCell("is not a whole number", "Write it with digits alone")
     # Past what the type holds, any value that is out of bounds will do: the message quotes the cell.
-    return max(-1, min(int(number[1]), column.bounds.high + 1)) if column.bounds else int(number[1])
+    return max(-1, min(int(number), column.bounds.high + 1)) if column.bounds else int(number)
 
 
 def _choice(cell: str, choices: tuple[str, ...]) -> str:

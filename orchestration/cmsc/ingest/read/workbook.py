@@ -46,7 +46,9 @@ def read_workbook(job: Job, path: Path, table: Table | None) -> list[Part]:
     if path.stat().st_size > limits.WORKBOOK_BYTES:
         cause = f"The workbook is larger than {limits.WORKBOOK_BYTES // limits.MB} MB, which is the limit"
         raise Unreadable(cause, "Save each table as CSV")
-    parts, misfits, warnings = [], [], []
+    parts: list[Part] = []
+    misfits: list[Part] = []
+    warnings = []
     with path.open("rb") as file:
         with _damage_refused():
             archive = Archive(ZipFile(file), path)

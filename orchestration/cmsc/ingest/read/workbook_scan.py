@@ -15,6 +15,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from cmsc.ingest.read import limits
+from cmsc.ingest.read.checks import UNCALCULATED
 from cmsc.ingest.read.job import Unreadable
 from cmsc.ingest.read.markup import Element, parse_xml
 
@@ -122,5 +123,5 @@ def _error(attributes: bytes, content: bytes) -> str | None:
         value = _VALUE.search(content)
         return value[1].decode(errors="replace") if value else "#ERROR"
     if not kind and _FORMULA.match(content) and not _VALUE.search(content):
-        return "#UNCALCULATED"
+        return UNCALCULATED
     return None

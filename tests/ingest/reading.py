@@ -1,0 +1,69 @@
+"""Read a file as the product does, and look at the result."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from cmsc.engine import literal, records
+from cmsc.ingest.parts import InputFile, Part, ReadOptions
+from cmsc.ingest.read import read_file
+from cmsc.ingest.tables import TABLES
+
+EVENT_KINDS = ("linked_wheel", "safety_or_law", "related_fuel")
+METERS = "meter_id,trading_date,hour,interval,injected_kwh,withdrawn_kwh\n"
+
+
+@dataclass
+class Result:
+    part: Part
+    rows: list[dict]
+    lines: list[int]
+
+    @property
+    def faults(self):
+        return list(self.part.faults)
+
+    @property
+    def fault(self):
+        assert len(self.faults) == 1, self.faults
+        return self.faults[0]
+
+    @property
+    def was_quick(self):
+        return self.part.first_line > 0
+
+    def column(self, name):
+        return [row[name] for row in self.rows]
+
+
+class Reader:
+    def __init__(self, con, folder):
+        self.con, self.folder = con, folder
+
+    def __call__(self, holds, content, **options):
+        [result] = self.all(holds, content, **options)
+        return result
+
+    def all(self, holds, content, date_order=None):
+        path, out = self.folder / "input", self.folder / "out"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        options = ReadOptions(Decimal(2000), EVENT_KINDS, date_order)
+        parts = read_file(self.con, InputFile(path, path.name, holds), out, options)
+        return [self._result(part, out / part.parquet) for part in parts]
+
+    def parquet(self, query):
+        path = self.folder / "made.parquet"
+        self.con.execute(f"copy ({query}) to {literal(path)}")
+        return path.read_bytes()
+
+    def _result(self, part, path):
+        types = [row[:2] for row in self.con.execute(f"describe from {literal(path)}").fetchall()]
+        assert types == [*((c.name, c.sql_type) for c in TABLES[part.table].stored), ("line", "INTEGER")]
+        rows = records(self.con, f"from {literal(path)}")
+        assert len(rows) == part.rows
+        lines = [row.pop("line") or part.first_line + at for at, row in enumerate(rows)]
+        order = sorted(range(len(rows)), key=lines.__getitem__)
+        return Result(part, [rows[at] for at in order], sorted(lines))
+
+
+def days(fault):
+    return tuple(day and str(day) for day in (fault.first_day, fault.last_day))
