@@ -74,9 +74,7 @@ def test_a_bad_date_is_refused_with_its_cause(read, cell, cause):
 
 def test_a_billing_period_is_a_month_or_its_first_day(read):
     cells = ["2012-10", "201210", "Oct 2012", "10/2012", "2012-10-01", "Oct-12", "2012-13", "2012-10-15"]
-    result = read(
-        "period_amounts", "billing_period,section,amount\n" + "".join(f"{c},4.8.1.1,1\n" for c in cells)
-    )
+    result = read("period_amounts", "billing_period,section,amount\n" + "".join(f"{c},4.8.1.1,1\n" for c in cells))
     assert result.column("billing_period") == ["2012-10"] * 5
     assert [fault.line for fault in result.faults] == [7, 8, 9]
 
@@ -94,9 +92,7 @@ def test_a_timestamp_ends_its_interval_in_standard_time(read):
         "02-OCT-2012 1:10 PM EDT": (2, 13, 2),
     }
     rows = stamps(read, *expected).rows
-    assert [(row["trading_date"].day, row["hour"], row["interval"]) for row in rows] == list(
-        expected.values()
-    )
+    assert [(row["trading_date"].day, row["hour"], row["interval"]) for row in rows] == list(expected.values())
 
 
 def test_a_parquet_timestamp_with_a_zone_is_converted(read):
@@ -113,9 +109,7 @@ def test_a_timestamp_that_ends_no_interval_is_refused(read, cell):
 
 @pytest.mark.parametrize("minutes", [15, 60])
 def test_coarse_timestamps_do_not_pass_for_five_minute_readings(read, minutes):
-    fault = stamps(
-        read, *(datetime(2012, 10, 1) + timedelta(minutes=minutes * n) for n in range(1, 25))
-    ).fault
+    fault = stamps(read, *(datetime(2012, 10, 1) + timedelta(minutes=minutes * n) for n in range(1, 25))).fault
     assert days(fault) == ("2012-10-01", "2012-10-01")
     assert "more than five minutes apart" in fault.cause
 

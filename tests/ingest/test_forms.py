@@ -27,10 +27,7 @@ CHANGES = [
     for name, values in CHOICES.items()
     for value in values[1:]
     if value and name not in ("dates", "numbers")
-] + [
-    {"dates": dates, "numbers": numbers}
-    for dates, numbers in zip(list(DATE_FORMS)[1:], NUMBER_FORMS, strict=True)
-]
+] + [{"dates": dates, "numbers": numbers} for dates, numbers in zip(list(DATE_FORMS)[1:], NUMBER_FORMS, strict=True)]
 
 
 def assert_read_back(read, table, form, seed):
@@ -60,9 +57,7 @@ def test_random_mixes_of_forms_give_the_same_rows(read, table):
 def test_parquet_gives_the_same_rows_with_numbers_as_decimals_or_floats(read, table, number_type):
     rows = random_rows(table, Random(1))
     types = {c.name: (c.decimals is not None and number_type) or c.sql_type for c in table.stored}
-    selects = [
-        ", ".join(f'{literal(v)}::{types[name]} as "{name}"' for name, v in row.items()) for row in rows
-    ]
+    selects = [", ".join(f'{literal(v)}::{types[name]} as "{name}"' for name, v in row.items()) for row in rows]
     result = read(table.name, read.parquet(" union all ".join(f"select {s}" for s in selects)))
     assert (result.rows, result.lines, result.faults, result.part.warnings) == (rows, [1, 2, 3, 4], [], ())
 
@@ -134,9 +129,7 @@ def test_lines_stay_exact_where_rows_and_lines_part_ways(read, content, lines):
 
 
 def test_a_cell_of_several_lines_may_end_the_file(read):
-    result = read(
-        "adjustments", 'trading_date,participant_id,charge_type,amount,comment\n2012-10-01,P,105,1,"a\nb"'
-    )
+    result = read("adjustments", 'trading_date,participant_id,charge_type,amount,comment\n2012-10-01,P,105,1,"a\nb"')
     assert (result.column("comment"), result.faults) == (["a\nb"], [])
 
 

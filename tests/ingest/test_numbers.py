@@ -98,9 +98,7 @@ def test_one_decimal_comma_among_points_is_the_only_fault(read):
 def test_extra_decimals_round_half_away_from_zero_with_one_warning(read):
     random = Random(3)
     numbers = [Decimal(text) for text in ("1.005", "-1.005", "2.675", "0.00499999999999999999999999999")]
-    numbers += [
-        Decimal(random.randint(-(10**9), 10**9) * 5).scaleb(-random.randint(0, 12)) for _ in range(300)
-    ]
+    numbers += [Decimal(random.randint(-(10**9), 10**9) * 5).scaleb(-random.randint(0, 12)) for _ in range(300)]
     result = amounts(read, *(f"{n:f}" for n in numbers), *(f"{n:E}" for n in numbers[4:]))
     rounded = [number.quantize(Decimal("0.01"), ROUND_HALF_UP) for number in numbers]
     assert result.column("amount") == rounded + rounded[4:]
@@ -109,16 +107,12 @@ def test_extra_decimals_round_half_away_from_zero_with_one_warning(read):
 
 
 def test_a_floats_noise_is_not_an_extra_decimal(read):
-    query = (
-        "select 'G' resource_id, date '2012-10-01' trading_date, 1 as hour, 1 as interval, 0.1e0 + 0.2e0 mw"
-    )
+    query = "select 'G' resource_id, date '2012-10-01' trading_date, 1 as hour, 1 as interval, 0.1e0 + 0.2e0 mw"
     result = read("telemetry", read.parquet(query))
     assert (result.column("mw"), result.part.warnings) == ([Decimal("0.3")], ())
 
 
 def test_a_per_cent_sign_is_read_only_on_a_loss(read):
-    assert read("totalization", "point_id,meter_id,loss_pct\nG,M,0.5%\n").column("loss_pct") == [
-        Decimal("0.5")
-    ]
+    assert read("totalization", "point_id,meter_id,loss_pct\nG,M,0.5%\n").column("loss_pct") == [Decimal("0.5")]
     result = read("dmp_factors", "resource_id,method,value\nG,Loss,1.5 %\nH,correlation,98%\n")
     assert (result.column("value"), result.fault.line) == ([Decimal("1.5")], 3)

@@ -78,9 +78,7 @@ def test_values_on_their_bounds_are_good(read):
 
 
 def test_every_fault_is_counted_and_every_day_and_arrival_keeps_one(read):
-    rows = (
-        "M,2012-10-01,1,1,x,y,\n" * 30 + "M,2012-10-02,1,1,x,0,\n" * 2 + "M,2012-10-02,1,1,x,0,2012-11-01\n"
-    )
+    rows = "M,2012-10-01,1,1,x,y,\n" * 30 + "M,2012-10-02,1,1,x,0,\n" * 2 + "M,2012-10-02,1,1,x,0,2012-11-01\n"
     result = read("meters", METERS.replace("\n", ",received\n") + rows + "M,2012-10-03,1,1,1,0,\n")
     assert [fault.line for fault in result.faults] == [*sorted(list(range(2, 12)) * 2), 32, 34]
     assert sum(1 + fault.unlisted for fault in result.faults) == 63

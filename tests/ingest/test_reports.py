@@ -59,9 +59,7 @@ def test_the_generator_report_gives_output_and_no_row_for_a_blank(read):
 
 
 def test_a_blank_intertie_price_is_ontarios_and_a_blank_in_ontario_is_missing(read):
-    result = read(
-        PRICE_REPORT, price_report({"Ontario": ["5", "6", "", None], "Quebec  X2Y": ["", "7", "", "8"]})
-    )
+    result = read(PRICE_REPORT, price_report({"Ontario": ["5", "6", "", None], "Quebec  X2Y": ["", "7", "", "8"]}))
     found = [(row["zone"], row["interval"], row["price"]) for row in result.rows]
     assert found == [("ONZN", 1, 5), ("ONZN", 2, 6), ("PQXY", 1, 5), ("PQXY", 2, 7), ("PQXY", 4, 8)]
 

@@ -49,9 +49,7 @@ def test_a_file_named_for_a_table_that_no_sheet_fits_is_refused(read):
 
 def test_a_table_away_from_the_corner_keeps_its_rows_numbers(read):
     rows = [[], [], *([None, None, *row] for row in LINKS)]
-    content = workbook(
-        {"s": rows}, lambda book, sheet: sheet.write("E4", 0.005, book.add_format({"num_format": 10}))
-    )
+    content = workbook({"s": rows}, lambda book, sheet: sheet.write("E4", 0.005, book.add_format({"num_format": 10})))
     result = read("totalization", content)
     assert (result.lines, result.column("loss_pct")) == ([4], [Decimal("0.5")])
 
@@ -109,10 +107,7 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read, cell):
     ids=["expansion", "entity in a sheet", "entity in strings"],
 )
 def test_a_workbook_past_the_limits_is_refused(read, member, addition, words):
-    assert (
-        words
-        in read("meters", edited(workbook({"s": READINGS}), member, b"?>", b"?>" + addition)).fault.cause
-    )
+    assert words in read("meters", edited(workbook({"s": READINGS}), member, b"?>", b"?>" + addition)).fault.cause
 
 
 def test_a_damaged_workbook_of_unknown_tables_refuses_every_day(read):

@@ -78,13 +78,9 @@ REVISION = (
     ),
     Column("void", FLAG, "`true` withdraws the row's key.", required=False),
 )
-RESOURCE = Column(
-    "resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID")
-)
+RESOURCE = Column("resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID"))
 PARTICIPANT = Column("participant_id", TEXT, "", aliases=("Participant", "Market Participant"))
-DAY = Column(
-    "trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date")
-)
+DAY = Column("trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date"))
 HOUR = Column(
     "hour",
     SMALL,
@@ -101,9 +97,7 @@ INTERVAL = Column(
     bounds=INTERVALS,
 )
 PRODUCT = Column("product", TEXT, "Energy or a reserve class.", choices=("energy", "10S", "10N", "30R"))
-ZONE = Column(
-    "zone", TEXT, "The price zone: `ONZN` inside Ontario.", aliases=("Price Zone", "Zone ID"), form="zone"
-)
+ZONE = Column("zone", TEXT, "The price zone: `ONZN` inside Ontario.", aliases=("Price Zone", "Zone ID"), form="zone")
 VALID = (
     Column("valid_from", DATE, "First day. Blank is open.", required=False, aliases=("Effective From",)),
     Column("valid_to", DATE, "Last day. Blank is open.", required=False, aliases=("Effective To",)),

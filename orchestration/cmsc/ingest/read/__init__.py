@@ -28,7 +28,7 @@ from cmsc.ingest.tables import TABLES
 __all__ = ["VERSION", "read_file"]
 
 # Parts are cached by content: raise this whenever the same bytes would be read differently.
-VERSION = 2
+VERSION = 3
 
 # The table that carries the fault when a file cannot be read at all.
 _FILLS = {
@@ -57,9 +57,7 @@ def _read(job: Job, file: InputFile) -> list[Part]:
         try:
             text.first_bytes(file.path, 1)
         except OSError as error:
-            raise Unreadable(
-                f"The file cannot be opened: {error.strerror}", "Check its permissions"
-            ) from error
+            raise Unreadable(f"The file cannot be opened: {error.strerror}", "Check its permissions") from error
         return _read_format(job, text.unpacked(job, file.path), file.holds)
     except Unreadable as error:
         part = job.empty_part(TABLES[_FILLS.get(file.holds, file.holds)], error.fault)
@@ -73,14 +71,10 @@ def _read_format(job: Job, path: Path, holds: str) -> list[Part]:
     if holds == HOURLY_PRICE_REPORT:
         return [reports.as_prices(job, finished(job, *read_delimited(job, path, reports.HOURLY_PRICES)))]
     if holds == GENERATOR_REPORT:
-        return [
-            reports.as_telemetry(job, finished(job, *read_delimited(job, path, reports.GENERATOR_OUTPUT)))
-        ]
+        return [reports.as_telemetry(job, finished(job, *read_delimited(job, path, reports.GENERATOR_OUTPUT)))]
     start = text.first_bytes(path, 4)
     if start == b"\xd0\xcf\x11\xe0":
-        raise Unreadable(
-            "The workbook is in the old xls format, or has a password", "Save it as xlsx, without one"
-        )
+        raise Unreadable("The workbook is in the old xls format, or has a password", "Save it as xlsx, without one")
     if start == b"PK\x03\x04" or holds == WORKBOOK:
         return read_workbook(job, path, TABLES.get(holds))
     reader = read_parquet if start == b"PAR1" else read_delimited

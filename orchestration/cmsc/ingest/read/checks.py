@@ -68,9 +68,7 @@ def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
         yield Check(name, f"{value} < 0", "{cell} is negative", remedy)
         yield Check(name, f"{value} > {bounds.high}", f"{{cell}} is above {bounds.high:,}", "Check its unit")
     elif bounds:
-        yield Check(
-            name, _outside(value, bounds), "{cell} is out of range", f"Give a number {in_words(bounds)}"
-        )
+        yield Check(name, _outside(value, bounds), "{cell} is out of range", f"Give a number {in_words(bounds)}")
     elif name.endswith("_id"):
         cause, remedy = "{cell} is a spreadsheet's error, not an id", "Mend the formula"
         yield Check(name, f"prefix({value}, '#') and {value} in {_SPREADSHEET_ERRORS}", cause, remedy)

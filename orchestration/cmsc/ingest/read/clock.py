@@ -33,9 +33,7 @@ def _short_spring_days(job: Job, part: Part, stamped: bool) -> Iterator[Fault]:
     [(first, last)] = job.con.execute(
         f"select min(trading_date), max(trading_date) from {parquet(job.scratch / part.parquet)}"
     ).fetchall()
-    days = [
-        day for year in range(first.year, last.year + 1) if first <= (day := _spring_change(year)) <= last
-    ]
+    days = [day for year in range(first.year, last.year + 1) if first <= (day := _spring_change(year)) <= last]
     if not days:
         return
     query = sql_beside(__file__, "intervals_given").format(rows=job.rows_of(part), days=literal(days))
@@ -44,9 +42,7 @@ def _short_spring_days(job: Job, part: Part, stamped: bool) -> Iterator[Fault]:
             cause = f"Every series lacks hour {hour} of {day}, the day that clocks go forward"
             remedy = f"{STANDARD_TIME}: export the file in standard time, not local time"
             column = "timestamp" if stamped else "hour"
-            yield Fault(
-                cause, remedy, line=line, column=column, first_day=day, last_day=day, received=received
-            )
+            yield Fault(cause, remedy, line=line, column=column, first_day=day, last_day=day, received=received)
 
 
 def _skipped_hour(given: set[int], stamped: bool) -> int | None:
@@ -65,6 +61,4 @@ def _coarse_timestamps(job: Job, part: Part) -> Iterator[Fault]:
     for day, received, meter, line in job.con.execute(query).fetchall():
         cause = f"The readings of meter {shown(meter)} on {day} are all more than five minutes apart"
         remedy = "Give five-minute readings, or hourly ones as trading_date and hour with a blank interval"
-        yield Fault(
-            cause, remedy, line=line, column="timestamp", first_day=day, last_day=day, received=received
-        )
+        yield Fault(cause, remedy, line=line, column="timestamp", first_day=day, last_day=day, received=received)

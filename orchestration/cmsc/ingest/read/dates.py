@@ -10,9 +10,7 @@ from cmsc.ingest.read.job import BadCell
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
-    spelling: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for spelling in (name, name[:3], name[:4])
+    spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3], name[:4])
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
@@ -73,9 +71,7 @@ def _day(words: list[str], order: str | None) -> date:
     elif pair := _two_ways(words):
         if order is None and pair[0] != pair[1] and max(pair) <= 31:
             remedy = f"{_ISO}, or pass --date-order dmy or --date-order mdy"
-            raise BadCell(
-                "is ambiguous: the file does not settle whether the day or the month is first", remedy
-            )
+            raise BadCell("is ambiguous: the file does not settle whether the day or the month is first", remedy)
         year, month, day = (third, second, first) if order == "dmy" else (third, first, second)
         if order:
             remedy += f", or with the {'day' if order == 'dmy' else 'month'} first like the other dates"
@@ -94,9 +90,7 @@ def _since_midnight(time: re.Match[str]) -> timedelta:
     if time["half"] and hour <= 12:
         hour = hour % 12 + (12 if time["half"] == "p" else 0)
     # Only whether the seconds are zero matters.
-    return timedelta(
-        hours=hour, minutes=int(time["minute"]), seconds=bool((time["second"] or "").strip("0.,"))
-    )
+    return timedelta(hours=hour, minutes=int(time["minute"]), seconds=bool((time["second"] or "").strip("0.,")))
 
 
 def read_date(cell: str, order: str | None) -> date:

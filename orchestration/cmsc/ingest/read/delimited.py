@@ -112,9 +112,7 @@ def _shows_decimal_point(layout: _Layout) -> bool:
 def _is_cut_off(path: Path, layout: _Layout) -> bool:
     """Whether the last line has no end, and also lacks cells, or decimals that all rows above it have."""
     header, separator = layout.header, layout.separator
-    *above, last = (
-        text.last_bytes(path, limits.LINE_BYTES).decode(errors="replace").replace("\r", "\n").split("\n")
-    )
+    *above, last = text.last_bytes(path, limits.LINE_BYTES).decode(errors="replace").replace("\r", "\n").split("\n")
     cells = _cells(last, separator)
     if not used_width(cells) or last.count('"') % 2:  # the end of a cell of several lines
         return False

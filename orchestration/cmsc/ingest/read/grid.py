@@ -36,10 +36,7 @@ def stage_rows(job: Job, places: Sequence[int], rows: Iterable[tuple[int, Sequen
     """Numbered rows as a grid's cells, with each row's `width` and how much of it is `used`."""
     relation = job.table_of(
         {"line": "integer", "width": "integer", "used": "integer"} | {f"c{at}": "varchar" for at in places},
-        (
-            (line, len(row), used_width(row), *(row[at] if at < len(row) else "" for at in places))
-            for line, row in rows
-        ),
+        ((line, len(row), used_width(row), *(row[at] if at < len(row) else "" for at in places)) for line, row in rows),
     )
     cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
     return f"(select line, width, used, {cells} from {relation})"

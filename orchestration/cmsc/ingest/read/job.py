@@ -55,9 +55,7 @@ class Job:
         path = self.new_path("csv")
         with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
             csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
-        return delimited(
-            path, types, "delim = ',', quote = '\"', escape = '\"', new_line = '\\n', parallel = false"
-        )
+        return delimited(path, types, "delim = ',', quote = '\"', escape = '\"', new_line = '\\n', parallel = false")
 
     def part(self, table: Table, query: str) -> Part:
         path, rows = self.write(query)

@@ -75,9 +75,9 @@ class Listing:
         if self.grid.header.table.span == "standing" or any(map(self.words.is_unsettled, dated)):
             return {"first_day": None, "last_day": None}
         first, last = self._row_days
-        return records(
-            self.job.con, f"select min({first}) as first_day, max({last}) as last_day from {self.checked}"
-        )[0]
+        return records(self.job.con, f"select min({first}) as first_day, max({last}) as last_day from {self.checked}")[
+            0
+        ]
 
     def _fault(self, row: dict[str, Any]) -> Fault:
         place = {key: row[key] for key in ("line", "first_day", "last_day", "received")}

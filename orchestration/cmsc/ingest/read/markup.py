@@ -44,9 +44,7 @@ class _Builder(ContentHandler):
         line = self.parser.getLineNumber() or 1
         self.elements += 1
         if len(self.open) > limits.XML_DEPTH or self.elements > limits.XML_ELEMENTS:
-            cause = (
-                f"The XML is past the limit of {limits.XML_DEPTH} levels or {limits.XML_ELEMENTS:,} elements"
-            )
+            cause = f"The XML is past the limit of {limits.XML_DEPTH} levels or {limits.XML_ELEMENTS:,} elements"
             raise Unreadable(cause, COPY_AGAIN, line)
         element = Element(_local(name), line, {_local(key): value for key, value in attrs.items()})
         self.open[-1].children.append(element)

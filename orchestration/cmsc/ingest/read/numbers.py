@@ -111,9 +111,7 @@ class Notation:
         if re.fullmatch(f"-?{_written_with(self.mark)}", cell):
             return BadCell("is too large", "Check its unit")
         if holds(_written_with(other)) and not holds(_written_with(self.mark)):
-            cause = (
-                f"is written for a decimal {_NAMES[other]}, but the file uses a decimal {_NAMES[self.mark]}"
-            )
+            cause = f"is written for a decimal {_NAMES[other]}, but the file uses a decimal {_NAMES[self.mark]}"
             return BadCell(cause, "Use one decimal mark throughout")
         return BadCell("is not a number", "Write a number such as 1234.5")
 

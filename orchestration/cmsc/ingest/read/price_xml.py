@@ -40,9 +40,7 @@ _DOWNLOAD = "Download the report again"
 
 def read_price_report(job: Job, path: Path) -> Part:
     if path.stat().st_size > limits.XML_BYTES:
-        raise Unreadable(
-            f"The XML is larger than {limits.XML_BYTES // limits.MB} MB, which is the limit", _DOWNLOAD
-        )
+        raise Unreadable(f"The XML is larger than {limits.XML_BYTES // limits.MB} MB, which is the limit", _DOWNLOAD)
     root = parse_xml(path.read_bytes())
     body = next(root.all("DocBody"), root)
     day, hour = body.text_of("DeliveryDate"), body.text_of("DeliveryHour")
@@ -55,9 +53,7 @@ def read_price_report(job: Job, path: Path) -> Part:
         if zone := _ZONES.get(" ".join(name.casefold().split())):
             prices += [(zone, *price) for price in _prices(element)]
         else:
-            warnings.append(
-                f"The prices of zone {shown(name)}, at line {element.line}, are not read: it is not known."
-            )
+            warnings.append(f"The prices of zone {shown(name)}, at line {element.line}, are not read: it is not known.")
     ontario = {(product, interval): price for zone, product, interval, price, _ in prices if zone == _ONTARIO}
     rows = [
         (line, (day, hour, interval, zone, product, price))

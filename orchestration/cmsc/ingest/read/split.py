@@ -28,9 +28,7 @@ def split_lines(job: Job, path: Path, header: Header, separator: str, skip: int)
     widths = f"select width from {cells} where used > 0 group by width order by count(*) desc, width limit 1"
     usual = scalar(job.con, f"select coalesce(({widths}), 0)")
 
-    flaw = (
-        f"'The row has ' || width || if(width = 1, ' cell', ' cells') || ' and the header has {header.width}'"
-    )
+    flaw = f"'The row has ' || width || if(width = 1, ' cell', ' cells') || ' and the header has {header.width}'"
     ragged = _is_ragged(header, usual, numbers if separator == "," else [])
     if not scalar(job.con, f"select exists (from {cells} where {ragged})"):
         return Grid(header, cells, separator=separator)
@@ -43,9 +41,7 @@ def _is_ragged(header: Header, usual_width: int, numbers: list[int]) -> str:
     # A bare 1,234.5 pushes a blank last cell out, and the row then seems to end in a trailing separator.
     pushed_out = f"width > {max(header.width, usual_width)} and used = {header.width}"
     split = " or ".join(f"regexp_full_match(c{at} || ',' || c{at + 1}, {_THOUSANDS})" for at in numbers)
-    return (
-        f"used > 0 and (width < {header.width} or used > {room} or ({pushed_out} and ({split or 'false'})))"
-    )
+    return f"used > 0 and (width < {header.width} or used > {room} or ({pushed_out} and ({split or 'false'})))"
 
 
 def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip: int) -> str | None:
@@ -63,9 +59,7 @@ def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip:
     )
     cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
     picked = ", ".join(f"cells[{at + 1}] as c{at}" for at in places)
-    staged = parquet(
-        job.write(f"select width, used, {cells} from (select width, used, {picked} from ({query}))")[0]
-    )
+    staged = parquet(job.write(f"select width, used, {cells} from (select width, used, {picked} from ({query}))")[0])
     if scalar(job.con, f"select exists (from {staged} where width is null)"):
         return None
     return f"(select *, file_row_number + {skip + 1} as line from {staged})"
@@ -86,6 +80,4 @@ def _records(path: Path, header: Header, separator: str, skip: int) -> Iterator[
                 yield line, row
                 line = skip + reader.line_num + 1
         except csv.Error as error:
-            raise Unreadable(
-                "A quote opens here and does not close at a cell's end", _QUOTES, line
-            ) from error
+            raise Unreadable("A quote opens here and does not close at a cell's end", _QUOTES, line) from error

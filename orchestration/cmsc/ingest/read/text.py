@@ -120,9 +120,7 @@ def _transcode(path: Path, encoding: str, target: Path) -> None:
             _check_lines(block, line)
             if encoding == "cp1252" and (garbled := _UTF8_AS_1252.search(text)):
                 cause = "The file is partly UTF-8 and partly not, or is cut off inside a letter"
-                raise Unreadable(
-                    cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start())
-                )
+                raise Unreadable(cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start()))
             # Old programs end a file with Ctrl-Z.
             out.write(block if block.endswith(b"\n") else block.rstrip(b"\x1a"))
             line += block.count(b"\n")
@@ -137,7 +135,5 @@ def _check_lines(block: bytes, first_line: int) -> None:
         end = block.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
         if end < 0:
             cause = f"The line is longer than {limits.LINE_BYTES:,} bytes, which is the limit"
-            raise Unreadable(
-                cause, "Put each row on a line of its own", first_line + block.count(b"\n", 0, start)
-            )
+            raise Unreadable(cause, "Put each row on a line of its own", first_line + block.count(b"\n", 0, start))
         start = end + 1

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress
 
+from cmsc.engine import scalar
 from cmsc.faults import nearest
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.read import dates, limits
@@ -87,9 +88,7 @@ def _spellings(job: Job, grid: Grid) -> dict[Column, list[str]]:
     spellings = {}
     for column in compress(cells, have_odd):
         distinct = f"select distinct {cells[column]} from {grid.cells}"
-        found = job.con.execute(
-            f"from ({distinct}) where {odd[column]} limit {limits.SPELLINGS + 1}"
-        ).fetchall()
+        found = job.con.execute(f"from ({distinct}) where {odd[column]} limit {limits.SPELLINGS + 1}").fetchall()
         if len(found) > limits.SPELLINGS:
             cause = f"Column {column.name} has more than {limits.SPELLINGS:,} different values, the limit"
             raise Unreadable(cause, "Check that the header is in the rows' order, or split the file by year")

@@ -66,9 +66,7 @@ def read_workbook(job: Job, path: Path, table: Table | None) -> list[Part]:
         if not parts and not misfits:
             raise Unreadable("The workbook is empty", "Export it again, or remove it")
         parts, misfits = parts + misfits, []
-    warnings += [
-        f"Sheet {shown(part.sheet)} is not read: it has no header for {part.table}." for part in misfits
-    ]
+    warnings += [f"Sheet {shown(part.sheet)} is not read: it has no header for {part.table}." for part in misfits]
     first, *others = parts or [job.empty_part(TABLES["resources"])]
     return [replace(first, warnings=(*first.warnings, *warnings)), *others]
 

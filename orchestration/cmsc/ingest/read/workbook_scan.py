@@ -84,11 +84,7 @@ class Archive:
                 rows, columns = max(rows, place[0]), max(columns, place[1] + 1)
                 if error := _error(attributes, content):
                     found.errors.setdefault(place[0], {})[place[1]] = error
-                elif (
-                    self._percent_styles
-                    and (style := _STYLE.search(attributes))
-                    and style[1] in self._percent_styles
-                ):
+                elif self._percent_styles and (style := _STYLE.search(attributes)) and style[1] in self._percent_styles:
                     found.percentages.add(place)
             if columns > limits.COLUMNS or rows * columns > limits.SHEET_CELLS:
                 most = f"{limits.COLUMNS} columns or {limits.SHEET_CELLS:,} cells"
