@@ -63,17 +63,13 @@ class Trial:
         # An event marks an hour that is sure to have lines.
         event = self.rows("events")[-1]
         resource, day = event["resource_id"], event["trading_date"]
-        owner = next(
-            row["participant_id"] for row in self.rows("resources") if row["resource_id"] == resource
-        )
+        owner = next(row["participant_id"] for row in self.rows("resources") if row["resource_id"] == resource)
         for command in (
             ("explain", resource, day, event["from_hour"]),
             ("statement", owner, day),
             ("status",),
         ):
-            runs = sorted(
-                (cmsc(self.home, *command) for _ in range(READ_REPEATS)), key=lambda run: run.seconds
-            )
+            runs = sorted((cmsc(self.home, *command) for _ in range(READ_REPEATS)), key=lambda run: run.seconds)
             show(f"cmsc {command[0]}, median of {READ_REPEATS}", runs[READ_REPEATS // 2])
 
     def rows(self, table: str) -> list[dict[str, str]]:
@@ -115,12 +111,8 @@ SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.run", description=__doc__)
-    parser.add_argument(
-        "scenarios", nargs="*", default=["month"], help=f"any of {', '.join(SCENARIOS)} (month)"
-    )
-    parser.add_argument(
-        "--data", type=Path, metavar="DIR", help="keep the generated inputs here between runs"
-    )
+    parser.add_argument("scenarios", nargs="*", default=["month"], help=f"any of {', '.join(SCENARIOS)} (month)")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="keep the generated inputs here between runs")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.scenarios if name not in SCENARIOS]:
         parser.error(f"no scenario {unknown[0]}: choose from {', '.join(SCENARIOS)}")

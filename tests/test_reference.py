@@ -29,9 +29,7 @@ SYNTHETIC_CASES = (
 @pytest.mark.parametrize("name", SYNTHETIC_CASES)
 def test_the_reference_gives_every_cent_of_a_worked_case(name):
     plan = json.loads((CASES / name / "case.json").read_text())
-    first, last = (
-        date.fromisoformat(plan["args"][plan["args"].index(flag) + 1]) for flag in ("--from", "--to")
-    )
+    first, last = (date.fromisoformat(plan["args"][plan["args"].index(flag) + 1]) for flag in ("--from", "--to"))
     for run in plan["runs"]:
         tables = settle(CASES / name / "input", run, first, last)
         paths = list((CASES / name / "expected" / run).glob("*.csv"))
@@ -43,9 +41,7 @@ def test_the_reference_gives_every_cent_of_a_worked_case(name):
 
 
 def as_text(cells):
-    return tuple(
-        "" if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell) for cell in cells
-    )
+    return tuple("" if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell) for cell in cells)
 
 
 @pytest.mark.parametrize(

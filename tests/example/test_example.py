@@ -3,9 +3,9 @@ from collections import Counter
 from datetime import date
 
 import pytest
+
 from cmsc.example import write_demo, write_example
 from cmsc.faults import CmscError
-
 from tests.reference import settle
 
 DEMO_PERIODS = date(2012, 9, 1), date(2012, 10, 31)
@@ -29,9 +29,7 @@ def test_a_day_is_the_same_whatever_range_it_is_written_in(tmp_path):
     write_example(tmp_path / "two", days=2, size="small", start=date(2012, 9, 30))
     write_example(tmp_path / "one", days=1, size="small", start=date(2012, 10, 1))
     for table in ("meters", "schedules", "offers", "prices"):
-        assert rows(tmp_path / "two" / table / "2012-10.csv") == rows(
-            tmp_path / "one" / table / "2012-10.csv"
-        )
+        assert rows(tmp_path / "two" / table / "2012-10.csv") == rows(tmp_path / "one" / table / "2012-10.csv")
 
 
 def test_a_full_size_day_has_750_resources_1500_meters_and_a_quarter_of_its_schedules_constrained(tmp_path):
@@ -78,8 +76,7 @@ def test_in_the_demo_every_exclusion_changes_an_amount(demo):
     changed = {
         line["section"]
         for line in demo["preliminary"]["cmsc_lines"]
-        if line["section"]
-        and line["amount"] != line["op_market"] - max(line["op_dispatch"], line["op_actual"])
+        if line["section"] and line["amount"] != line["op_market"] - max(line["op_dispatch"], line["op_actual"])
     }
     assert changed == {"3.5.4", "3.5.8", "3.5.1D", "3.5.1B"}
 
@@ -98,7 +95,5 @@ def test_the_demo_has_an_estimated_gap_and_a_price_limit_that_bites(demo):
 
 def test_only_the_demos_final_run_sees_the_meter_correction(demo):
     pairs = zip(demo["preliminary"]["cmsc_lines"], demo["final"]["cmsc_lines"], strict=True)
-    changed = {
-        (a["resource_id"], a["trading_date"], a["hour"]) for a, b in pairs if a["amount"] != b["amount"]
-    }
+    changed = {(a["resource_id"], a["trading_date"], a["hour"]) for a, b in pairs if a["amount"] != b["amount"]}
     assert changed == {("OTTER-HYDRO", date(2012, 10, 1), 15)}

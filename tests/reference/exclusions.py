@@ -11,9 +11,7 @@ NO_SCHEDULE = {"market_mw": 0, "dispatch_mw": 0}
 
 def cut_from_outside(market, line):
     rows = (market.schedules.get((line.resource_id, line.hour, line.interval, p)) for p in CHARGE_TYPES)
-    return any(
-        row["dispatch_mw"] < row["market_mw"] and row["reason_code"] in OUTSIDE_CODES for row in rows if row
-    )
+    return any(row["dispatch_mw"] < row["market_mw"] and row["reason_code"] in OUTSIDE_CODES for row in rows if row)
 
 
 def ramps_by_its_own_bid(market, line):
@@ -46,11 +44,7 @@ def exclusion(market, line):
             return Fraction(0), "3.5.8"
     if line.kind == "load" and market.day >= date(2010, 12, 3) and ramps_by_its_own_bid(market, line):
         return Fraction(0), "3.5.1D"
-    if (
-        line.product == "energy"
-        and line.credit < 0
-        and (event := market.event("net_interchange_limit", line))
-    ):
+    if line.product == "energy" and line.credit < 0 and (event := market.event("net_interchange_limit", line)):
         mw = max(0, line.dispatch - event["mw"])
         amount = min(0, max(line.credit, line.amount_with(dispatch=mw, actual=mw)))
         if amount != line.credit:

@@ -8,9 +8,7 @@ from tests.reference.inputs import Refused
 from tests.reference.recoveries import REDISTRIBUTED_UNDER
 
 
-def manual_line(
-    day, participant_id, kind, section, amount, *, charge_type=None, resource_id=None, comment=None
-):
+def manual_line(day, participant_id, kind, section, amount, *, charge_type=None, resource_id=None, comment=None):
     if charge_type is None:
         _, _, group, item = section.split(".")
         charge_type = 8000 + 100 * int(group) + int(item)
@@ -37,9 +35,7 @@ def shares_of_market(pool, weights, market_mwh):
 def due(claims, cases, end):
     """The claims that the period ending on `end` posts."""
     determined = {
-        case_id
-        for case_id, case in cases.items()
-        if case["determined_on"] and month_end(case["determined_on"]) == end
+        case_id for case_id, case in cases.items() if case["determined_on"] and month_end(case["determined_on"]) == end
     }
     return [claim for claim in claims if claim.period_end == end or claim.case_id in determined]
 
@@ -69,9 +65,7 @@ def period_lines(end, posted, period_amounts, share_out, own_data):
     """`share_out` divides a pool among the participants."""
     pools = Counter()
     for (participant_id, resource_id, section), taken in sorted(posted.items()):
-        yield manual_line(
-            end, participant_id, "posting", section, -taken, charge_type=105, resource_id=resource_id
-        )
+        yield manual_line(end, participant_id, "posting", section, -taken, charge_type=105, resource_id=resource_id)
         if not own_data:
             pools[REDISTRIBUTED_UNDER[section]] += taken
     for row in period_amounts:
@@ -80,9 +74,7 @@ def period_lines(end, posted, period_amounts, share_out, own_data):
             paid_out = row["amount"] if item.startswith("4.8.2.") else -row["amount"]
             pools[item] += paid_out
             if row["participant_id"]:
-                yield manual_line(
-                    end, row["participant_id"], "counterparty", item, -paid_out, comment=row["comment"]
-                )
+                yield manual_line(end, row["participant_id"], "counterparty", item, -paid_out, comment=row["comment"])
     for item, pool in sorted(pools.items()):
         for participant_id, share in sorted(share_out(pool).items()):
             yield manual_line(end, participant_id, "share", item, share)

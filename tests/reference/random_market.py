@@ -97,9 +97,7 @@ class RandomMarket(History):
                 self.standing("resources", key, partial(draw, PARTICIPANTS))
             if kind in ("generator", "load"):
                 for span in self.rng.choice([[{}], [self.after], [self.before, self.after]]):
-                    self.standing(
-                        "dmp_factors", key | span, partial(values.dmp_factor, self.rng), optional=True
-                    )
+                    self.standing("dmp_factors", key | span, partial(values.dmp_factor, self.rng), optional=True)
 
     def add_totalization(self):
         def link(point, meter, weight, span=None, **options):
@@ -235,9 +233,7 @@ class RandomMarket(History):
 
         patchy = self.chance(0.15)
         for hour in range(1, 25):
-            self.revised(
-                "market_totals", {"trading_date": day, "hour": hour}, totals, day, optional=patchy, share=0.1
-            )
+            self.revised("market_totals", {"trading_date": day, "hour": hour}, totals, day, optional=patchy, share=0.1)
         for resource_id in (None, "DEEP"):
             key = {"trading_date": day, "participant_id": self.rng.choice(PARTICIPANTS), "charge_type": 105}
             key |= {"comment": '=Seal, "broken"', "resource_id": resource_id}

@@ -118,6 +118,4 @@ def uplift_lines(market, lines, own_data):
 
 def adjustment_line(row):
     details = {column: row[column] for column in ("charge_type", "resource_id", "comment")}
-    return manual_line(
-        row["trading_date"], row["participant_id"], "adjustment", None, row["amount"], **details
-    )
+    return manual_line(row["trading_date"], row["participant_id"], "adjustment", None, row["amount"], **details)

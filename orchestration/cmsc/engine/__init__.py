@@ -7,9 +7,11 @@ from cmsc.engine.connection import (
     identifier,
     install_macros,
     literal,
+    parquet,
     records,
     scalar,
     sql_beside,
+    values,
 )
 
 __all__ = [
@@ -19,7 +21,9 @@ __all__ = [
     "identifier",
     "install_macros",
     "literal",
+    "parquet",
     "records",
     "scalar",
     "sql_beside",
+    "values",
 ]

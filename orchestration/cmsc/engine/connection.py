@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import glob
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -21,9 +23,7 @@ def bundled(name: str) -> Path:
     return installed if installed.is_dir() else package.parents[1] / name
 
 
-def connect(
-    path: Path | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY
-) -> Connection:
+def connect(path: Path | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY) -> Connection:
     """Open a database, in memory if no path is given. Past `memory` it writes to `spill`."""
     con = duckdb.connect(str(path) if path else ":memory:")
     con.execute(
@@ -63,6 +63,16 @@ def literal(value: object) -> str:
         case str() | Path():
             return "'" + str(value).replace("'", "''").replace("\0", "") + "'"
     raise TypeError(f"no SQL literal for {type(value).__name__}")
+
+
+def values(rows: Iterable[Iterable[object]]) -> str:
+    """A few rows, as they follow SQL's `values`."""
+    return ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
+
+
+def parquet(paths: Iterable[Path]) -> str:
+    """A scan of exactly these files: no character of a path is a wildcard or names a partition."""
+    return f"read_parquet({literal([glob.escape(str(path)) for path in paths])}, hive_partitioning = false)"
 
 
 def identifier(name: str) -> str:

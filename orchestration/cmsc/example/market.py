@@ -51,9 +51,7 @@ def write_example(
     if days - 1 > (LAST_DAY - first).days:
         raise UsageError(f"{days:,} days from {first} end after {LAST_DAY}. Ask for fewer.")
     last = first + timedelta(days - 1)
-    _write(
-        folder, f"roster_{size}", "incidents_drawn", seed=seed, scale=scale, first_day=first, last_day=last
-    )
+    _write(folder, f"roster_{size}", "incidents_drawn", seed=seed, scale=scale, first_day=first, last_day=last)
 
 
 def write_demo(folder: Path) -> None:

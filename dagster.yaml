@@ -1,0 +1,3 @@
+# For `dagster dev` in a checkout. `cmsc ui` writes its own into the home.
+telemetry:
+  enabled: false

@@ -1,0 +1,13 @@
+name: cmsc
+profile: cmsc
+
+flags:
+  send_anonymous_usage_stats: false
+
+# A model that is read once, or is too large to copy, says `view` in its own file.
+models:
+  cmsc:
+    +materialized: table
+    marts:
+      +contract:
+        enforced: true

@@ -1,0 +1,33 @@
+models:
+  - name: converted_offers
+    description: >
+      Offers and bids at the defined metering point (3.1.4A). One row per resource, product and hour.
+    data_tests:
+      - one_row_per:
+          name: one_curve_an_hour
+          arguments: {grain: "resource_id, trading_date, hour, product"}
+    columns:
+      - name: resource_id
+        data_type: varchar
+        description: "{{ doc('resource_id') }}"
+        config: {meta: {made_from: [stg_offers.resource_id]}}
+      - name: trading_date
+        data_type: date
+        description: "{{ doc('trading_date') }}"
+        config: {meta: {made_from: [stg_offers.trading_date]}}
+      - name: hour
+        data_type: tinyint
+        description: "{{ doc('hour') }}"
+        config: {meta: {made_from: [stg_offers.hour]}}
+      - name: product
+        data_type: varchar
+        description: "{{ doc('product') }}"
+        config: {meta: {made_from: [stg_offers.product]}}
+      - name: curve
+        data_type: struct(price decimal(9,2), from_mw decimal(12,3), to_mw decimal(12,3))[]
+        description: "{{ doc('curve') }}"
+        config: {meta: {made_from: [stg_offers.curve, conversion_factors.factor_e11]}}
+      - name: place
+        data_type: bigint
+        description: "{{ doc('place') }}"
+        config: {meta: {made_from: [stg_offers.place]}}

@@ -1,0 +1,71 @@
+-- Grouping 13 million readings by one integer takes half the time of grouping by id, day and interval.
+with points as (
+    select
+        resource_id,
+        trading_date,
+        (row_number() over (order by trading_date, resource_id) * 288)::int as first_key
+    from (select distinct resource_id, trading_date from {{ ref('meter_paths') }})
+),
+
+coefficients as (
+    select
+        paths.meter_id,
+        paths.trading_date,
+        points.first_key,
+        sum(to_billionths(paths.injection)) as injection,
+        sum(to_billionths(paths.withdrawal)) as withdrawal
+    from {{ ref('meter_paths') }} as paths
+    inner join points using (resource_id, trading_date)
+    group by paths.meter_id, paths.trading_date, points.first_key
+),
+
+readings as (
+    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh from {{ ref('stg_meters') }}
+    union all
+    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh from {{ ref('estimated_readings') }}
+),
+
+-- Thousandths of a kWh times billionths, over 10^12, is thousandths of a MWh.
+totals as (
+    select
+        coefficients.first_key + readings.slot as interval_key,
+        rounded_wide_quotient(
+            sum(
+                to_thousandths(readings.injected_kwh) * coefficients.injection
+                - to_thousandths(readings.withdrawn_kwh) * coefficients.withdrawal
+            ),
+            1000000000000
+        ) as net
+    from readings
+    inner join coefficients using (meter_id, trading_date)
+    group by interval_key
+),
+
+gap_intervals as (
+    select
+        coefficients.first_key + unnest(generate_series(gaps.from_slot, gaps.to_slot))::int as interval_key,
+        gaps.estimated
+    from {{ ref('meter_gaps') }} as gaps
+    inner join coefficients using (meter_id, trading_date)
+),
+
+touched as (
+    select
+        interval_key,
+        bool_and(estimated) as complete
+    from gap_intervals
+    group by interval_key
+)
+
+select
+    points.resource_id,
+    points.trading_date,
+    hour_of(totals.interval_key % 288) as "hour",
+    interval_of(totals.interval_key % 288) as "interval",
+    from_thousandths(greatest(totals.net, 0)) as injected_mwh,
+    from_thousandths(greatest(-totals.net, 0)) as withdrawn_mwh,
+    touched.interval_key is not null as estimated
+from totals
+inner join points on totals.interval_key - totals.interval_key % 288 = points.first_key
+left join touched on totals.interval_key = touched.interval_key
+where touched.complete is not false

@@ -1,0 +1,12 @@
+{{ config(materialized='view') }}
+
+with seen as ({{ seen('market_totals') }})
+
+select
+    trading_date,
+    hour,
+    cmsc_amount,
+    withdrawn_mwh,
+    place
+from seen
+qualify {{ is_latest('hour') }}

@@ -1,0 +1,9 @@
+models:
+  - name: stg_meter_days
+    description: >
+      Finds the few days whose readings need more than a pass. One row per meter and day.
+    columns:
+      - {name: meter_id, description: "{{ doc('meter_id') }}"}
+      - {name: trading_date, description: "{{ doc('trading_date') }}"}
+      - {name: revised, description: "{{ doc('revised') }}"}
+      - {name: regular, description: "Whether every interval has exactly one reading."}

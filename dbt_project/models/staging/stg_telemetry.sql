@@ -1,0 +1,12 @@
+{{ config(materialized='view') }}
+
+with seen as ({{ seen('telemetry') }})
+
+select
+    resource_id,
+    trading_date,
+    slot,
+    mw,
+    place
+from seen
+qualify {{ is_latest('resource_id, slot') }} and mw is not null

@@ -1,0 +1,16 @@
+models:
+  - name: meter_paths
+    description: >
+      Every path from a resource down to a physical meter (3.1.4A). One row per path and day.
+    data_tests:
+      - holds:
+          name: paths_end_at_their_meter
+          arguments: {condition: "route[-1] = meter_id"}
+    columns:
+      - {name: resource_id, description: "{{ doc('resource_id') }}"}
+      - {name: trading_date, description: "{{ doc('trading_date') }}"}
+      - {name: meter_id, description: "The physical meter at its end."}
+      - {name: route, description: "The meters along it."}
+      - {name: injection, description: "The product of its injection coefficients, rounded after each link."}
+      - {name: withdrawal, description: "The same for withdrawals."}
+      - {name: places, description: "Where each link was given."}

@@ -1,0 +1,9 @@
+# Every batch has its own folder and the same file name: a new name would make dbt parse again.
+cmsc:
+  target: batch
+  outputs:
+    batch:
+      type: duckdb
+      path: "{{ env_var('CMSC_BATCH', 'target') }}/private.duckdb"
+      threads: 1
+      keep_open: false

@@ -1,0 +1,3 @@
+from cmsc.cli import main
+
+main()

@@ -1,0 +1,62 @@
+"""The `cmsc` command. Each command imports what it needs when it runs, so that quick ones stay quick."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import typer
+
+from cmsc.cli import export, rules, settle
+from cmsc.cli.output import printable
+from cmsc.faults import CmscError, UsageError
+
+app = typer.Typer(
+    help="Congestion Management Settlement Credits for Ontario's two-schedule electricity market.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for commands in (
+    settle,
+    export,
+    rules,
+):
+    app.add_typer(commands.app)
+
+
+def main() -> None:
+    try:
+        app()
+    except CmscError as error:
+        _stop(str(error), 2 if isinstance(error, UsageError) else 1)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if not (cause := _machine_failure(error)):
+            raise
+        _stop(
+            f"{cause}\nNothing was half-written. Check free space, memory and permissions, then run it again.",
+            1,
+        )
+
+
+def _machine_failure(error: BaseException | None) -> str:
+    """A full disk or the like, however deeply a library has wrapped it."""
+    kinds = (
+        "IOException",
+        "OutOfMemoryException",
+        "FatalException",
+        "TransactionException",
+        "OperationalError",
+    )
+    while error is not None:
+        if isinstance(error, OSError | MemoryError | CmscError) or type(error).__name__ in kinds:
+            return str(error).splitlines()[0] if str(error) else type(error).__name__
+        error = error.__cause__ or error.__context__
+    return ""
+
+
+def _stop(message: str, status: int) -> None:
+    print(printable(message), file=sys.stderr)
+    sys.exit(status)

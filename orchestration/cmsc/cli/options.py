@@ -1,0 +1,55 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from cmsc.store import Home
+
+Run = Literal["preliminary", "final", "recalculated"]
+Format = Literal["table", "csv", "json"]
+
+
+def iso_date(text: str) -> date:
+    with suppress(ValueError):
+        if date(1900, 1, 1) <= (day := date.fromisoformat(text)) <= date(2200, 1, 1):
+            return day
+    raise typer.BadParameter(f"{text} is not a date. Write it as 2012-10-01.")
+
+
+def date_option(name: str, about: str) -> Any:
+    return typer.Option(name, parser=iso_date, metavar="DATE", help=about)
+
+
+HomeOption = Annotated[
+    Path | None,
+    typer.Option("--home", metavar="DIR", help="Where everything is stored. Default: CMSC_HOME, else ./cmsc-home."),
+]
+DayArgument = Annotated[date, typer.Argument(parser=iso_date, metavar="DATE", help="The trading day.")]
+FromOption = Annotated[date | None, date_option("--from", "The first trading day.")]
+ToOption = Annotated[date | None, date_option("--to", "The last trading day.")]
+RunOption = Annotated[Run | None, typer.Option("--run", help="Default: each day's latest run.")]
+VersionOption = Annotated[int | None, typer.Option("--version", min=1, help="Default: the run's newest version.")]
+RulesOption = Annotated[Path | None, typer.Option("--rules", metavar="FILE", help="Overrides of rulebook entries.")]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+XlsxOption = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Write a workbook as well.")]
+DateOrderOption = Annotated[
+    Literal["dmy", "mdy"] | None, typer.Option("--date-order", help="How to read a date such as 01/10/2012.")
+]
+
+
+def open_home(path: Path | None) -> Home:
+    """An existing home. If it has moved, its warehouse is mended on the way."""
+    from cmsc.store import Home
+    from cmsc.store.warehouse import refresh_warehouse
+
+    home = Home.open(path)
+    with suppress(OSError):  # reading must work on a home that is read-only
+        refresh_warehouse(home)
+    return home

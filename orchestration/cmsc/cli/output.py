@@ -1,0 +1,89 @@
+"""Results go to standard output as a table, CSV or JSON; messages go to standard error."""
+
+from __future__ import annotations
+
+import csv
+import json
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from cmsc.cli.options import Format
+
+if TYPE_CHECKING:
+    from cmsc.engine import Connection
+
+Rows = Sequence[Sequence[object]]
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def tell(*messages: str) -> None:
+    for message in messages:
+        print(printable(message), file=sys.stderr)
+
+
+def warn(messages: Iterable[str]) -> None:
+    tell(*(f"Warning: {message}" for message in messages))
+
+
+def emit(columns: Sequence[str], rows: Rows, format: Format = "table", title: str = "") -> None:
+    """In JSON a decimal is a string, so that no reader turns it into a float."""
+    if format == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *([_plain(c) for c in row] for row in rows)])
+    elif format == "json":
+        emit_json([dict(zip(columns, row, strict=True)) for row in rows])
+    else:
+        print_table(columns, rows, title)
+
+
+def emit_json(document: object) -> None:
+    print(json.dumps(document, default=_plain, indent=1, ensure_ascii=False))
+
+
+def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    headers = []
+    for index, name in enumerate(columns):
+        numeric = any(type(row[index]) in (int, Decimal) for row in rows)
+        headers.append(Column(Text(name), justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"))
+    table = Table(*headers, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(printable(f"{c:,f}" if isinstance(c, Decimal) else str(_plain(c)))) for c in row))
+    if title:
+        print(f"\n{printable(title)}")
+    # Piped output is not wrapped, so that a row stays on one line.
+    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+
+
+def stream_csv(con: Connection, query: str) -> None:
+    """A result of any size, written by DuckDB."""
+    from cmsc.engine import literal
+
+    with TemporaryDirectory(prefix="cmsc-") as folder:
+        path = Path(folder) / "rows.csv"
+        con.execute(f"copy ({query}) to {literal(path)} (header)")
+        sys.stdout.flush()
+        with path.open("rb") as rows:
+            shutil.copyfileobj(rows, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+def _plain(cell: object) -> object:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)

@@ -1,0 +1,33 @@
+"""The definitions of one home."""
+
+from __future__ import annotations
+
+import warnings
+from datetime import date
+
+import dagster as dg
+
+from cmsc.defs.input_assets import inputs
+from cmsc.defs.line_assets import day_assets, period_assets
+from cmsc.defs.model_assets import model_assets
+from cmsc.defs.partitions import Partitions
+from cmsc.defs.work import work_resource
+from cmsc.store import Home
+
+DAYS_JOB, PERIODS_JOB = "settle_days", "close_periods"
+
+
+def assemble(home: Home, until: date = date.min) -> dg.Definitions:
+    warnings.filterwarnings("ignore", category=dg.BetaWarning)
+    partitions = Partitions(until)
+    for_days = [inputs, *model_assets(partitions), day_assets(partitions)]
+    for_periods = period_assets(partitions)
+    days = dg.define_asset_job(DAYS_JOB, for_days, description="Settle trading days, from their files.")
+    periods = dg.define_asset_job(PERIODS_JOB, [for_periods], description="Close billing periods.")
+    return dg.Definitions(
+        assets=[*for_days, for_periods],
+        jobs=[days, periods],
+        resources={"work": work_resource(home)},
+        # The steps of a run share one private database, so they share one process.
+        executor=dg.in_process_executor,
+    )

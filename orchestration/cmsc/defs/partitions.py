@@ -1,0 +1,69 @@
+"""Partitions: date × run for days, and month × run for billing periods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import dagster as dg
+
+from cmsc.rulebook import RUNS, Period, Rulebook, days_between, today
+from cmsc.store import DAY
+
+TIMEZONE = "Etc/GMT+5"  # Eastern Standard Time all year; the sign is POSIX's
+ONE, START, END = (
+    f"dagster/{tag}" for tag in ("partition", "asset_partition_range_start", "asset_partition_range_end")
+)
+
+
+@dataclass(frozen=True)
+class Partitions:
+    until: date = date.min  # they reach today, or this day if it is later
+
+    @cached_property
+    def days(self) -> dg.MultiPartitionsDefinition:
+        ahead = max((self.until - today()).days, 0)
+        return _by_run("date", dg.DailyPartitionsDefinition(_opening(), timezone=TIMEZONE, end_offset=ahead + 1))
+
+    @cached_property
+    def periods(self) -> dg.MultiPartitionsDefinition:
+        ahead = max((self.until.year - today().year) * 12 + self.until.month - today().month, 0)
+        return _by_run("month", dg.MonthlyPartitionsDefinition(_opening(), timezone=TIMEZONE, end_offset=ahead + 1))
+
+
+def days_of_a_period() -> dg.PartitionMapping:
+    """Left to itself, Dagster maps a month to one day."""
+    return dg.MultiPartitionMapping(
+        {
+            "date": dg.DimensionPartitionMapping("month", dg.TimeWindowPartitionMapping()),
+            "run": dg.DimensionPartitionMapping("run", dg.IdentityPartitionMapping()),
+        }
+    )
+
+
+def key_of(kind: str, run: str, day: date) -> dg.MultiPartitionKey:
+    when = {"date": str(day)} if kind == DAY else {"month": str(Period.of(day).first)}
+    return dg.MultiPartitionKey(when | {"run": run})
+
+
+def range_tags(kind: str, run: str, first: date, last: date) -> dict[str, str]:
+    return {START: str(key_of(kind, run, first)), END: str(key_of(kind, run, last))}
+
+
+def launched(tags: Mapping[str, str]) -> dict[str, list[date]]:
+    """The dates of a Dagster run's partitions, by settlement run. A range may span either dimension."""
+    if ONE not in tags and START not in tags:
+        return {}
+    (first, first_run), (last, last_run) = (tags.get(end, tags.get(ONE, "")).split("|") for end in (START, END))
+    days = days_between(date.fromisoformat(first), date.fromisoformat(last))
+    return dict.fromkeys(RUNS[RUNS.index(first_run) : RUNS.index(last_run) + 1], days)
+
+
+def _by_run(name: str, times: dg.PartitionsDefinition) -> dg.MultiPartitionsDefinition:
+    return dg.MultiPartitionsDefinition({name: times, "run": dg.StaticPartitionsDefinition(RUNS)})
+
+
+def _opening() -> str:
+    return str(Rulebook.load().opening_day)

@@ -1,0 +1,49 @@
+"""Carries out `settle` through the same jobs that the schedules launch, in this process."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import cast
+from uuid import uuid4
+
+from cmsc.defs.assemble import DAYS_JOB, PERIODS_JOB, assemble
+from cmsc.defs.instance import open_instance
+from cmsc.defs.line_assets import NotSettled
+from cmsc.defs.liveness import alive, fail_dead_runs
+from cmsc.defs.partitions import range_tags
+from cmsc.defs.work import Work
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.runs.day_plan import AnyPlan
+from cmsc.runs.request import Request
+from cmsc.store import DAY, Home
+
+
+class DagsterRunner:
+    def __init__(self, home: Home, until: date, verbose: bool) -> None:
+        self.verbose = verbose
+        self.definitions = assemble(home, until)
+        self.instance = open_instance(home)
+        fail_dead_runs(home, self.instance)
+
+    def run(
+        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]
+    ) -> tuple[list[AnyPlan], dict[str, float]]:
+        """Returns the plans as they ended, and the seconds spent in each step."""
+        kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
+        work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose)
+        job = self.definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)
+        with alive(request.home, run_id), work.cleanup, suppress(NotSettled):
+            job.execute_in_process(
+                instance=self.instance,
+                run_id=run_id,
+                resources={"work": work},
+                tags=range_tags(kind, request.run, plans[0].day, plans[-1].day) | {"dagster/max_retries": "0"},
+                run_config={"loggers": {"console": {"config": {"log_level": "DEBUG" if self.verbose else "CRITICAL"}}}},
+            )
+        steps = self.instance.get_run_step_stats(run_id)
+        seconds = {step.step_key: (step.end_time or 0) - (step.start_time or 0) for step in steps}
+        seconds["Dagster between steps"] = time.perf_counter() - started - sum(seconds.values())
+        return cast("list[AnyPlan]", work.ended), seconds

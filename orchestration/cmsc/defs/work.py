@@ -1,0 +1,100 @@
+"""What the steps of one Dagster run share: the input as it was read, the plans, and the batch.
+
+A step asks for the stage that it needs, so any asset can be launched alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+import dagster as dg
+from dbt.artifacts.schemas.run import RunResult
+
+from cmsc.defs import dbt_runner
+from cmsc.defs.liveness import alive
+from cmsc.defs.partitions import launched
+from cmsc.faults import BrokenInvariant
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook import Period
+from cmsc.runs.batch import Stage
+from cmsc.runs.day_plan import Plan, plan_days
+from cmsc.runs.day_run import DayRun, open_day_run
+from cmsc.runs.period_plan import PeriodPlan, plan_periods
+from cmsc.runs.request import Request
+from cmsc.store import Home
+
+TODAY_TAG = "cmsc/today"
+
+
+class FailedTest(BrokenInvariant):
+    """A dbt test found rows that a model must never make."""
+
+
+@dataclass
+class Work:
+    request: Request
+    dates: Mapping[str, Sequence[date]]  # by run
+    read: Snapshot | None = None
+    verbose: bool = False
+    ended: list[Plan] = field(default_factory=list)
+    dbt_results: list[RunResult] = field(default_factory=list)
+    cleanup: ExitStack = field(default_factory=ExitStack)
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return self.read or self.request.read_input()
+
+    @cached_property
+    def day_runs(self) -> list[DayRun]:
+        """One for each run. Without partitions there is one with no days, on which the models are only defined."""
+        opened = []
+        for run, days in (self.dates or {self.request.run: []}).items():
+            request = replace(self.request, run=run)
+            plans = plan_days(request, self.snapshot, days)
+            opened.append(self.cleanup.enter_context(open_day_run(request, self.snapshot, plans)))
+            opened[-1].batch.dbt = self._build
+        return opened
+
+    def advance(self, stage: Stage) -> None:
+        for day_run in self.day_runs:
+            day_run.batch.advance(stage)
+
+    def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:
+        for run, days in self.dates.items():
+            request = replace(self.request, run=run)
+            for plan in plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
+                yield request, plan
+
+    def _build(self, batch: Path, folders: Sequence[str]) -> None:
+        # Unit tests prove the models on made-up rows, so they belong to the test suite.
+        arguments = ["build", "--exclude-resource-type", "unit_test", "--select", *folders]
+        results = dbt_runner.invoke(arguments, batch, self.request.home.logs, self.verbose)
+        self.dbt_results += results
+        if failed := [result.node.name for result in results if result.status == "fail"]:
+            raise FailedTest(f"The dbt test {failed[0]} failed, so nothing was published.")
+
+
+def work_resource(home: Home) -> dg.ResourceDefinition:
+    @dg.resource(
+        description="Settles from the home's input folder, on its settings.",
+        config_schema={
+            "as_of": dg.Field(str, is_required=False, description="Replaces the run's date, as 2012-10-31."),
+            "allow_gaps": dg.Field(bool, default_value=False, description="Settle without missing readings."),
+            "partial": dg.Field(bool, default_value=False, description="Days without any data count as empty."),
+        },
+    )
+    @contextmanager
+    def work(context: dg.InitResourceContext) -> Iterator[Work]:
+        assert context.run
+        given = dict(context.resource_config, today=context.run.tags.get(TODAY_TAG))
+        given |= {name: date.fromisoformat(given[name]) for name in ("as_of", "today") if given.get(name)}
+        shared = Work(Request.of(Home.open(home.path), remembered=True, **given), launched(context.run.tags))
+        with alive(home, context.run.run_id), shared.cleanup:
+            yield shared
+
+    return work

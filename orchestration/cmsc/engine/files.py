@@ -1,0 +1,81 @@
+"""Writing files so that a crash leaves the old state or the new one, and nothing between."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+UNFINISHED = ".unfinished-"
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_atomically(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.name}.{uuid4().hex}")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        flush(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def lock(path: Path | str, *, wait: bool = True) -> AbstractContextManager[object]:
+    """A lock that the system frees when its process dies. Without `wait`, a held one raises TimeoutError."""
+    from filelock import FileLock  # it imports asyncio, which commands that only read need not pay for
+
+    return FileLock(path, blocking=wait)
+
+
+@contextmanager
+def fresh_folder(parent: Path) -> Iterator[Path]:
+    """A private folder, removed afterwards. One that a killed process left is removed by the next."""
+    parent.mkdir(parents=True, exist_ok=True)
+    name = UNFINISHED + uuid4().hex
+    # The lock is held before the folder exists, so a folder whose lock is free is abandoned.
+    with lock(parent / f"{name}.lock"):
+        try:
+            _sweep(parent)
+            (parent / name).mkdir()
+            yield parent / name
+        finally:
+            _remove(parent / name)
+
+
+def _sweep(parent: Path) -> None:
+    for folder in parent.glob(f"{UNFINISHED}*/"):
+        with suppress(TimeoutError), lock(f"{folder}.lock", wait=False):
+            _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    Path(f"{folder}.lock").unlink(missing_ok=True)
+
+
+def publish_folder(folder: Path, target: Path) -> None:
+    """Give a finished folder its name. If another process made the same one first, that one stays."""
+    for path in folder.iterdir():
+        flush(path)
+    try:
+        folder.rename(target)
+    except OSError:
+        if not target.is_dir():
+            raise
+    flush(target.parent)

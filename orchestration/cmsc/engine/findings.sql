@@ -1,0 +1,34 @@
+-- Keeps each file's first faults, and each day's first, so that every touched day has a reason.
+with placed as (
+    select
+        *,
+        coalesce(file_name(place), '') as file,
+        row_number() over (partition by trading_date order by place, cause) = 1 as first_of_day
+    from findings
+),
+
+distinct_faults as (
+    select
+        file,
+        line_of(place) as line,
+        column_name,
+        cause,
+        remedy,
+        list(distinct trading_date) as days,
+        row_number() over (partition by file order by line, min(trading_date), cause) as position,
+        position <= getvariable('faults_shown') or bool_or(first_of_day) as kept
+    from placed
+    group by file, line, column_name, cause, remedy
+)
+
+select
+    file,
+    line,
+    column_name as "column",
+    cause,
+    remedy,
+    days,
+    case when position = 1 then count_if(not kept) over (partition by file) else 0 end as unlisted
+from distinct_faults
+qualify kept
+order by file, position

@@ -1,0 +1,145 @@
+"""Parsed files, kept by content: a file is read once, whatever its name and however often it is seen."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import time
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
+from cmsc.faults import Fault
+from cmsc.ingest.parts import InputFile, Part, ReadOptions
+from cmsc.ingest.tables import TABLES
+
+# A file changed within a coarse clock's tick of being hashed could change again unseen.
+SETTLED_NS = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    """A part in the cache, under the name that its file has in one input folder."""
+
+    part: Part
+    folder: Path
+    file: str
+    sha256: str  # of the file as it was given
+    days: tuple[date, ...]  # the trading days that it has rows for, in order
+
+    @property
+    def name(self) -> str:
+        return f"{self.file} [{self.part.sheet}]" if self.part.sheet else self.file
+
+    @property
+    def parquet(self) -> Path:
+        return self.folder / self.part.parquet
+
+    @property
+    def digest(self) -> Path:
+        return _digest_path(self.parquet)
+
+    def covers(self, first: date, last: date) -> bool:
+        """Standing data, cases and period amounts can matter to any day."""
+        return TABLES[self.part.table].span != "day" or any(first <= day <= last for day in self.days)
+
+
+class FileChanged(Exception):
+    """The file was being written while it was read."""
+
+
+class ParsedFiles:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._index = root / "hashes.json"
+        try:
+            self._known: dict[str, list[Any]] = json.loads(self._index.read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            self._known = {}
+        self._seen: dict[str, list[Any]] = {}
+
+    def parts(self, con: Connection, file: InputFile, options: ReadOptions) -> list[StoredPart]:
+        from cmsc.ingest.read import VERSION
+
+        before = stamp(file.path)
+        content = self._content_hash(file.path, before)
+        key = hashlib.sha256(repr((content, file.holds, options, VERSION)).encode()).hexdigest()[:32]
+        if not (self.root / key).is_dir():
+            with fresh_folder(self.root) as folder:
+                _parse(con, file, options, content, folder)
+                if stamp(file.path) != before:
+                    raise FileChanged
+                publish_folder(folder, self.root / key)
+        return self.stored(key, file.name)
+
+    def stored(self, key: str, name: str) -> list[StoredPart]:
+        folder = self.root / key
+        described = json.loads((folder / "parts.json").read_text(encoding="utf-8"))
+        parts = []
+        for fields in described["parts"]:
+            days = tuple(map(date.fromisoformat, fields.pop("days")))
+            fields["faults"] = tuple(Fault.from_json(fault) for fault in fields["faults"])
+            fields["warnings"] = tuple(fields["warnings"])
+            parts.append(StoredPart(Part(**fields), folder, name, described["sha256"], days))
+        return parts
+
+    def remember_hashes(self) -> None:
+        if self._seen != self._known:
+            write_atomically(self._index, json.dumps(self._seen))
+
+    def _content_hash(self, path: Path, now: list[int]) -> str:
+        known = self._known.get(str(path))
+        content: str = known[1] if known and known[0] == now else sha256_of(path)
+        if time.time_ns() - max(now[1:3]) > SETTLED_NS:
+            self._seen[str(path)] = [now, content]
+        return content
+
+
+def stamp(path: Path) -> list[int]:
+    stat = path.stat()
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+
+
+def _parse(con: Connection, file: InputFile, options: ReadOptions, content: str, folder: Path) -> None:
+    from cmsc.ingest.read import read_file
+
+    described = []
+    for part in read_file(con, file, folder, options):
+        fields = asdict(part) | {"faults": [fault.to_json() for fault in part.faults]}
+        described.append(fields | {"days": _write_digest(con, part, folder / part.parquet)})
+    hashes = {path.name: sha256_of(path) for path in sorted(folder.glob("*.parquet"))}
+    summary = {"sha256": content, "parts": described, "files": hashes}
+    (folder / "parts.json").write_text(json.dumps(summary), encoding="utf-8")
+
+
+def _digest_path(rows: Path) -> Path:
+    return rows.with_suffix(".digest.parquet")
+
+
+def _write_digest(con: Connection, part: Part, rows: Path) -> list[str]:
+    """Sum a hash of each day's rows, so that a change is traced to its days without reading them.
+
+    A sum ignores row order and the split into files. The hours around midnight are summed by
+    resource as well, because 3.5.1D reads a load's from the days next door.
+    """
+    table = TABLES[part.table]
+    if table.span != "day" or not part.rows:
+        return []
+    edge = "hour in (1, 24) and product = 'energy'" if table.name in ("schedules", "offers") else ""
+    columns = ", ".join(identifier(column.name) for column in table.stored)
+    digest = _digest_path(rows)
+    con.execute(
+        f"""copy (
+            select {literal(table.name)} as table_name, trading_date, received,
+                {f"case when {edge} then hour end" if edge else "null::tinyint"} as edge_hour,
+                {f"case when {edge} then resource_id end" if edge else "null::varchar"} as edge_resource_id,
+                {"bool_or(dispatch_mw < market_mw)" if table.name == "schedules" else "false"} as constrained_off,
+                sum(hash({literal(part.hourly_report)}, {columns}))::decimal(38, 0) as digest
+            from {parquet([rows])} group by all
+        ) to {literal(digest)}"""
+    )
+    days = con.execute(f"select distinct trading_date from {parquet([digest])} order by 1").fetchall()
+    return [str(day) for (day,) in days]

@@ -1,0 +1,24 @@
+"""Checks across rows and files. They read the `inputs` views and the staging models."""
+
+from __future__ import annotations
+
+from cmsc.engine import Connection, sql_beside
+from cmsc.engine.findings import find
+from cmsc.faults import Fault
+from cmsc.ingest.checks.conflicts import conflicts
+from cmsc.ingest.checks.meter_graph import meter_graph_faults
+
+__all__ = ["conflicts", "day_faults", "day_warnings"]
+
+
+def day_faults(con: Connection, tables: list[str]) -> list[Fault]:
+    """What keeps a day from settling, before anything is computed."""
+    con.execute(sql_beside(__file__, "suggestions"))
+    found = conflicts(con, tables) + meter_graph_faults(con)
+    for name in ("overlaps", "unknown_resources", "curve_order"):
+        found += find(con, sql_beside(__file__, name))
+    return found
+
+
+def day_warnings(con: Connection) -> list[Fault]:
+    return find(con, sql_beside(__file__, "doubtful_input"))

@@ -1,0 +1,81 @@
+"""An input folder as it was at one moment: its parsed files, which outlive it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from cmsc.engine import Connection
+from cmsc.faults import CmscError, Fault
+from cmsc.ingest.cache import FileChanged, ParsedFiles, StoredPart
+from cmsc.ingest.folder import find_files
+from cmsc.ingest.parts import ReadOptions
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    parts: tuple[StoredPart, ...]
+    read_at: int = 0  # nanoseconds: of two runs at once, the one that read later wins
+    skipped: tuple[str, ...] = ()  # a warning for each file that belongs to no table
+
+    @staticmethod
+    def read(
+        con: Connection,
+        folder: Path,
+        cache: Path,
+        options: ReadOptions,
+        on_file: Callable[[str], None] = lambda name: None,
+    ) -> Snapshot:
+        """Parse whatever the cache does not hold yet."""
+        read_at = time.time_ns()
+        files, skipped = find_files(folder)
+        cache.mkdir(parents=True, exist_ok=True)
+        parsed = ParsedFiles(cache)
+        by_content: dict[tuple[Path, str], StoredPart] = {}
+        for file in files:
+            on_file(file.name)
+            try:
+                parts = parsed.parts(con, file, options)
+            except (FileChanged, FileNotFoundError):
+                raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.") from None
+            except PermissionError as error:
+                raise CmscError(f"{error.filename}: permission denied. Make it accessible.") from None
+            for stored in parts:
+                by_content.setdefault((stored.folder, stored.part.parquet), stored)
+        parsed.remember_hashes()
+        return Snapshot(tuple(by_content.values()), read_at, tuple(skipped))
+
+    @staticmethod
+    def stored(cache: Path, listing: list[dict[str, str]]) -> Snapshot:
+        """The snapshot that `listing` was made from."""
+        parsed = ParsedFiles(cache)
+        return Snapshot(tuple(part for file in listing for part in parsed.stored(file["key"], file["name"])))
+
+    def listing(self) -> list[dict[str, str]]:
+        files = {stored.folder.name: stored for stored in self.parts}
+        return [{"key": key, "name": stored.file, "sha256": stored.sha256} for key, stored in files.items()]
+
+    def within(self, first: date, last: date) -> Snapshot:
+        """Only the files that can matter to these days."""
+        return replace(self, parts=tuple(stored for stored in self.parts if stored.covers(first, last)))
+
+    def of(self, *tables: str) -> list[StoredPart]:
+        return [stored for stored in self.parts if stored.part.table in tables]
+
+    def faults(self, *tables: str) -> list[Fault]:
+        return [fault for table, fault in self._faults if table in tables]
+
+    @cached_property
+    def _faults(self) -> list[tuple[str, Fault]]:
+        return [
+            (stored.part.table, replace(fault, file=stored.name))
+            for stored in self.parts
+            for fault in stored.part.faults
+        ]
+
+    def warnings(self) -> list[str]:
+        return [f"{stored.name}: {warning}" for stored in self.parts for warning in stored.part.warnings]

@@ -1,0 +1,123 @@
+"""The rulebook: `rules.toml`, with a user's overrides laid over it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cmsc.faults import CmscError, Fault, listed, nearest
+from cmsc.rulebook.entry import Entry
+from cmsc.rulebook.holidays import check_holidays
+
+NOT_IN_FORCE = ('"none"', '"off"', "false")
+
+
+@dataclass(frozen=True, eq=False)
+class Rulebook:
+    entries: dict[str, Entry]
+
+    @staticmethod
+    def load(overrides: Path | None = None) -> Rulebook:
+        if overrides is None:
+            return _shipped()
+        try:
+            text = overrides.read_text(encoding="utf-8-sig")
+        except (OSError, UnicodeError) as error:
+            raise CmscError(f"{overrides}: cannot read the rules ({error}). Give a UTF-8 TOML file.") from None
+        return _shipped().overridden(text, str(overrides))
+
+    def overridden(self, text: str, file: str = "rules") -> Rulebook:
+        """`name = value` replaces an entry on every day; `name.from.DATE = value` from that day on."""
+        try:
+            given = tomllib.loads(text, parse_float=Decimal)
+        except tomllib.TOMLDecodeError as error:
+            raise CmscError(f"{file}: {error}. Write each override as `name = value`, in TOML.") from None
+        entries, faults = dict(self.entries), []
+        for name, value in given.items():
+            found = re.search(rf"^[ \t\[\"]*{re.escape(name)}\b", text, re.MULTILINE)
+            line = text.count("\n", 0, found.start()) + 1 if found else None
+            if name not in entries:
+                remedy = f"{nearest(name, entries)} `cmsc rules` lists the entries".strip()
+                faults.append(Fault(f"the rulebook has no entry {name}", remedy, file, line))
+                continue
+            try:
+                entries[name] = _overlaid(entries[name], value)
+            except ValueError as error:
+                faults.append(Fault(f"{name} is wrong: {error}", "Correct it", file, line))
+        if faults:
+            raise CmscError("\n".join(listed(faults)))
+        return Rulebook(entries)
+
+    def value(self, name: str, day: date) -> Any:
+        return self.entries[name].since(day)[1]
+
+    def on(self, day: date) -> dict[str, Any]:
+        return {name: entry.since(day)[1] for name, entry in self.entries.items()}
+
+    @property
+    def opening_day(self) -> date:
+        return self.entries["market_open"].values[0][0]
+
+    def digest(self, *days: date) -> str:
+        """A hash of what settles these days. A rule not in force is left out, so that a release
+        which adds a later amendment leaves earlier days as they are."""
+        in_force = [
+            [name, _toml(value)]
+            for day in days
+            for name, value in sorted(self.on(day).items())
+            if self.entries[name].settles and _toml(value) not in NOT_IN_FORCE
+        ]
+        return hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
+
+    def to_toml(self) -> str:
+        """Every value, as overrides that give this rulebook back."""
+        return "".join(
+            f"{name}.from.{start} = {_toml(value)}\n"
+            for name, entry in self.entries.items()
+            for start, value in entry.values
+        )
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value.normalize():f}"
+    return json.dumps("none" if value is None else value, ensure_ascii=False)
+
+
+def _overlaid(entry: Entry, given: object) -> Entry:
+    opening = entry.values[0][0]
+    if not isinstance(given, dict):
+        given = {"from": {str(opening): given}}
+    if set(given) != {"from"} or not isinstance(given["from"], dict) or not given["from"]:
+        raise ValueError(f"write `{entry.name} = VALUE` or `{entry.name}.from.2012-10-01 = VALUE`")
+    values = _dated(entry, given["from"])
+    if values[0][0] < opening:
+        raise ValueError(f"the market opened on {opening}, after {values[0][0]}")
+    if entry.name == "holidays":
+        check_holidays([name for _, names in values for name in names])
+    kept = tuple(dated for dated in entry.values if dated[0] < values[0][0])
+    return replace(entry, values=kept + values, overridden=True)
+
+
+def _dated(entry: Entry, values: dict[str, object]) -> tuple[tuple[date, Any], ...]:
+    typed = {date.fromisoformat(start): entry.typed(value) for start, value in values.items()}
+    return tuple(sorted(typed.items()))
+
+
+@cache
+def _shipped() -> Rulebook:
+    text = Path(__file__).with_name("rules.toml").read_text(encoding="utf-8")
+    entries = {}
+    for name, fields in tomllib.loads(text, parse_float=Decimal).items():
+        values = fields.pop("from")
+        entry = Entry(name, choices=tuple(fields.pop("choices", ())), **fields)
+        entries[name] = replace(entry, values=_dated(entry, values))
+    return Rulebook(entries)

@@ -1,0 +1,123 @@
+"""What a run is asked to do."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cmsc.engine import connect
+from cmsc.engine.files import fresh_folder, write_atomically
+from cmsc.faults import CmscError
+from cmsc.ingest.parts import ReadOptions
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook import Calendar, Rulebook, today
+from cmsc.settlement.units import EVENT_UNITS
+from cmsc.store import Home, Version
+from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, Settings
+
+LAST_READ_FILE = "last-read.json"
+
+
+@dataclass(frozen=True)
+class Request:
+    home: Home
+    input: Path | None = None
+    rules: Path | None = None
+    own_data: bool = False
+    allow_gaps: bool = False
+    partial: bool = False
+    date_order: str | None = None
+    run: str = "preliminary"
+    as_of: date | None = None
+    today: date = field(default_factory=today)
+
+    @staticmethod
+    def of(home: Home, *, remembered: bool = False, **given: Any) -> Request:
+        """What is given, over the home's settings. With `remembered`, those are over the last `settle`."""
+        settings = Settings.load(home.path, remembered=remembered)
+        chosen = {name: getattr(settings, name) for name in _SETTINGS}
+        chosen |= {name: value for name, value in given.items() if value}
+        return Request(home, **chosen | {name: Path(chosen[name]).resolve() for name in PATHS if chosen[name]})
+
+    @cached_property
+    def rulebook(self) -> Rulebook:
+        return Rulebook.load(self.rules)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.rulebook)
+
+    def run_date(self, day: date, issued: Version | None = None) -> tuple[date, bool]:
+        """The date of a day's run, and whether a user gave it. A run that was issued late keeps its date."""
+        if self.as_of:
+            return self.as_of, True
+        if issued and issued.as_of_given and self.run != "recalculated":
+            return issued.as_of, True
+        return self.calendar.run_date(self.run, day, self.today), False
+
+    def rules_hash(self, day: date) -> str:
+        return hash_of(self.rulebook.digest(day), self.own_data)
+
+    def read_input(self, on_file: Callable[[str], None] = lambda name: None) -> Snapshot:
+        if self.input is None:
+            raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / 'cmsc.toml'}.")
+        options = read_options(self.rulebook, self.date_order)
+        with (
+            fresh_folder(self.home.work) as spill,
+            connect(spill=spill, memory=self.home.settings.memory) as con,
+        ):
+            snapshot = Snapshot.read(con, self.input, self.home.parsed, options, on_file)
+        _write_if_changed(self.home.path / LAST_READ_FILE, snapshot.listing())
+        return snapshot
+
+    def latest_input(self) -> Snapshot:
+        """The input folder as it is or, if it is gone, as it was last read."""
+        return self.read_input() if self.input and self.input.is_dir() else last_read(self.home)
+
+    def remember(self) -> None:
+        """So that the UI and `status` go on as this run did."""
+        given = {name: getattr(self, name) for name in _SETTINGS}
+        for name in PATHS:
+            if given[name] and given[name].is_relative_to(self.home.path):
+                given[name] = given[name].relative_to(self.home.path)
+        _write_if_changed(self.home.path / LAST_SETTLE_FILE, {name: v for name, v in given.items() if v})
+
+    def made_from(self, snapshot: Snapshot) -> dict[str, Any]:
+        """All that a version needs to be computed again."""
+        return {
+            "inputs": snapshot.listing(),
+            "rules": self.rulebook.to_toml(),
+            "own_data": self.own_data,
+            "allow_gaps": self.allow_gaps,
+        }
+
+
+_SETTINGS = [f.name for f in fields(Request) if f.name in {setting.name for setting in fields(Settings)}]
+
+
+def last_read(home: Home) -> Snapshot:
+    """The input folder as it was last read, from the store alone."""
+    path = home.path / LAST_READ_FILE
+    return Snapshot.stored(home.parsed, json.loads(path.read_text(encoding="utf-8")) if path.exists() else [])
+
+
+def read_options(rules: Rulebook, date_order: str | None) -> ReadOptions:
+    bound: Decimal = max(value for _, value in rules.entries["price_bound"].values)
+    return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order)
+
+
+def hash_of(*things: object) -> str:
+    return hashlib.sha256(json.dumps(things, default=str).encode()).hexdigest()
+
+
+def _write_if_changed(path: Path, content: object) -> None:
+    text = json.dumps(content, default=str)
+    if not path.exists() or path.read_text(encoding="utf-8") != text:
+        write_atomically(path, text)

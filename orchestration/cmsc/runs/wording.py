@@ -1,0 +1,31 @@
+"""Why a day or period is not settled, in a line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date
+
+from cmsc.rulebook.calendar import consecutive
+from cmsc.runs.day_plan import Plan, State
+from cmsc.runs.period_plan import PeriodPlan
+
+
+def why_not(plan: Plan) -> str:
+    match plan.state:
+        case State.REFUSED:
+            more = f" (and {len(plan.faults) - 1} more)" if len(plan.faults) > 1 else ""
+            return plan.faults[0].cause + more
+        case State.WAITING if isinstance(plan, PeriodPlan):
+            return f"it waits for {spans(plan.missing)}; with --partial, days without data count as empty"
+        case State.NOT_DUE:
+            return f"its {plan.run} run is dated {plan.as_of}; --as-of issues it early"
+        case State.FROZEN:
+            return "its input or rules have changed, but a later run exists; use --run recalculated"
+        case State.NO_DATA:
+            return "there are no schedules or readings"
+    return "another run, which read the input later, was published first"
+
+
+def spans(days: Iterable[date]) -> str:
+    """`2012-10-01 to 2012-10-03, 2012-10-07`."""
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in consecutive(days))

@@ -1,0 +1,64 @@
+-- 3.5.1D: a load that ramps because it changed its own bid earns nothing in that hour.
+-- Schedules and bids are the energy ones, as issued.
+with constrained_off as (
+    select distinct
+        resource_id,
+        trading_date,
+        hour
+    from lines
+    where kind = 'load' and product = 'energy' and issued_dispatch_mw < issued_market_mw
+),
+
+bids as (
+    select resource_id, trading_date, hour, curve from stg_offers
+    semi join constrained_off using (resource_id, trading_date)
+    where product = 'energy'
+    union all
+    select resource_id, trading_date, hour, curve from stg_adjacent_offers
+    where resource_id in (select loads.resource_id from constrained_off as loads)
+),
+
+schedules as (
+    select resource_id, trading_date, slot, market_mw, dispatch_mw from stg_schedules
+    semi join constrained_off using (resource_id, trading_date)
+    where product = 'energy'
+    union all
+    select resource_id, trading_date, slot, market_mw, dispatch_mw from stg_adjacent_schedules
+    where resource_id in (select loads.resource_id from constrained_off as loads)
+),
+
+-- 3.5.1D.1: the start or the end of the hour, where the bid next door has other pairs.
+edges as (
+    select
+        own.resource_id,
+        own.trading_date,
+        own.hour,
+        slot_of(own.hour, case when next_door.hour < own.hour then 1 else 12 end) as own_slot,
+        own_slot + next_door.hour - own.hour as next_door_slot,
+        unnest(list_append(generate_series(slot_of(own.hour, 1), slot_of(own.hour, 12)), next_door_slot)) as slot
+    from bids as own
+    semi join constrained_off using (resource_id, trading_date, hour)
+    inner join bids as next_door using (resource_id, trading_date)
+    where abs(next_door.hour - own.hour) = 1 and next_door.curve != own.curve
+),
+
+-- 3.5.1D.2 and 3: the market schedule steps there, and the dispatch moves. A missing row is zero.
+ramps as (
+    select
+        edges.resource_id,
+        edges.trading_date,
+        edges.hour
+    from edges
+    left join schedules using (resource_id, trading_date, slot)
+    group by edges.resource_id, edges.trading_date, edges.hour, edges.own_slot
+    having
+        max(coalesce(schedules.market_mw, 0)) filter (where edges.slot = edges.own_slot)
+        != max(coalesce(schedules.market_mw, 0)) filter (where edges.slot = edges.next_door_slot)
+        and min(coalesce(schedules.dispatch_mw, 0)) != max(coalesce(schedules.dispatch_mw, 0))
+)
+
+select
+    line_id,
+    0 as amount
+from lines
+semi join ramps using (resource_id, trading_date, hour)

@@ -1,0 +1,44 @@
+select
+    determined.trading_date,
+    determined.place,
+    'amount' as column_name,
+    format(
+        'case {} determines {}, above the {} that its lines were paid less their other claims (3.5.6E)',
+        determined.case_id, determined.amount::varchar, coalesce(sum(case_claims.room), 0.00)::varchar
+    ) as cause,
+    'Lower the amount, leave it blank, or check the case''s events' as remedy
+from determined
+left join case_claims using (case_id)
+group by determined.trading_date, determined.place, determined.case_id, determined.amount
+having determined.amount > coalesce(sum(case_claims.room), 0)
+union all
+select
+    cases.trading_date,
+    cases.place,
+    'case_id' as column_name,
+    format(
+        'case {} has events of more than one resource or section: {}', cases.case_id,
+        string_agg(
+            format('{} {} ({}, line {})', events.resource_id, events.section, events.file, events.line), '; '
+            order by events.file, events.line
+        )
+    ) as cause,
+    'Give each resource and section its own case' as remedy
+from stg_cases as cases
+inner join case_events as events using (case_id)
+group by cases.trading_date, cases.place, cases.case_id
+having count(distinct events.resource_id, events.section) > 1
+union all
+-- Such a claim would hold its part of the line for ever, and never be posted.
+select
+    cases.trading_date,
+    cases.place,
+    'determined_on' as column_name,
+    format(
+        'case {} was determined in a billing period before its event of {} ({}, line {})',
+        cases.case_id, events.trading_date, events.file, events.line
+    ) as cause,
+    'Correct the date, or give the event its own case' as remedy
+from stg_cases as cases
+inner join case_events as events using (case_id)
+where last_day(cases.determined_on) < events.trading_date

@@ -1,0 +1,16 @@
+-- 3.5.6B: what the generator gained by raising its offer for the MW up to its minimum loading point.
+with unraised as (
+    select
+        *,
+        curve_capped(curve_below(curve, mlp_mw), event_price) || curve_above(curve, mlp_mw) as earlier_curve
+    from event_lines
+    where event_kind = 'mlp_offer_raised'
+)
+
+select
+    line_id,
+    credit - credit_with(
+        side, price, market_mw, dispatch_mw, actual_mw, curve_limited(earlier_curve, price_floor)
+    ) as claim,
+    case_id
+from unraised

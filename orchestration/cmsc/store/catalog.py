@@ -1,0 +1,178 @@
+"""The catalog: every version of every day and period, and the refusals that stand."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+from typing import Any
+
+from cmsc.engine import sql_beside
+from cmsc.faults import Fault
+from cmsc.rulebook import RUNS
+from cmsc.store.database import Database, Transaction
+
+DAY, PERIOD = "day", "period"
+Key = tuple[str, date]  # run and day
+
+
+@dataclass(frozen=True)
+class Version:
+    kind: str
+    run: str
+    day: date  # a period goes by its last day
+    as_of: date
+    as_of_given: bool
+    input_hash: str
+    rules_hash: str
+    read_at: int
+    summary: dict[str, Any] = field(hash=False)  # rows by table, totals by charge type, warnings
+    number: int = 0
+    publication: int = 0
+    published_at: str = ""
+
+    @property
+    def warnings(self) -> list[Fault]:
+        return [Fault.from_json(warning) for warning in self.summary.get("warnings", [])]
+
+
+@dataclass(frozen=True)
+class Refusal:
+    kind: str
+    run: str
+    day: date
+    attempt_hash: str  # of what was tried, so that a sensor does not try it again
+    faults: tuple[Fault, ...]
+
+
+def is_frozen(run: str, issued: Iterable[str]) -> bool:
+    """Whether this run exists and a later one does too."""
+    positions = {RUNS.index(other) for other in issued if other in RUNS}
+    return run in RUNS and RUNS.index(run) in positions and max(positions) > RUNS.index(run)
+
+
+@dataclass(frozen=True)
+class Catalog:
+    database: Database
+
+    def create(self) -> None:
+        with self.database.transaction(write=True) as transaction:
+            for statement in sql_beside(__file__, "catalog").split(";"):
+                transaction.execute(statement)
+
+    def history(self, kind: str, first: date = date.min, last: date = date.max) -> list[Version]:
+        """Every version, oldest first."""
+        with self.database.transaction() as transaction:
+            return _versions(transaction, kind, first, last)
+
+    def current(self, kind: str, first: date = date.min, last: date = date.max) -> dict[Key, Version]:
+        """The newest version of each run of each day."""
+        return {(version.run, version.day): version for version in self.history(kind, first, last)}
+
+    def select(
+        self,
+        kind: str,
+        run: str | None = None,
+        first: date = date.min,
+        last: date = date.max,
+        number: int | None = None,
+    ) -> list[Version]:
+        """One version for each day: of `run`, else of the day's latest run; `number`, else the newest."""
+        history = [version for version in self.history(kind, first, last) if run in (None, version.run)]
+        latest = {v.day: v for v in sorted(history, key=lambda v: (v.day, run or RUNS.index(v.run), v.number))}
+        if number is None:
+            return list(latest.values())
+        return [v for v in history if v.run == latest[v.day].run and v.number == number]
+
+    def publications(self) -> dict[int, str]:
+        """Each publication, with the hash of its manifest."""
+        with self.database.transaction() as transaction:
+            return dict(transaction.execute("select publication, manifest_sha256 from cmsc_publications order by 1"))
+
+    def commit(self, publication: int, manifest_sha256: str, drafts: Sequence[Version]) -> list[Version]:
+        """List a publication's versions, all at once, less any that another process has overtaken."""
+        with self.database.transaction(write=True) as transaction:
+            stamp = datetime.now(UTC).isoformat(timespec="seconds")
+            accepted = [
+                replace(draft, number=number, publication=publication, published_at=stamp)
+                for draft in drafts
+                if (number := _next_number(transaction, draft))
+            ]
+            if accepted:
+                transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
+            for v in accepted:
+                transaction.execute(
+                    "insert into cmsc_versions values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (
+                        *(
+                            v.kind,
+                            v.run,
+                            str(v.day),
+                            v.number,
+                            v.publication,
+                            str(v.as_of),
+                            int(v.as_of_given),
+                        ),
+                        *(v.input_hash, v.rules_hash, v.read_at, v.published_at, json.dumps(v.summary)),
+                    ),
+                )
+                _forget_refusal(transaction, v.kind, v.run, v.day)
+        return accepted
+
+    def refusals(self, kind: str) -> dict[Key, Refusal]:
+        with self.database.transaction() as transaction:
+            query = "select run, day, attempt_hash, faults from cmsc_refusals where kind = ? order by day"
+            rows = transaction.execute(query, (kind,))
+        refusals = (
+            Refusal(kind, run, date.fromisoformat(day), attempt, tuple(map(Fault.from_json, json.loads(faults))))
+            for run, day, attempt, faults in rows
+        )
+        return {(refusal.run, refusal.day): refusal for refusal in refusals}
+
+    def refuse(self, refusals: Sequence[Refusal]) -> None:
+        if not refusals:
+            return
+        with self.database.transaction(write=True) as transaction:
+            for refusal in refusals:
+                _forget_refusal(transaction, refusal.kind, refusal.run, refusal.day)
+                faults = json.dumps([fault.to_json() for fault in refusal.faults])
+                row = (refusal.kind, refusal.run, str(refusal.day), refusal.attempt_hash, faults)
+                transaction.execute("insert into cmsc_refusals values (?, ?, ?, ?, ?)", row)
+
+    def forget_refusals(self, kind: str, keys: Iterable[Key]) -> None:
+        """For days whose bad input was taken away again."""
+        if standing := set(keys) & set(self.refusals(kind)):
+            with self.database.transaction(write=True) as transaction:
+                for run, day in standing:
+                    _forget_refusal(transaction, kind, run, day)
+
+
+def _forget_refusal(transaction: Transaction, kind: str, run: str, day: date) -> None:
+    transaction.execute("delete from cmsc_refusals where kind = ? and run = ? and day = ?", (kind, run, str(day)))
+
+
+def _next_number(transaction: Transaction, draft: Version) -> int | None:
+    issued = _versions(transaction, draft.kind, draft.day, draft.day)
+    own = [version for version in issued if version.run == draft.run]
+    if not own:
+        return 1
+    newest = own[-1]
+    same = (newest.input_hash, newest.rules_hash) == (draft.input_hash, draft.rules_hash)
+    if same or newest.read_at > draft.read_at or is_frozen(draft.run, (version.run for version in issued)):
+        return None
+    return newest.number + 1
+
+
+def _versions(transaction: Transaction, kind: str, first: date, last: date) -> list[Version]:
+    rows = transaction.execute(
+        """select run, day, as_of, as_of_given, input_hash, rules_hash, read_at, summary,
+            number, publication, published_at
+        from cmsc_versions where kind = ? and day between ? and ? order by day, number""",
+        (kind, first.isoformat(), last.isoformat()),
+    )
+    day_of = date.fromisoformat
+    return [
+        Version(kind, run, day_of(day), day_of(as_of), bool(given), inputs, rules, at, json.loads(summary), *rest)
+        for run, day, as_of, given, inputs, rules, at, summary, *rest in rows
+    ]

@@ -1,0 +1,32 @@
+-- A publication is a folder of Parquet files that never changes. It counts once it is listed here.
+create table if not exists cmsc_publications (
+    publication bigint primary key,
+    manifest_sha256 text not null
+);
+
+-- `day` is a trading day, or a billing period's last day. The highest number is the current version.
+create table if not exists cmsc_versions (
+    kind text not null,
+    run text not null,
+    day text not null,
+    number integer not null,
+    publication bigint not null references cmsc_publications (publication),
+    as_of text not null,
+    as_of_given integer not null,
+    input_hash text not null,
+    rules_hash text not null,
+    read_at bigint not null,
+    published_at text not null,
+    summary text not null,
+    primary key (kind, run, day, number)
+);
+
+-- The last attempt at a day or period, if it was refused.
+create table if not exists cmsc_refusals (
+    kind text not null,
+    run text not null,
+    day text not null,
+    attempt_hash text not null,
+    faults text not null,
+    primary key (kind, run, day)
+)

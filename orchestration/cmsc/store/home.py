@@ -1,0 +1,98 @@
+"""The home: the one folder that holds everything stored. No path in it is absolute, so it can move."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from cmsc.engine.files import write_atomically
+from cmsc.faults import CmscError
+from cmsc.store.catalog import Catalog
+from cmsc.store.database import Database
+from cmsc.store.settings import Settings
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @staticmethod
+    def locate(path: Path | str | None = None) -> Path:
+        return Path(path or os.environ.get("CMSC_HOME") or "cmsc-home").expanduser().resolve()
+
+    @staticmethod
+    def open(path: Path | str | None = None, *, create: bool = False) -> Home:
+        home = Home(Home.locate(path))
+        if not home._stamp.exists():
+            if not create:
+                raise CmscError(f"{home.path} is not a cmsc home. Give --home, or start one with `cmsc settle`.")
+            home._create()
+        home._check_format()
+        return home
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.load(self.path)
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        return Catalog(Database(self.path / "catalog.sqlite", self.settings.postgres_url))
+
+    @property
+    def parsed(self) -> Path:
+        return self.path / "parsed"
+
+    @property
+    def published(self) -> Path:
+        return self.path / "published"
+
+    def publication(self, publication: int) -> Path:
+        return self.published / str(publication)
+
+    @property
+    def work(self) -> Path:
+        return self.path / "work"
+
+    @property
+    def logs(self) -> Path:
+        return self.path / "logs"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.path / "warehouse.duckdb"
+
+    @property
+    def _stamp(self) -> Path:
+        return self.path / "format.json"
+
+    @property
+    def _catalog_engine(self) -> str:
+        return "postgresql" if self.settings.postgres_url else "sqlite"
+
+    def _create(self) -> None:
+        for folder in (self.parsed, self.published, self.work, self.logs):
+            folder.mkdir(parents=True, exist_ok=True)
+        self.catalog.create()
+        write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))
+
+    def _check_format(self) -> None:
+        try:
+            stamp = json.loads(self._stamp.read_text(encoding="utf-8"))
+            found = int(stamp["format"])
+        except (ValueError, KeyError, TypeError):
+            raise CmscError(f"{self._stamp} is damaged. Restore the home from a backup.") from None
+        if found > FORMAT:
+            raise CmscError(
+                f"{self.path} has store format {found}, and this release reads up to {FORMAT}. Upgrade cmsc-warehouse."
+            )
+        if stamp.get("catalog", "sqlite") != self._catalog_engine:
+            raise CmscError(
+                f"{self.path} keeps its catalog in {stamp['catalog']}, and postgres_url in its settings says "
+                "otherwise. Undo that change, or use a new home."
+            )

@@ -1,0 +1,51 @@
+"""Whole-or-nothing publishing: Parquet in a fresh folder, then one commit to the catalog."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from cmsc.engine import Connection, identifier, literal
+from cmsc.engine.files import fresh_folder, publish_folder, sha256_of
+from cmsc.faults import BrokenInvariant
+from cmsc.store.catalog import Version
+from cmsc.store.home import MANIFEST, Home
+from cmsc.store.tables import OUTPUTS, Table
+from cmsc.store.warehouse import refresh_warehouse
+
+
+def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any]) -> list[Version]:
+    """Publish the connection's output tables for these days. `made_from` is kept in the manifest."""
+    if not drafts:
+        return []
+    publication = time.time_ns()
+    target = home.publication(publication)
+    with fresh_folder(home.published) as folder:
+        for table in OUTPUTS.values():
+            if drafts[0].kind in table.kinds:
+                con.execute(
+                    f"""copy (
+                        select {publication} as publication, * from ({as_declared(con, table)})
+                        where trading_date in ({", ".join(literal(draft.day) for draft in drafts)})
+                    ) to {literal(folder / f"{table.name}.parquet")} (compression zstd, compression_level 1)"""
+                )
+        files = {path.name: sha256_of(path) for path in sorted(folder.iterdir())}
+        (folder / MANIFEST).write_text(json.dumps(made_from | {"files": files}, indent=1), encoding="utf-8")
+        publish_folder(folder, target)
+    accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts)
+    if not accepted:
+        shutil.rmtree(target)
+    refresh_warehouse(home)
+    return accepted
+
+
+def as_declared(con: Connection, table: Table) -> str:
+    """A query for a computed table, with its declared columns and types."""
+    computed = {name: sql_type for name, sql_type, *_ in con.execute(f"describe {table.name}").fetchall()}
+    if floats := [c.name for c in table.columns if computed.get(c.name) in ("DOUBLE", "FLOAT")]:
+        raise BrokenInvariant(f"{table.name}.{floats[0]} was computed in floating point. Nothing was published.")
+    columns = (f"{identifier(c.name)}::{c.sql_type} as {identifier(c.name)}" for c in table.columns)
+    return f"select {', '.join(columns)} from {table.name}"

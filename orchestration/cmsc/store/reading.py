@@ -1,0 +1,71 @@
+"""Reading what was published. It never opens `warehouse.duckdb`, so no client can be in its way."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from cmsc.engine import Connection, connect
+from cmsc.faults import CmscError, UsageError, nearest
+from cmsc.rulebook import Rulebook
+from cmsc.store.catalog import DAY, PERIOD, Version
+from cmsc.store.home import MANIFEST, Home
+from cmsc.store.tables import OUTPUTS, Table
+from cmsc.store.views import attach_versions
+
+
+def selected(
+    home: Home,
+    run: str | None = None,
+    first: date | None = None,
+    last: date | None = None,
+    number: int | None = None,
+) -> list[Version]:
+    """A version of each day and period in the range: of `run`, else of its latest run."""
+    span = (first or date.min, last or date.max)
+    return [version for kind in (DAY, PERIOD) for version in home.catalog.select(kind, run, *span, number)]
+
+
+@contextmanager
+def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS) -> Iterator[Connection]:
+    """A connection with a view of each table over these versions. It needs no write access to the home."""
+    with (
+        TemporaryDirectory(prefix="cmsc-") as spill,
+        connect(spill=Path(spill), memory=home.settings.memory) as con,
+    ):
+        attach_versions(con, home, versions, tables=tables)
+        yield con
+
+
+def output_table(name: str) -> Table:
+    if name not in OUTPUTS:
+        raise UsageError(f"There is no table {name}.{nearest(name, OUTPUTS)} The tables are {', '.join(OUTPUTS)}.")
+    return OUTPUTS[name]
+
+
+def settled_day(home: Home, day: date, run: str | None = None, number: int | None = None) -> Version:
+    """A day's version, or an error that says how to get one."""
+    if versions := home.catalog.select(DAY, run, day, day, number):
+        return versions[0]
+    if number and home.catalog.select(DAY, run, day, day):
+        raise CmscError(f"{day} has no version {number} of that run. `cmsc history {day}` lists its versions.")
+    command = f"cmsc settle INPUT --from {day} --to {day}{f' --run {run}' if run else ''}"
+    refusals = [r for (other, on), r in home.catalog.refusals(DAY).items() if on == day and run in (None, other)]
+    why = f" Its last attempt was refused: {refusals[0].faults[0]}" if refusals else ""
+    raise CmscError(f"{day} has no {run or 'settled'} run.{why} Settle it with `{command}`.")
+
+
+def manifest_of(home: Home, publication: int) -> dict[str, Any]:
+    """What a publication was made from: `inputs`, `rules`, `own_data` and `allow_gaps`; and its `files`."""
+    manifest: dict[str, Any] = json.loads((home.publication(publication) / MANIFEST).read_text(encoding="utf-8"))
+    return manifest
+
+
+def rules_of(home: Home, version: Version) -> Rulebook:
+    """The rulebook as it was when a version was settled."""
+    return Rulebook.load().overridden(manifest_of(home, version.publication)["rules"])

@@ -1,0 +1,34 @@
+-- Rounding is half away from zero. DuckDB's `round` does that exactly on decimals, but `/` gives
+-- floats, so every division is made here, on integers.
+
+-- Cutting off after one more digit keeps all that decides the rounding: 7 / 2 -> 35 -> 3.5 -> 4.
+create or replace macro rounded_quotient(dividend, divisor) as (
+    ((dividend * 10 // divisor)::decimal(18, 0) * 0.1)::bigint
+);
+
+-- The same for a 128-bit dividend. Such division is ten times slower, so it is left to those that need it.
+create or replace macro rounded_wide_quotient(dividend, divisor) as (
+    case
+        when dividend between -900000000000000000 and 900000000000000000
+            then rounded_quotient(dividend::bigint, divisor)
+        else rounded_quotient(dividend, divisor)
+    end
+);
+
+create or replace macro to_cents(dollars) as ((dollars::decimal(22, 2) * 100)::bigint);
+create or replace macro from_cents(cents) as (cents::decimal(18, 0) * 0.01);
+create or replace macro to_thousandths(quantity) as ((quantity * 1000)::bigint);
+create or replace macro from_thousandths(thousandths) as (thousandths::decimal(18, 0) * 0.001);
+create or replace macro to_billionths(factor) as ((factor::decimal(28, 9) * 1000000000)::hugeint);
+create or replace macro from_billionths(billionths) as (billionths::decimal(18, 0) * 0.000000001);
+
+-- One interval's part of an hourly reading.
+create or replace macro twelfth_kwh(kwh) as (
+    from_thousandths(rounded_quotient(to_thousandths(kwh), 12))::decimal(15, 3)
+);
+
+-- One interval's part of an hourly rate in dollars. Half a cent is 6 twelfths, a whole number,
+-- so the fraction of a cent that `trunc` drops cannot change the result.
+create or replace macro twelfth_dollars(dollars_per_hour) as (
+    from_cents(rounded_quotient(trunc(dollars_per_hour::decimal(18, 5) * 100)::bigint, 12))
+);
