@@ -1,0 +1,1 @@
+"""What an analyst asks of settled runs: explanations, comparisons, reports and studies."""

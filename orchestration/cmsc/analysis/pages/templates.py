@@ -1,0 +1,46 @@
+"""Jinja templates in which users' text stays text."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from cmsc.engine.files import write_atomically
+from cmsc.faults import CmscError
+
+
+def render_page(module_file: str, template: str, *, title: str, **context: object) -> str:
+    """Fill a template that lies in the folder of a module."""
+    templates = Environment(
+        loader=FileSystemLoader([Path(module_file).parent, Path(__file__).parent]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["figure"] = _figure
+    templates.tests["figure"] = _is_figure
+    return templates.get_template(template).render(title=title, **context)
+
+
+def write_page(path: Path, page: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, page)
+    except OSError as error:
+        raise CmscError(f"{path}: cannot write the page: {error.strerror}.") from None
+
+
+def _is_figure(cell: object) -> bool:
+    return type(cell) in (int, Decimal)
+
+
+def _figure(cell: object) -> str:
+    """A number with its own decimals, grouped, and with a real minus sign."""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int | Decimal):
+        return f"{Decimal(cell):,f}".replace("-", "−")
+    return "" if cell is None else str(cell)
