@@ -7,17 +7,13 @@ create or replace macro curve_step(step_price, step_from, step_to) as (
     )
 );
 
--- A curve from its (mw, price) pairs, sorted. Equal pairs count once.
+-- A curve from its (mw, price) pairs, sorted. Each is zipped with the one before; equal pairs count once.
 create or replace macro curve_of(pairs) as (
-    list_filter(
-        list_transform(
-            pairs,
-            lambda pair, i: case  -- noqa: PRS
-                when i = 1 then curve_step(pair.price, 0, pair.mw)
-                when pair != pairs[i - 1] then curve_step(pair.price, pairs[i - 1].mw, pair.mw)
-            end
-        ),
-        lambda step: step is not null
+    list_transform(
+        list_filter(list_zip(pairs, list_prepend(null, pairs), true), lambda two: two[1] is distinct from two[2]),
+        lambda two: curve_step(
+            struct_extract(two[1], 'price'), coalesce(struct_extract(two[2], 'mw'), 0), struct_extract(two[1], 'mw')
+        )
     )
 );
 

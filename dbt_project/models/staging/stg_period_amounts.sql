@@ -11,4 +11,5 @@ select
     comment,
     place
 from seen
-qualify {{ is_latest('billing_period, section, participant_id, comment') }} and billing_period = strftime(trading_date, '%Y-%m')
+where billing_period = strftime(trading_date, '%Y-%m')
+qualify {{ is_latest('section, participant_id, comment') }}

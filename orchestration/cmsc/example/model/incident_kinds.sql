@@ -18,4 +18,4 @@ from (
     ('negative_offer', 'wind', false, false, -20000, 100, 30, null),  -- 3.5.6
     ('meter_gap', 'hydro', false, false, 200, 100, 50, null),
     ('meter_correction', 'hydro', false, false, 200, 100, 50, null)
-);
+) as kinds (incident, profile, is_event, needs_case, first_cents, market_pct, dispatch_pct, event_price);

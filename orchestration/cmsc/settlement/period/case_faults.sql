@@ -27,7 +27,7 @@ select
 from stg_cases as cases
 inner join case_events as events using (case_id)
 group by cases.trading_date, cases.place, cases.case_id
-having count(distinct events.resource_id, events.section) > 1
+having count(distinct events.resource_id) > 1 or count(distinct events.section) > 1
 union all
 -- Such a claim would hold its part of the line for ever, and never be posted.
 select
