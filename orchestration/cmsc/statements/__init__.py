@@ -1,0 +1,1 @@
+"""Settlement statements and invoices, computed from the published tables."""

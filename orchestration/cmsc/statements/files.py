@@ -1,0 +1,97 @@
+"""Every participant's statements, as `statements/DAY/RUN/PARTICIPANT-HASH.txt` in the home.
+
+The files are derived, so they are not flushed to disk. Each run's folder lists its files with their
+sizes, and one that a power cut or a user has spoilt is written again.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import shutil
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+
+from cmsc.engine.files import fresh_folder, lock
+from cmsc.rulebook import Period
+from cmsc.statements.editions import Edition, editions
+from cmsc.statements.lines import open_lines
+from cmsc.statements.owners import load_owners
+from cmsc.statements.writing import written
+from cmsc.store import Home
+
+MARKER = ".made-of.json"
+
+
+def refresh_statements(home: Home, first: date, last: date) -> dict[tuple[str, date], int]:
+    """Write what is missing or out of date. Returns the number of files of each run of each day."""
+    counts = {}
+    # The catalog is read under the lock, so that older statements never replace newer ones.
+    with lock(home.work / "statements.lock"):
+        for _, days in groupby(editions(home, first, last).items(), key=lambda item: Period.of(item[0])):
+            found = {edition: _count_if_current(home, edition) for _, runs in days for edition in runs}
+            if stale := [edition for edition, count in found.items() if count is None]:
+                found |= _rewrite(home, stale, [edition for edition in found if edition not in stale])
+            counts |= {(edition.run, edition.day): count or 0 for edition, count in found.items()}
+    return counts
+
+
+def statement_path(home: Home, participant: str, day: date, run: str) -> Path:
+    return _folder(_root(home), day, run) / _file_name(participant)
+
+
+def _root(home: Home) -> Path:
+    return home.path / "statements"
+
+
+def _folder(root: Path, day: date, run: str) -> Path:
+    return root / str(day) / run
+
+
+def _file_name(participant: str) -> str:
+    """The hash keeps `a/b` from `a_b`, and `ab` from `AB` on a disk that ignores case."""
+    readable = re.sub(r"[^A-Za-z0-9]", "_", participant)[:40]
+    return f"{readable}-{hashlib.sha256(participant.encode()).hexdigest()[:12]}.txt"
+
+
+def _count_if_current(home: Home, edition: Edition) -> int | None:
+    folder = _folder(_root(home), edition.day, edition.run)
+    try:
+        marker = json.loads((folder / MARKER).read_bytes())
+        whole = all((folder / name).stat().st_size == size for name, size in marker["sizes"].items())
+        return len(marker["sizes"]) if whole and marker["versions"] == edition.made_of else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _rewrite(home: Home, stale: Sequence[Edition], current: Sequence[Edition]) -> dict[Edition, int]:
+    root, days = _root(home), {edition.day for edition in stale}
+    with fresh_folder(root) as draft:
+        counts = _write(home, stale, draft)
+        for kept in current:
+            if kept.day in days:
+                shutil.copytree(_folder(root, kept.day, kept.run), _folder(draft, kept.day, kept.run))
+        for day in map(str, days):
+            # Between these two renames a day has no folder, and the next call writes it.
+            if (root / day).exists():
+                (root / day).rename(draft / f"replaced-{day}")
+            (draft / day).rename(root / day)
+    return counts
+
+
+def _write(home: Home, stale: Sequence[Edition], draft: Path) -> dict[Edition, int]:
+    sizes: dict[tuple[date, str], dict[str, int]] = {(edition.day, edition.run): {} for edition in stale}
+    for day, run in sizes:
+        _folder(draft, day, run).mkdir(parents=True)
+    with open_lines(home, stale) as con:
+        load_owners(con, home, stale)
+        for statement in written(con, "select distinct trading_date, run, participant_id from owners", draft):
+            path = _folder(draft, statement.day, statement.run) / _file_name(statement.participant)
+            sizes[statement.day, statement.run][path.name] = path.write_bytes(statement.content)
+    for edition in stale:
+        marker = {"versions": edition.made_of, "sizes": sizes[edition.day, edition.run]}
+        (_folder(draft, edition.day, edition.run) / MARKER).write_text(json.dumps(marker), encoding="utf-8")
+    return {edition: len(sizes[edition.day, edition.run]) for edition in stale}

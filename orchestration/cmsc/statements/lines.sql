@@ -1,0 +1,89 @@
+-- `item` tells apart manual lines of one charge type and resource. A posting's comment may change between runs.
+create temp view run_lines as
+with published as (
+    select
+        'DP' as record_type, false as of_period, '' as item, run, participant_id, trading_date, charge_type,
+        resource_id, hour, "interval", amount, zone, price_limit, op_market, op_dispatch, op_actual, reason_code,
+        if(kind in ('import', 'export'), tie_point_id, null) as tie_point_id,
+        if(kind in ('import', 'export'), zone, null) as tie_point_zone
+    from cmsc_lines
+    union all by name
+    select
+        'DP' as record_type, false as of_period, '' as item, run, participant_id, trading_date, charge_type,
+        '' as resource_id, hour, 0::tinyint as "interval", amount, pool,
+        weight_as_mwh(weight) as withdrawn_mwh, weight_as_mwh(total_weight) as market_withdrawn_mwh
+    from uplift_lines
+    union all by name
+    select
+        'MP' as record_type, kind != 'adjustment' as of_period,
+        concat_ws(' ', kind, section, if(kind != 'posting', comment, null)) as item,
+        run, participant_id, trading_date, charge_type, coalesce(resource_id, '') as resource_id,
+        0::tinyint as hour, 0::tinyint as "interval", sum(amount)::decimal(18, 2) as amount, comment, pool,
+        weight_as_mwh(weight) as withdrawn_mwh, weight_as_mwh(total_weight) as market_withdrawn_mwh
+    from manual_lines
+    group by all
+)
+
+select * from published
+where getvariable('participant') is null or participant_id = getvariable('participant');
+
+-- Zero lines are left out, except those of 3.5.4, which alone have a reason code.
+create temp view first_lines as
+select * from run_lines
+semi join (
+    select * from steps
+    where earlier_run is null
+) using (trading_date, of_period, run)
+where amount != 0 or reason_code is not null;
+
+create temp view later_steps as
+select distinct trading_date, of_period, run, earlier_run from steps
+where earlier_run is not null;
+
+-- A changed line has the difference, beside the later run's workings. One that vanished has no workings.
+create temp view changed_lines as
+with later as (
+    select run_lines.* from run_lines
+    semi join later_steps using (trading_date, of_period, run)
+),
+
+earlier as (
+    select run_lines.* replace (later_steps.run as run) from run_lines
+    inner join later_steps
+        on
+            run_lines.trading_date = later_steps.trading_date
+            and run_lines.of_period = later_steps.of_period
+            and run_lines.run = later_steps.earlier_run
+)
+
+select
+    record_type, of_period, item, run, participant_id, trading_date, charge_type, resource_id, hour, "interval",
+    coalesce(later.amount, 0) - coalesce(earlier.amount, 0) as amount,
+    coalesce(later.zone, earlier.zone) as zone,
+    if(later.amount is null, earlier.tie_point_id, later.tie_point_id) as tie_point_id,
+    if(later.amount is null, earlier.tie_point_zone, later.tie_point_zone) as tie_point_zone,
+    coalesce(later.comment, earlier.comment) as comment,
+    later.price_limit, later.op_market, later.op_dispatch, later.op_actual, later.reason_code,
+    later.pool, later.withdrawn_mwh, later.market_withdrawn_mwh
+from later
+full join earlier
+    using (record_type, of_period, item, run, participant_id, trading_date, charge_type, resource_id, hour, "interval")
+where
+    coalesce(later.amount, 0) != coalesce(earlier.amount, 0)
+    or (later.reason_code is not null and earlier.reason_code is null);
+
+create temp view statement_lines as
+with changes as (
+    select * from first_lines
+    union all by name
+    select * from changed_lines
+)
+
+select
+    changes.*,
+    steps.statement_run,
+    steps.settlement_type,
+    steps.printed_tax_rate,
+    tax_on(changes.amount, steps.tax_rate) as tax
+from changes
+inner join steps using (trading_date, of_period, run);

@@ -1,0 +1,36 @@
+-- Narrow decimals multiply several times faster, so the wide ones are left to amounts that need them.
+create temp macro tax_on(amount, rate) as (
+    if(abs(amount) < 1000000, round(amount * rate, 2), round(amount::decimal(26, 2) * rate, 2)::decimal(18, 2))
+);
+
+-- A weight is MW summed over intervals.
+create temp macro weight_as_mwh(weight) as (
+    ((weight * 10000)::bigint // 12)::decimal(18, 0) * 0.0001
+)::decimal(18, 3);
+
+-- What could break a record or start a formula is written as in a URL: `a|b` is `a%7Cb`, and `=1` is `%3D1`.
+create temp macro escaped_character(letter, place) as (
+    case
+        when regexp_matches(letter, '[|\p{Cc}\p{Zl}\p{Zp}]') then url_encode(letter)
+        when place = 1 and contains('=+-@" ', letter) then '%' || hex(letter)
+        else letter
+    end
+);
+
+create temp macro escaped(given) as (
+    case
+        when regexp_matches(given, '^[=+@" -]|[%|\p{Cc}\p{Zl}\p{Zp}]')
+            then array_to_string(
+                    list_transform(
+                        string_split(regexp_replace(given, '%([0-9A-Fa-f]{2})', '%25\1', 'g'), ''),
+                        lambda letter, place: escaped_character(letter, place)
+                    ),
+                    ''
+                )
+        else given
+    end
+);
+
+create temp macro unescaped(written) as (coalesce(try(url_decode(written)), written));
+
+create temp macro statement_date(trading_date) as (upper(strftime(trading_date, '%d-%b-%Y')));
