@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from cmsc.cli import export, rules, settle
+from cmsc.cli import check, explain, export, operate, rules, settle, status
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
@@ -19,6 +19,10 @@ app = typer.Typer(
 )
 for commands in (
     settle,
+    check,
+    status,
+    operate,
+    explain,
     export,
     rules,
 ):

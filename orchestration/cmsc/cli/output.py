@@ -65,7 +65,10 @@ def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
     if title:
         print(f"\n{printable(title)}")
     # Piped output is not wrapped, so that a row stays on one line.
-    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as drawn:
+        console.print(table)
+    print(re.sub(r" +$", "", drawn.get(), flags=re.MULTILINE), end="")
 
 
 def stream_csv(con: Connection, query: str) -> None:

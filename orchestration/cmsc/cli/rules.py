@@ -1,5 +1,6 @@
 """`cmsc rules`."""
 
+import textwrap
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -11,6 +12,7 @@ from cmsc.cli.output import emit, warn
 from cmsc.faults import CmscError
 
 app = typer.Typer()
+VALUE_WIDTH = 44
 
 
 @app.command()
@@ -34,7 +36,8 @@ def rules(
     for entry in book.entries.values():
         since, value = entry.since(day or today())
         note = f"unconfirmed: {entry.unconfirmed}" if entry.unconfirmed else ""
-        rows.append((entry.section, entry.name, _shown(value), since, "overridden" if entry.overridden else note))
+        shown = textwrap.fill(_shown(value), VALUE_WIDTH) if format == "table" else _shown(value)
+        rows.append((entry.section, entry.name, shown, since, "overridden" if entry.overridden else note))
     emit(("section", "entry", "value", "since", "note"), rows, format)
 
 

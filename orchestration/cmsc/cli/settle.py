@@ -10,14 +10,11 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from cmsc.cli.options import DateOrderOption, FromOption, HomeOption, RulesOption, Run, ToOption, date_option
+from cmsc.cli.options import DateOrderOption, FromOption, HomeOption, RulesOption, Run, ToOption, Verbose, date_option
 from cmsc.cli.output import tell
 from cmsc.faults import CmscError
 
 app = typer.Typer()
-Verbose = Annotated[
-    bool, typer.Option("--verbose", help="Show Dagster's and dbt's logs, which otherwise go to a file.")
-]
 
 
 @app.command()

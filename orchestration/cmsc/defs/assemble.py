@@ -7,11 +7,13 @@ from datetime import date
 
 import dagster as dg
 
+from cmsc.defs.automation import dead_run_sensor, input_sensor, period_sensor, run_schedule
 from cmsc.defs.input_assets import inputs
 from cmsc.defs.line_assets import day_assets, period_assets
 from cmsc.defs.model_assets import model_assets
 from cmsc.defs.partitions import Partitions
 from cmsc.defs.work import work_resource
+from cmsc.runs.agenda import SCHEDULED_RUNS
 from cmsc.store import Home
 
 DAYS_JOB, PERIODS_JOB = "settle_days", "close_periods"
@@ -27,6 +29,8 @@ def assemble(home: Home, until: date = date.min) -> dg.Definitions:
     return dg.Definitions(
         assets=[*for_days, for_periods],
         jobs=[days, periods],
+        schedules=[run_schedule(home, run, days) for run in SCHEDULED_RUNS],
+        sensors=[input_sensor(home, days), period_sensor(home, periods), dead_run_sensor(home)],
         resources={"work": work_resource(home)},
         # The steps of a run share one private database, so they share one process.
         executor=dg.in_process_executor,

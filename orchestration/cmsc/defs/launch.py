@@ -18,6 +18,7 @@ from cmsc.rulebook import Period
 from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.runs.settling import Outcome, settle
+from cmsc.statements.files import refresh_statements
 from cmsc.store.warehouse import refresh_warehouse
 
 if TYPE_CHECKING:
@@ -41,7 +42,9 @@ def settle_with_dagster(
             progress("Waiting for another `cmsc settle` on this home", 0, 0)
             held.enter_context(lock(home.work / "settle.lock"))
         outcome = settle(request, lazy, first, last, progress)
+        # What is derived is caught up here if an earlier run was killed just after it published.
         refresh_warehouse(home)
+        refresh_statements(home, outcome.days[0].day, outcome.days[-1].day)
     if lazy.runner:
         seconds = {
             "read and plan": time.perf_counter() - started - sum(lazy.seconds.values()),

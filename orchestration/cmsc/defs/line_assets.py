@@ -4,6 +4,7 @@ Each partition is reported by itself. So a refused day is red, beside the batch'
 """
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 import dagster as dg
 
@@ -16,6 +17,7 @@ from cmsc.runs.batch import LONGEST_BATCH
 from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.wording import why_not
+from cmsc.statements.files import refresh_statements
 from cmsc.store.tables import OUTPUTS
 
 DAY_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
@@ -31,6 +33,16 @@ PERIOD_BALANCES = dg.AssetCheckSpec(
     asset="manual_lines",
     blocking=True,
     description="Postings and shares add to 0.00, apart from adjustments and amounts that name no participant.",
+)
+STATEMENTS = dg.AssetSpec(
+    "statements",
+    deps=["cmsc_lines", "uplift_lines", "stg_adjustments"],
+    description="Each participant's statement file (3.5.5, 6.5.3), under `statements/` in the home. "
+    "A period's last day is written again when the period closes. A row is a file.",
+    group_name="daily_settlement",
+    metadata={"dagster/column_schema": dg.TableSchema([dg.TableColumn("record", "VARCHAR", "H, SC, DP or MP.")])},
+    kinds={"python"},
+    skippable=True,
 )
 
 
@@ -54,7 +66,7 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
     """They are one step, because a day is published whole or not at all."""
 
     @dg.multi_asset(
-        specs=[_spec(table, "daily_settlement", parents(table)) for table in DAY_TABLES],
+        specs=[*(_spec(table, "daily_settlement", parents(table)) for table in DAY_TABLES), STATEMENTS],
         check_specs=[HOURS_BALANCE],
         partitions_def=partitions.days,
         backfill_policy=dg.BackfillPolicy.multi_run(LONGEST_BATCH),
@@ -64,9 +76,12 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
         yield _balance(HOURS_BALANCE, unbalanced, work)
         for day_run in work.day_runs:
             work.ended += day_run.publish()
+        files = _write_statements(work)
         for plan in _green(work):
             for table in DAY_TABLES:
                 context.log_event(materialization(table, table, plan))
+            written = {"dagster/row_count": files.get((plan.run, plan.day), 0)}
+            context.log_event(materialization("statements", None, plan, **written))
         _fail_the_rest(work)
 
     return days
@@ -91,6 +106,7 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
         except Unbalanced as error:
             yield _balance(PERIOD_BALANCES, [str(error)], work)
             raise
+        _write_statements(work)
         for ended in _green(work):
             context.log_event(materialization("manual_lines", "manual_lines", ended))
         yield _balance(PERIOD_BALANCES, [], work)
@@ -107,6 +123,11 @@ def _balance(check: dg.AssetCheckSpec, out_of_balance: list[str], work: Work) ->
         description="Not tested: a part of the market need not balance." if work.request.own_data else None,
         metadata={"out of balance": out_of_balance},
     )
+
+
+def _write_statements(work: Work) -> dict[tuple[str, date], int]:
+    days = [plan.day for plan in work.ended]
+    return refresh_statements(work.request.home, min(days), max(days)) if days else {}
 
 
 def _green(work: Work) -> list[Plan]:

@@ -28,6 +28,7 @@ class StoredPart:
     folder: Path
     file: str
     sha256: str  # of the file as it was given
+    parts_sha256: str  # of the description of its parts, which has their hashes
     days: tuple[date, ...]  # the trading days that it has rows for, in order
 
     @property
@@ -77,13 +78,14 @@ class ParsedFiles:
 
     def stored(self, key: str, name: str) -> list[StoredPart]:
         folder = self.root / key
-        described = json.loads((folder / "parts.json").read_text(encoding="utf-8"))
+        text = (folder / "parts.json").read_bytes()
+        described, own_hash = json.loads(text), hashlib.sha256(text).hexdigest()
         parts = []
         for fields in described["parts"]:
             days = tuple(map(date.fromisoformat, fields.pop("days")))
             fields["faults"] = tuple(Fault.from_json(fault) for fault in fields["faults"])
             fields["warnings"] = tuple(fields["warnings"])
-            parts.append(StoredPart(Part(**fields), folder, name, described["sha256"], days))
+            parts.append(StoredPart(Part(**fields), folder, name, described["sha256"], own_hash, days))
         return parts
 
     def remember_hashes(self) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -21,6 +21,7 @@ class Snapshot:
     parts: tuple[StoredPart, ...]
     read_at: int = 0  # nanoseconds: of two runs at once, the one that read later wins
     skipped: tuple[str, ...] = ()  # a warning for each file that belongs to no table
+    overlay: frozenset[Path] = frozenset()  # the parts whose rows replace the others' rows of the same key
 
     @staticmethod
     def read(
@@ -29,6 +30,7 @@ class Snapshot:
         cache: Path,
         options: ReadOptions,
         on_file: Callable[[str], None] = lambda name: None,
+        unread: Container[str] = (),
     ) -> Snapshot:
         """Parse whatever the cache does not hold yet."""
         read_at = time.time_ns()
@@ -36,7 +38,7 @@ class Snapshot:
         cache.mkdir(parents=True, exist_ok=True)
         parsed = ParsedFiles(cache)
         by_content: dict[tuple[Path, str], StoredPart] = {}
-        for file in files:
+        for file in (file for file in files if file.holds not in unread):
             on_file(file.name)
             try:
                 parts = parsed.parts(con, file, options)
@@ -57,11 +59,18 @@ class Snapshot:
 
     def listing(self) -> list[dict[str, str]]:
         files = {stored.folder.name: stored for stored in self.parts}
-        return [{"key": key, "name": stored.file, "sha256": stored.sha256} for key, stored in files.items()]
+        return [
+            {"key": key, "name": stored.file, "sha256": stored.sha256, "parts_sha256": stored.parts_sha256}
+            for key, stored in files.items()
+        ]
 
     def within(self, first: date, last: date) -> Snapshot:
         """Only the files that can matter to these days."""
         return replace(self, parts=tuple(stored for stored in self.parts if stored.covers(first, last)))
+
+    def overlaid(self, extra: Snapshot) -> Snapshot:
+        """With rows that win over these, and that every run sees."""
+        return replace(self, parts=self.parts + extra.parts, overlay=frozenset(s.parquet for s in extra.parts))
 
     def of(self, *tables: str) -> list[StoredPart]:
         return [stored for stored in self.parts if stored.part.table in tables]

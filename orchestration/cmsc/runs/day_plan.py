@@ -10,11 +10,11 @@ from typing import Self, TypeVar
 
 from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import RUNS, Period
+from cmsc.rulebook import RUNS, Rulebook
 from cmsc.runs.fingerprints import TRADING, day_tables, days_with, fingerprints
 from cmsc.runs.request import Request, hash_of
 from cmsc.store import DAY, Version
-from cmsc.store.catalog import is_frozen
+from cmsc.store.catalog import is_frozen, label_of
 
 
 class State(StrEnum):
@@ -60,7 +60,7 @@ class Plan:
 
     @property
     def label(self) -> str:
-        return str(self.day if self.kind == DAY else Period.of(self.day))
+        return label_of(self.kind, self.day)
 
     def compared(self, input_hash: str, rules_hash: str, runs_issued: Iterable[str]) -> Self:
         """With the state that follows from what it would be made of now."""
@@ -117,7 +117,9 @@ def plan_days(request: Request, snapshot: Snapshot, days: Iterable[date]) -> lis
         plan = plan.compared(seen.input_hash, request.rules_hash(plan.day), runs_issued)
         plan = replace(plan, traded=not seen.seen.isdisjoint(TRADING))
         found = [fault for fault in faults if fault.touches(plan.day, plan.day, plan.as_of)]
-        found = found or _untimely(request, plan, plan.day in traded)
+        found = found or before_opening(request.rulebook, plan.day)
+        if plan.day in traded and not plan.traded:
+            found = found or _all_late(plan)
         attempt = hash_of(plan.input_hash, plan.rules_hash, standing, request.allow_gaps, found)
         plan = replace(plan, attempt_hash=attempt)
         return plan.refused(found) if found else plan
@@ -125,10 +127,11 @@ def plan_days(request: Request, snapshot: Snapshot, days: Iterable[date]) -> lis
     return [decided(plan) for plan in plans]
 
 
-def _untimely(request: Request, plan: Plan, has_trading_rows: bool) -> list[Fault]:
-    if plan.day < (opened := request.rulebook.opening_day):
-        return [Fault(f"{plan.day} is before the market opened on {opened}", "Correct the trading_date")]
-    if has_trading_rows and not plan.traded:
-        cause = f"every schedule and reading of {plan.day} was received after the run's date, {plan.as_of}"
-        return [Fault(cause, "Use --as-of to issue the run late")]
-    return []
+def before_opening(rules: Rulebook, day: date) -> list[Fault]:
+    cause = f"{day} is before the market opened on {rules.opening_day}"
+    return [Fault(cause, "Correct the trading_date", first_day=day, last_day=day)] if day < rules.opening_day else []
+
+
+def _all_late(plan: Plan) -> list[Fault]:
+    cause = f"every schedule and reading of {plan.day} was received after the run's date, {plan.as_of}"
+    return [Fault(cause, "Use --as-of to issue the run late")]

@@ -77,10 +77,6 @@ class Request:
         _write_if_changed(self.home.path / LAST_READ_FILE, snapshot.listing())
         return snapshot
 
-    def latest_input(self) -> Snapshot:
-        """The input folder as it is or, if it is gone, as it was last read."""
-        return self.read_input() if self.input and self.input.is_dir() else last_read(self.home)
-
     def remember(self) -> None:
         """So that the UI and `status` go on as this run did."""
         given = {name: getattr(self, name) for name in _SETTINGS}

@@ -10,7 +10,7 @@ from typing import Any
 
 from cmsc.engine import sql_beside
 from cmsc.faults import Fault
-from cmsc.rulebook import RUNS
+from cmsc.rulebook import RUNS, Period
 from cmsc.store.database import Database, Transaction
 
 DAY, PERIOD = "day", "period"
@@ -33,6 +33,10 @@ class Version:
     published_at: str = ""
 
     @property
+    def label(self) -> str:
+        return label_of(self.kind, self.day)
+
+    @property
     def warnings(self) -> list[Fault]:
         return [Fault.from_json(warning) for warning in self.summary.get("warnings", [])]
 
@@ -44,6 +48,10 @@ class Refusal:
     day: date
     attempt_hash: str  # of what was tried, so that a sensor does not try it again
     faults: tuple[Fault, ...]
+
+
+def label_of(kind: str, day: date) -> str:
+    return str(Period.of(day) if kind == PERIOD else day)
 
 
 def is_frozen(run: str, issued: Iterable[str]) -> bool:

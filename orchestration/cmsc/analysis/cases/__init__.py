@@ -1,0 +1,64 @@
+"""Recovery cases (3.5.6E) as an analyst follows them: their state, deadline and amount at stake."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from cmsc.engine import connect, records, sql_beside
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.runs.period_plan import stage_periods
+from cmsc.runs.request import Request
+from cmsc.settlement.cases import Case, visible_cases
+from cmsc.settlement.scope import Day
+from cmsc.store import DAY, Version
+from cmsc.store.reading import reading
+
+NO_CASE = "no case yet"
+
+
+@dataclass(frozen=True)
+class Matter:
+    """A case, or events that have none yet."""
+
+    case_id: str | None
+    state: str
+    next_deadline: date | None = None
+    participant_id: str | None = None
+    resource_id: str | None = None
+    section: str | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+    at_stake: Decimal | None = None
+    determined_amount: Decimal | None = None
+    posted_in: str | None = None
+
+
+def known_cases(request: Request, snapshot: Snapshot) -> list[Case]:
+    """Those received by the request's `today`."""
+    if not snapshot.of("cases"):
+        return []
+    with connect() as con:
+        stage_periods(con, snapshot, request.rulebook, [Day(request.today, request.today)])
+        return visible_cases(con, request.calendar).get(request.today, [])
+
+
+def versions_with_events(request: Request, run: str | None) -> list[Version]:
+    return [v for v in request.home.catalog.select(DAY, run) if v.summary["rows"].get("case_events")]
+
+
+def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter]:
+    """Amounts come from each day's `run`, else from its latest."""
+    with reading(request.home, versions_with_events(request, run), ["case_events", "recoveries"]) as con:
+        stakes = records(con, sql_beside(__file__, "stakes"))
+    found = []
+    for case in cases:
+        for stake in [stake for stake in stakes if stake["case_id"] == case.case_id] or [{"case_id": case.case_id}]:
+            matter = Matter(**stake, state=case.state(request.today), next_deadline=case.next_deadline(request.today))
+            if matter.state == "determined":
+                amount = matter.at_stake if case.amount is None else case.amount
+                matter = replace(matter, determined_amount=amount, posted_in=str(case.period))
+            found.append(matter)
+    ids = {case.case_id for case in cases}
+    return found + [Matter(**stake, state=NO_CASE) for stake in stakes if stake["case_id"] not in ids]

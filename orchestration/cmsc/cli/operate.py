@@ -1,0 +1,117 @@
+"""Commands that set a home up, run it and vouch for it."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cmsc.cli.options import FormatOption, FromOption, HomeOption, RunOption, ToOption, Verbose, iso_date, open_home
+from cmsc.cli.output import emit, tell
+from cmsc.faults import CmscError
+
+app = typer.Typer()
+
+
+@app.command()
+def init(
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="The home. Default: as for --home.")] = None,
+    home: HomeOption = None,
+) -> None:
+    """Make a home, with commented settings and an input folder of header-only templates."""
+    from importlib.resources import files
+
+    from cmsc.engine.files import write_atomically
+    from cmsc.ingest.templates import write_templates
+    from cmsc.store import Home
+    from cmsc.store.settings import SETTINGS_FILE
+    from cmsc.store.warehouse import refresh_warehouse
+
+    path = Home.locate(folder or home)
+    if (path / SETTINGS_FILE).exists():
+        raise CmscError(f"{path / SETTINGS_FILE} exists already. Edit it, or give another folder.")
+    refresh_warehouse(Home.open(path, create=True))
+    if not any((path / "input").glob("*")):
+        write_templates(path / "input")
+    write_atomically(path / SETTINGS_FILE, files("cmsc.store").joinpath(SETTINGS_FILE).read_text(encoding="utf-8"))
+    print(f"Made {path}. Look over {SETTINGS_FILE}, put your files in input/, then run:")
+    print(f"  cmsc ui --home {shlex.quote(str(path))}")
+
+
+@app.command()
+def ui(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1. The UI has no login.")] = 3000,
+    verbose: Verbose = False,
+    home: HomeOption = None,
+) -> None:
+    """Run the Dagster UI, the schedules and the sensors on this home, until Ctrl-C."""
+    opened = open_home(home)
+    tell("Starting Dagster")
+    from cmsc.defs.server import serve
+
+    serve(opened, port, verbose, lambda address: print(f"The UI is at {address}. Ctrl-C stops it.", flush=True))
+
+
+@app.command()
+def history(
+    when: Annotated[str, typer.Argument(metavar="DATE", help="A trading day, or a billing period as 2012-10.")],
+    format: FormatOption = "table",
+    home: HomeOption = None,
+) -> None:
+    """List every version of a day or period, with its as-of date and the hashes of its inputs and rules."""
+    from decimal import Decimal
+
+    from cmsc.rulebook import RUNS, Period
+    from cmsc.store import DAY, PERIOD
+    from cmsc.store.reading import settled_day
+
+    is_period = len(when) == len("2012-10")
+    day = Period.parse(when).last if is_period else iso_date(when)
+    opened = open_home(home)
+    versions = [
+        v for kind in ([PERIOD] if is_period else [DAY, PERIOD]) for v in opened.catalog.history(kind, day, day)
+    ]
+    if not versions and is_period:
+        raise CmscError(f"{when} is not closed. `cmsc status` shows what it waits for.")
+    if not versions:
+        settled_day(opened, day)
+    digits = 12 if format == "table" else None
+    rows = [
+        (
+            *(v.label, v.run, v.number, v.as_of, v.published_at, v.input_hash[:digits], v.rules_hash[:digits]),
+            Decimal(v.summary["dollars"].get("cmsc_lines", "0.00")) if v.kind == DAY else None,
+        )
+        for v in sorted(versions, key=lambda v: (v.kind, RUNS.index(v.run), v.number))
+    ]
+    emit(("of", "run", "version", "as_of", "published_at", "input_hash", "rules_hash", "cmsc"), rows, format)
+
+
+@app.command()
+def verify(
+    run: RunOption = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    files_only: Annotated[bool, typer.Option("--files-only", help="Check the hashes, and compute nothing.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Check every stored file against its hash, and compute every version again from its stored inputs."""
+    from datetime import date
+
+    from cmsc.runs.verification import FileAudit, recomputed_differences
+    from cmsc.store import DAY, PERIOD
+
+    opened = open_home(home)
+    audit = FileAudit(opened)
+    found = {line: None for publication in audit.manifests for line in audit.damage(publication)}
+    versions = [v for kind in (DAY, PERIOD) for v in opened.catalog.history(kind, first or date.min, last or date.max)]
+    # Damaged files would only be reported a second time, or not be readable at all.
+    versions = [] if files_only or found else [v for v in versions if run in (None, v.run)]
+    for publication in sorted({version.publication for version in versions}):
+        batch = [version for version in versions if version.publication == publication]
+        tell(f"Computing {batch[0].label} to {batch[-1].label}, {batch[0].run}")
+        found |= dict.fromkeys(recomputed_differences(opened, batch))
+    print(*found, sep="\n", end="\n" if found else "")
+    verdict = f"{len(found):,} faults" if found else "all as stored"
+    print(f"Checked {len(audit.hashes):,} files and computed {len(versions):,} versions again: {verdict}.")
+    if found:
+        raise typer.Exit(1)

@@ -1,0 +1,120 @@
+"""`cmsc status` and `cmsc cases`."""
+
+from dataclasses import astuple, fields
+from datetime import date
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cmsc.cli.options import FormatOption, FromOption, HomeOption, RunOption, ToOption, date_option, open_home
+from cmsc.cli.output import emit, print_table, printable, warn
+from cmsc.faults import CmscError, listed
+
+if TYPE_CHECKING:
+    from cmsc.analysis.status import Status
+    from cmsc.ingest.snapshot import Snapshot
+    from cmsc.runs.request import Request
+
+app = typer.Typer()
+cases_app = typer.Typer()
+app.add_typer(cases_app, name="cases")
+
+MARKS = {"settled": "#", "refused": "X", "due": "o", "out of date": "!", "frozen": "F", "not due": "-", "no data": "."}
+OnOption = Annotated[date | None, date_option("--as-of", "Show things as they stood on this date. Default: today.")]
+
+
+@app.command()
+def status(
+    first: FromOption = None, last: ToOption = None, format: FormatOption = "table", home: HomeOption = None
+) -> None:
+    """Show a calendar of days by run, the billing periods and what blocks them, and case deadlines."""
+    from cmsc.analysis.cases import known_cases
+    from cmsc.analysis.status import Standing, status_of
+
+    request, snapshot = _latest(home)
+    found = status_of(request, snapshot, first, last)
+    if format != "table":
+        emit([field.name for field in fields(Standing)], [astuple(standing) for standing in found.standings], format)
+        return
+    if found.months:
+        _print_days(found)
+        periods = [(s.label, s.run, s.state, s.version, s.why) for s in found.standings if s.kind == "period"]
+        print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
+    else:
+        print("No day is settled, and the input has no schedules or readings.")
+    undetermined = [case for case in known_cases(request, snapshot) if case.state(request.today) != "determined"]
+    if undetermined:
+        rows = [(case.case_id, case.state(request.today), case.response_due) for case in undetermined]
+        print_table(("case", "state", "deadline"), sorted(rows, key=itemgetter(2)), "Open cases")
+
+
+def _print_days(found: "Status") -> None:
+    from cmsc.runs.wording import spans
+
+    days = {(s.label, s.run): s for s in found.standings if s.kind == "day"}
+    print(f"{'':21}{''.join(f'{day:<5}' for day in range(1, 32, 5))}".rstrip())
+    for month in found.months:
+        for run in dict.fromkeys(run for _, run in days):
+            marks = "".join(MARKS[s.state] if (s := days.get((str(day), run))) else " " for day in month.days)
+            if marks.strip():
+                print(f"{month} {run:<13}{marks}")
+    print("   ".join(f"{mark} {state}" for state, mark in MARKS.items()))
+    if found.earlier_months:
+        print(f"{found.earlier_months} earlier months are not shown; --from shows them.")
+    troubled = groupby((s for s in days.values() if s.why), key=lambda s: (s.run, s.state, s.why))
+    rows = [(spans(date.fromisoformat(s.label) for s in alike), *key) for key, alike in troubled]
+    if rows:
+        print_table(("days", "run", "state", "why"), rows, "Days to look at")
+    if found.to_recalculate:
+        print(f"\nA recalculation would change {spans(found.to_recalculate)}: `cmsc settle --run recalculated`.")
+
+
+@cases_app.callback(invoke_without_command=True)
+def cases(
+    context: typer.Context,
+    run: RunOption = None,
+    on: OnOption = None,
+    format: FormatOption = "table",
+    home: HomeOption = None,
+) -> None:
+    """List recovery cases (3.5.6E) with their state, deadline and amount, and events that have no case yet."""
+    if context.invoked_subcommand:
+        context.obj = (run, on, home)
+        return
+    from cmsc.analysis.cases import Matter, known_cases, matters
+
+    request, snapshot = _latest(home, on)
+    known = known_cases(request, snapshot)
+    warn(listed([*snapshot.faults("cases"), *(fault for case in known for fault in case.faults())]))
+    emit([field.name for field in fields(Matter)], [astuple(matter) for matter in matters(request, known, run)], format)
+
+
+@cases_app.command()
+def notice(
+    context: typer.Context,
+    case_id: Annotated[str, typer.Argument(metavar="CASE", help="The case_id of its events.")],
+    run: RunOption = None,
+    home: HomeOption = None,
+) -> None:
+    """Write the notice of intent to recover, with the lines behind it."""
+    from cmsc.analysis.cases import known_cases
+    from cmsc.analysis.cases.notice import notice_of_intent
+
+    outer_run, on, outer_home = context.obj
+    request, snapshot = _latest(home or outer_home, on)
+    print(printable(notice_of_intent(request, case_id, known_cases(request, snapshot), run or outer_run)).rstrip())
+
+
+def _latest(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:
+    """The input folder as it is now or, if it cannot be read, as it was last read."""
+    from cmsc.runs.request import Request, last_read
+
+    request = Request.of(open_home(home), remembered=True, today=today)
+    try:
+        return request, request.read_input() if request.input else last_read(request.home)
+    except (CmscError, OSError) as error:
+        warn([f"the input is shown as it was last read. {error}"])
+        return request, last_read(request.home)
