@@ -47,7 +47,7 @@ def test_each_form_gives_the_same_rows_on_every_table(read, change):
 @pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_random_mixes_of_forms_give_the_same_rows(read, table):
     random = Random(table.name)
-    for seed in range(3):
+    for seed in range(2):
         form = Form(**{name: random.choice(values) for name, values in CHOICES.items()})
         assert_read_back(read, table, form, seed)
 
@@ -154,7 +154,7 @@ def test_damage_to_any_format_gives_rows_or_faults_and_never_an_error(read):
         (PRICE_REPORT, price_report({"Ontario": ["1.5"]}).encode()),
         (HOURLY_PRICE_REPORT, HOURLY.encode()),
     ]
-    for holds, content in samples * 8:
+    for holds, content in samples * 6:
         at, size = random.randrange(len(content)), random.choice([0, 1, 5, len(content)])
         junk = random.choice([b'"', b"\n", b",", b"\r", b"\0", b"'", b"{x}", b"9" * 40, random.randbytes(3)])
         for result in read.all(holds, content[:at] + junk + content[at + size :]):

@@ -151,6 +151,7 @@ def test_a_file_cut_off_in_a_row_refuses_every_day(read, lost):
         (METERS + "M" * limits.LINE_BYTES + GOOD, "longer than 65,536"),
         (METERS + GOOD * 20_000 + "M" * limits.LINE_BYTES + GOOD, "line 20002: The line is longer"),
         (METERS.strip() + ",x" * limits.COLUMNS + "\n", "limit is 500"),
+        (METERS + GOOD + "," * limits.COLUMNS + "\n", "line 3: There are 501 columns"),
         (gzip.compress(bytes(limits.MB)) * 40, "expands more than"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",

@@ -28,7 +28,7 @@ from cmsc.ingest.tables import TABLES
 __all__ = ["VERSION", "read_file"]
 
 # Parts are cached by content: raise this whenever the same bytes would be read differently.
-VERSION = 3
+VERSION = 4
 
 # The table that carries the fault when a file cannot be read at all.
 _FILLS = {

@@ -28,8 +28,10 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     if column.choices or column.form == "event_kind":
         return f"{cell} in ({', '.join(map(literal, choices_of(column, options))) or 'null'})"
     if column.decimals:
-        pattern = rf"-?[0-9]+(\.[0-9]{{1,{column.decimals}}}0*)?"
-    elif column.decimals == 0:
+        # Half of a meter file's numbers are zero.
+        number = literal(rf"-?[0-9]+(\.[0-9]{{1,{column.decimals}}}0*)?")
+        return f"({cell} = '0' or {cell} = '0.000' or regexp_full_match({cell}, {number}))"
+    if column.decimals == 0:
         pattern = "[0-9]{1,6}"
     elif column.form in _PLAIN_FORMS:
         pattern = _PLAIN_FORMS[column.form]

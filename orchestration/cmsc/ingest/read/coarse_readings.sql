@@ -5,7 +5,7 @@ with coarse as (
         trading_date,
         received,
         min(line) as line
-    from {rows} as part
+    from readings
     where not void
     group by meter_id, trading_date, received
     having count(*) >= 12 and (bool_and("interval" % 2 = 0) or bool_and("interval" % 3 = 0))
@@ -18,4 +18,3 @@ select
     min(line) as line
 from coarse
 group by trading_date, received
-order by line

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -93,12 +94,13 @@ def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
     types = {f"c{at}": "varchar" for at in range(header.width)}
     dialect = f"""delim = {literal(separator)}, quote = '"', escape = '"', skip = {skip},
         max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
-    part = read_clean(job, header, f"(select *, null as line from {delimited(path, types, dialect)})")
-    if part is None:
-        return None
+    with ThreadPoolExecutor(1) as pool:
+        counted = pool.submit(text.count_marks, path, separator)
+        part = read_clean(job, header, f"(select *, null as line from {delimited(path, types, dialect)})")
     # DuckDB passes over empty lines and trailing separators, and either could hide something.
-    expected = (skip + part.rows, above.count(separator) + part.rows * (width - 1))
-    return replace(part, first_line=skip + 1) if text.count_marks(path, separator) == expected else None
+    if part and counted.result() == (skip + part.rows, above.count(separator) + part.rows * (width - 1)):
+        return replace(part, first_line=skip + 1)
+    return None
 
 
 def _shows_decimal_point(layout: _Layout) -> bool:

@@ -85,10 +85,14 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def match_header(table: Table, names: Sequence[str], line: int | None = None) -> Header:
-    if len(names) > limits.COLUMNS:
-        cause = f"There are {len(names):,} columns, and the limit is {limits.COLUMNS}"
+def check_width(cells: Sequence[str], line: int | None) -> None:
+    if len(cells) > limits.COLUMNS:
+        cause = f"There are {len(cells):,} columns, and the limit is {limits.COLUMNS}"
         raise Unreadable(cause, "Remove the columns that are not needed", line)
+
+
+def match_header(table: Table, names: Sequence[str], line: int | None = None) -> Header:
+    check_width(names, line)
     plain = [_plain(name) for name in names]
 
     def places_of(column: Column) -> list[int]:

@@ -5,8 +5,8 @@ with given as (
         line,
         received,
         (hour::integer - 1) * 12 + coalesce("interval", 1) - 1 as place
-    from {rows} as part
-    where trading_date in {days} and not void
+    from spring_days
+    where not void
 )
 
 select
@@ -16,4 +16,3 @@ select
     case when count(received) = count(*) then min(received) end as received
 from given
 group by trading_date
-order by trading_date

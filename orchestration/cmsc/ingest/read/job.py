@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from cmsc.engine import Connection, literal
+from cmsc.engine import Connection, literal, sql_beside
 from cmsc.faults import Fault
 from cmsc.ingest.parts import Part, ReadOptions
 from cmsc.ingest.tables import Table
@@ -70,6 +70,12 @@ class Job:
         """A part as a relation, with every row's line."""
         line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
         return f"(select * replace ({line} as line) from {parquet(self.scratch / part.parquet)})"
+
+
+def query_on(name: str, **relations: str) -> str:
+    """The query in `name`.sql, given the relations that it reads. Its rows come in no set order."""
+    given = ", ".join(f"{key} as not materialized (from {relation})" for key, relation in relations.items())
+    return f"with {given} from (\n{sql_beside(__file__, name)}\n)"
 
 
 def exact(path: Path) -> str:

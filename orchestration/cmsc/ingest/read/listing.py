@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from cmsc.engine import literal, records, scalar, sql_beside
+from cmsc.engine import literal, records, scalar
 from cmsc.faults import FAULTS_SHOWN, Fault
 from cmsc.ingest.read.checks import UNCALCULATED, Check
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.header import TIMESTAMP
-from cmsc.ingest.read.job import BadCell, Job, shown
+from cmsc.ingest.read.job import BadCell, Job, query_on, shown
 from cmsc.ingest.read.numbers import Notation
 from cmsc.ingest.read.words import Vocabulary
 
@@ -45,14 +45,13 @@ class Listing:
         if self.grid.header.table.span == "standing":
             # The dates of a ragged row may be another column's.
             first, last = (f"case when failed != [-1] then {day} end" for day in (first, last))
-        query = sql_beside(__file__, "faults_kept").format(
-            checked=self.checked,
-            cells=self.grid.cells,
-            first_day=f"coalesce({first}, {literal(self._file_days['first_day'])})",
-            last_day=f"coalesce({last}, {literal(self._file_days['last_day'])})",
-            shown=FAULTS_SHOWN,
-        )
-        rows = records(self.job.con, query)
+        found = f"""(select line, unnest(failed) as failed, case when failed != [-1] then received end as received,
+            coalesce({first}, {literal(self._file_days["first_day"])})::date as first_day,
+            coalesce({last}, {literal(self._file_days["last_day"])})::date as last_day
+            from (from {self.checked} where failed is not null))"""
+        earliest = f"faults order by line, failed limit {FAULTS_SHOWN}"
+        query = query_on("faults_kept", faults=found, earliest=earliest, cells=self.grid.cells)
+        rows = records(self.job.con, f"{query} order by line, failed")
         faults = [self._fault(row) for row in rows]
         return [*faults[:-1], replace(faults[-1], unlisted=rows[0]["total"] - len(faults))]
 

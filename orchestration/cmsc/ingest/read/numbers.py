@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from cmsc.engine import literal, scalar, sql_beside
+from cmsc.engine import literal, scalar
 from cmsc.ingest.read.grid import Grid
-from cmsc.ingest.read.job import BadCell, Job
+from cmsc.ingest.read.job import BadCell, Job, query_on
 from cmsc.ingest.tables import Column
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
@@ -62,13 +62,10 @@ class Notation:
         if not scalar(job.con, f"select exists (from {grid.cells} where {marked})"):
             return cls()
         native = not grid.separator
-        query = sql_beside(__file__, "decimal_marks").format(
-            cells=", ".join(cells),
-            rows=grid.cells,
-            with_point=_holds("cell", _written_with(".")),
-            with_comma=_holds("cell", _written_with(",")),
-            native=literal(native),
-        )
+        point, comma = (_holds("cell", _written_with(mark)) for mark in ".,")
+        readings = f"""(select cell, {point} as with_point, {comma} as with_comma, {native} as native
+            from (select unnest([{", ".join(cells)}]) as cell from {grid.cells}))"""
+        query = query_on("decimal_marks", readings=readings)
         [(points, commas, point_groups, open_points, open_commas)] = job.con.execute(query).fetchall()
         if commas > points and native:
             return cls(",", "." if point_groups else "", native)

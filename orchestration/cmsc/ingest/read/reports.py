@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cmsc.engine import sql_beside
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.job import Job
+from cmsc.ingest.read.job import Job, query_on
 from cmsc.ingest.tables import DAY, HOUR, MW, PRICE, RESOURCE, SIGNED_MW, TEXT, Column, Table
 
 HOURLY_PRICES = Table(
@@ -46,5 +45,5 @@ def as_telemetry(job: Job, wide: Part) -> Part:
 
 
 def _turned(job: Job, wide: Part, query: str) -> Part:
-    path, rows = job.write(f"with report as {job.rows_of(wide)} {sql_beside(__file__, query)}")
+    path, rows = job.write(query_on(query, report=job.rows_of(wide)))
     return replace(wide, parquet=path.name, rows=rows, first_line=0)

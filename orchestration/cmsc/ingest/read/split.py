@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import csv
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from cmsc.engine import literal, scalar, sql_beside
+from cmsc.ingest.read import limits
 from cmsc.ingest.read.grid import Grid, stage_rows, trimmed
-from cmsc.ingest.read.header import Header
+from cmsc.ingest.read.header import Header, check_width
 from cmsc.ingest.read.job import Job, Unreadable, delimited, parquet
 
 _THOUSANDS = literal(r"[^0-9]*[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\)?")
+# A buffer's rows are held at once, and empty lines make very many.
+_WHOLE_LINES = rf"""delim = '', quote = '', escape = '', new_line = '\n',
+    max_line_size = {2 * limits.LINE_BYTES}, buffer_size = {8 * limits.LINE_BYTES}"""
 _QUOTES = "Close the quote, and double any quote inside a cell. If the file is cut off, copy it again"
 
 
@@ -45,21 +48,14 @@ def _is_ragged(header: Header, usual_width: int, numbers: list[int]) -> str:
 
 
 def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip: int) -> str | None:
-    """The cells of every line, or None if some quote does not close on its own line."""
-    mark = re.escape(separator) if separator == "|" else separator
-    quoted = ' *"(?:[^"]|"")*" *'
-    query = sql_beside(__file__, "split_lines").format(
-        lines=delimited(
-            path, {"text": "varchar"}, rf"delim = '', quote = '', escape = '', new_line = '\n', skip = {skip}"
-        ),
-        separator=literal(separator),
-        simply_quoted=literal(f'(?:(?:"[^"{mark}]*"|[^"{mark}]*){mark})*'),
-        well_quoted=literal(f'(?:(?:{quoted}| *| *[^" {mark}][^{mark}]*){mark})*'),
-        cell=literal(f"(?:{quoted}|[^{mark}]*){mark}"),
-    )
-    cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
+    """The cells of every line, or None if some line is not a row by itself."""
+    job.con.execute(sql_beside(__file__, "split_lines"))
+    lines = delimited(path, {"text": "varchar"}, f"{_WHOLE_LINES}, skip = {skip}")
+    split = f"select cells_of(coalesce(text, ''), {literal(separator)}, {limits.COLUMNS}) as cells from {lines}"
     picked = ", ".join(f"cells[{at + 1}] as c{at}" for at in places)
-    staged = parquet(job.write(f"select width, used, {cells} from (select width, used, {picked} from ({query}))")[0])
+    measured = f"select len(cells) as width, used_width(cells) as used, {picked} from ({split})"
+    cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
+    staged = parquet(job.write(f"select width, used, {cells} from ({measured})")[0])
     if scalar(job.con, f"select exists (from {staged} where width is null)"):
         return None
     return f"(select *, file_row_number + {skip + 1} as line from {staged})"
@@ -74,6 +70,7 @@ def _records(path: Path, header: Header, separator: str, skip: int) -> Iterator[
         line = skip + 1
         try:
             for row in reader:
+                check_width(row, line)
                 inner = (piece for cell in row if "\n" in cell for piece in cell.split("\n")[1:])
                 if any(piece.count(separator) >= header.width - 1 for piece in inner):
                     raise Unreadable("A quote opens here and takes in the rows below", _QUOTES, line)
