@@ -12,7 +12,7 @@ import xlsxwriter
 from cmsc.ingest.tables import DATE, FLAG, PRICE
 from tests.ingest.reading import EVENT_KINDS
 
-TEXTS = ("000123", "G 1", "Rivière", "=1+1", 'the "big" one', "a,b;c|d", "NULL", "O'Neil")
+TEXTS = ("000123", "G 1", "Rivière", "=1+1", 'the "big" one', "NULL", "O'Neil")
 DATE_FORMS = {
     "iso": str,
     "operator": lambda day: f"{day:%d-%b-%Y}".upper(),

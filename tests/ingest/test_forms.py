@@ -99,6 +99,7 @@ ROW = "M1,2012-10-01,1,1,0.5,0\n"
         (METERS + ROW * 2, [2, 3]),
         (METERS + ROW + ROW.strip(), [2, 3]),
         (METERS + ROW + "\n\n", [2]),
+        (METERS + "É" + ROW, [2]),
         (gzip.compress((METERS + ROW).encode()), [2]),
         ((METERS + ROW).encode("utf-16"), [2]),
         ("\ufeff" + (METERS + ROW).replace("\n", "\r\n"), [2]),
@@ -126,6 +127,13 @@ def test_a_plainly_written_file_is_read_in_one_pass(read, content, lines):
 def test_lines_stay_exact_where_rows_and_lines_part_ways(read, content, lines):
     result = read("meters", content)
     assert (result.lines, result.faults) == (lines, [])
+
+
+@pytest.mark.parametrize("separator", CHOICES["separator"])
+def test_quoted_cells_may_hold_separators_and_quotes(read, separator):
+    table = TABLES["adjustments"]
+    rows = [row | {"comment": 'a,b;"c"|d\te'} for row in random_rows(table, Random(1))]
+    assert read(table.name, saved(table, rows, Form(separator))[0]).rows == rows
 
 
 def test_a_cell_of_several_lines_may_end_the_file(read):

@@ -12,6 +12,7 @@ from cmsc.ingest.read.header import TIMESTAMP, Header
 from cmsc.ingest.read.job import Job
 from cmsc.ingest.tables import DATE, FLAG, SMALL, Column
 
+_ACCENTED = literal(r"[\pL\pN](.*[\pL\pN])?")
 _PLAIN_FORMS = {"zone": "[A-Z0-9]+", "month": "20[0-9]{2}-(0[1-9]|1[0-2])"}
 
 
@@ -36,7 +37,7 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     elif column.form in _PLAIN_FORMS:
         pattern = _PLAIN_FORMS[column.form]
     else:
-        return has_bare_ends(cell)
+        return f"({has_bare_ends(cell)} or regexp_full_match({cell}, {_ACCENTED}))"
     return f"regexp_full_match({cell}, {literal(pattern)})"
 
 

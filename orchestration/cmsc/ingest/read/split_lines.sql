@@ -23,9 +23,11 @@ case
     when is_well_quoted(text || mark, mark) then unquoted_cells(text || mark, mark)
 end;
 
+create or replace temp macro is_filled(cell) as trim(cell, ' ' || chr(9)) != '';
+
 -- How many cells there are up to the last that is not blank.
 create or replace temp macro used_width(cells) as
 case
     when cells[-1] >= '!' then len(cells)
-    else list_max(list_transform(cells, lambda cell, place: if(trim(cell, ' ' || chr(9)) = '', 0, place)))
+    else len(cells) + 1 - list_position(list_transform(list_reverse(cells), lambda cell: is_filled(cell)), true)
 end;
