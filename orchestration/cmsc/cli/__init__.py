@@ -7,7 +7,23 @@ import sys
 
 import typer
 
-from cmsc.cli import check, explain, export, operate, rules, settle, status
+from cmsc.cli import (
+    check,
+    diff,
+    explain,
+    export,
+    factors,
+    operate,
+    reconcile,
+    report,
+    rules,
+    settle,
+    sql,
+    statements,
+    status,
+    study,
+    whatif,
+)
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
@@ -23,7 +39,15 @@ for commands in (
     status,
     operate,
     explain,
+    diff,
+    sql,
     export,
+    statements,
+    reconcile,
+    report,
+    whatif,
+    study,
+    factors,
     rules,
 ):
     app.add_typer(commands.app)

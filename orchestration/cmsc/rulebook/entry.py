@@ -60,6 +60,8 @@ class Entry:
         return round(number, self._decimals()) == number and (number >= 0 or self._signed())
 
     def _largest(self) -> int:
+        if self.name.endswith("_rate"):  # a fraction
+            return 1
         return 99 if self.name.endswith("_pct") else LARGEST
 
     def _decimals(self) -> int:

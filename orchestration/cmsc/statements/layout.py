@@ -47,6 +47,6 @@ FIELDS = (
     Field("Per Unit Charge ID"),
     Field("Reason Code", "reason_code", _TEXT),
     Field("Comment", "comment", _TEXT),
-    Field("Tax Rate", "printed_tax_rate"),
+    Field("Tax Rate", "tax_rate", "printed_tax_rate"),
     Field("Tax Amount", "tax"),
 )

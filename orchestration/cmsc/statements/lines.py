@@ -11,6 +11,7 @@ from cmsc.rulebook import Rulebook
 from cmsc.statements.editions import Edition
 from cmsc.store import PERIOD, Home
 from cmsc.store.reading import reading, rules_of
+from cmsc.store.views import attach_versions
 
 TABLES = ("cmsc_lines", "uplift_lines", "manual_lines")
 SETTLEMENT_TYPES = {"preliminary": "P", "final": "F", "recalculated": "R"}
@@ -18,16 +19,28 @@ COPIED = "C"
 
 
 @contextmanager
-def open_lines(home: Home, editions: Sequence[Edition], participant: str | None = None) -> Iterator[Connection]:
-    """A connection with `run_lines`, each run's whole amounts, and `statement_lines`."""
-    versions = list({version: None for edition in editions for version in edition.versions})
-    with reading(home, versions, TABLES) as con:
-        con.execute(f"set variable participant = {literal(participant)}")
+def open_statements(home: Home) -> Iterator[Connection]:
+    """A connection with the macros that write and read records."""
+    with reading(home, [], []) as con:
         con.execute(sql_beside(__file__, "macros"))
-        con.execute(sql_beside(__file__, "steps"))
-        con.execute(f"insert into steps values {values(_steps(home, editions))}")
-        con.execute(sql_beside(__file__, "lines"))
         yield con
+
+
+@contextmanager
+def open_lines(home: Home, editions: Sequence[Edition], participant: str | None = None) -> Iterator[Connection]:
+    with open_statements(home) as con:
+        con.execute(f"set variable participant = {literal(participant)}")
+        attach_lines(con, home, editions)
+        yield con
+
+
+def attach_lines(con: Connection, home: Home, editions: Sequence[Edition], tables: Sequence[str] = ()) -> None:
+    """Create views `run_lines`, each run's whole amounts, and `statement_lines`; and any other published `tables`."""
+    versions = list(dict.fromkeys(version for edition in editions for version in edition.versions))
+    attach_versions(con, home, versions, tables=[*TABLES, *tables])
+    con.execute(sql_beside(__file__, "steps"))
+    con.execute(f"insert into steps values {values(_steps(home, editions))}")
+    con.execute(sql_beside(__file__, "lines"))
 
 
 def _steps(home: Home, editions: Sequence[Edition]) -> Iterator[tuple[object, ...]]:

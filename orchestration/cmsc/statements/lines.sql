@@ -4,6 +4,7 @@ with published as (
     select
         'DP' as record_type, false as of_period, '' as item, run, participant_id, trading_date, charge_type,
         resource_id, hour, "interval", amount, zone, price_limit, op_market, op_dispatch, op_actual, reason_code,
+        price, market_mw, dispatch_mw, actual_mw, section,
         if(kind in ('import', 'export'), tie_point_id, null) as tie_point_id,
         if(kind in ('import', 'export'), zone, null) as tie_point_zone
     from cmsc_lines
@@ -82,7 +83,9 @@ with changes as (
 select
     changes.*,
     steps.statement_run,
+    steps.run::run_name as first_stated_in,
     steps.settlement_type,
+    steps.tax_rate,
     steps.printed_tax_rate,
     tax_on(changes.amount, steps.tax_rate) as tax
 from changes

@@ -1,6 +1,9 @@
 -- Narrow decimals multiply several times faster, so the wide ones are left to amounts that need them.
 create temp macro tax_on(amount, rate) as (
-    if(abs(amount) < 1000000, round(amount * rate, 2), round(amount::decimal(26, 2) * rate, 2)::decimal(18, 2))
+    case
+        when amount between -999999.99 and 999999.99 then (amount::decimal(8, 2) * rate)::decimal(18, 2)
+        else (amount::decimal(26, 2) * rate)::decimal(18, 2)
+    end
 );
 
 -- A weight is MW summed over intervals.

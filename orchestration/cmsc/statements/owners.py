@@ -38,7 +38,7 @@ def load_owners(con: Connection, home: Home, editions: Iterable[Edition]) -> Non
         )
 
 
-def require_participant(home: Home, participant: str, edition: Edition | None = None) -> None:
+def require_participant(home: Home, participant: str, edition: Edition | None = None, place: str = "") -> None:
     """An error, unless the edition's resources, the latest day's or any published line names the participant."""
     versions = selected(home)
     days = [version for version in (*versions, *(edition.versions if edition else ())) if version.kind == DAY]
@@ -52,7 +52,7 @@ def require_participant(home: Home, participant: str, edition: Edition | None = 
             known |= {name for (name,) in con.execute(listed).fetchall()}
     if participant not in known:
         raise CmscError(
-            f"There is no participant {participant}.{nearest(participant, known)} "
+            f"{place}There is no participant {participant}.{nearest(participant, known)} "
             "Give a participant_id of the resources table."
         )
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from cmsc.engine import Connection, identifier, literal, sql_beside
 from cmsc.statements.layout import FIELDS
 
-# "C" sorts before "F" and "R", so a repeated line stands just above its difference.
-LINE_ORDER = "record_type, charge_type, resource_id, hour, \"interval\", item, run = 'recalculated', run desc"
-_STATEMENT_ORDER = "trading_date, statement_run, participant_id"
+# A repeated line stands just above its difference.
+LINE_ORDER = 'record_type, charge_type, resource_id, hour, "interval", item, first_stated_in'
+_STATEMENT_ORDER = "trading_date, statement_run::run_name, participant_id"
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Statement:
     day: date
     run: str
     participant: str
+    lines: int  # its DP and MP records
     content: bytes
 
 
@@ -35,7 +36,7 @@ def written(con: Connection, addressees: str, scratch: Path) -> Iterator[Stateme
     )
     with path.open("rb", buffering=1 << 20) as records:
         for day, run, participant, count, head in heads:
-            yield Statement(day, run, participant, b"".join([head.encode(), *islice(records, count)]))
+            yield Statement(day, run, participant, count, b"".join([head.encode(), *islice(records, count)]))
 
 
 def _record() -> str:

@@ -21,6 +21,14 @@ create table if not exists cmsc_versions (
     primary key (kind, run, day, number)
 );
 
+-- An issued invoice is a publication too. `number` is the order of issue.
+create table if not exists cmsc_invoices (
+    period text primary key,
+    number integer not null unique,
+    publication bigint not null references cmsc_publications (publication),
+    issued_at text not null
+);
+
 -- The last attempt at a day or period, if it was refused.
 create table if not exists cmsc_refusals (
     kind text not null,

@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from cmsc.engine import Connection, identifier, literal
@@ -13,6 +15,7 @@ from cmsc.engine.files import fresh_folder, publish_folder, sha256_of
 from cmsc.faults import BrokenInvariant
 from cmsc.store.catalog import Version
 from cmsc.store.home import MANIFEST, Home
+from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS, Table
 from cmsc.store.warehouse import refresh_warehouse
 
@@ -21,10 +24,8 @@ def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: d
     """Publish the connection's output tables for these days. `made_from` is kept in the manifest."""
     if not drafts:
         return []
-    publication = time.time_ns()
-    target = home.publication(publication)
-    with fresh_folder(home.published) as folder:
-        for table in OUTPUTS.values():
+    with write_publication(home, made_from) as (publication, folder):
+        for table in (OUTPUTS | REPORTS).values():
             if drafts[0].kind in table.kinds:
                 con.execute(
                     f"""copy (
@@ -32,14 +33,23 @@ def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: d
                         where trading_date in ({", ".join(literal(draft.day) for draft in drafts)})
                     ) to {literal(folder / f"{table.name}.parquet")} (compression zstd, compression_level 1)"""
                 )
-        files = {path.name: sha256_of(path) for path in sorted(folder.iterdir())}
-        (folder / MANIFEST).write_text(json.dumps(made_from | {"files": files}, indent=1), encoding="utf-8")
-        publish_folder(folder, target)
+    target = home.publication(publication)
     accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts)
     if not accepted:
         shutil.rmtree(target)
     refresh_warehouse(home)
     return accepted
+
+
+@contextmanager
+def write_publication(home: Home, made_from: dict[str, Any]) -> Iterator[tuple[int, Path]]:
+    """A new publication's number and a folder to fill. It then gets its manifest and its name, but no catalog entry."""
+    publication = time.time_ns()
+    with fresh_folder(home.published) as folder:
+        yield publication, folder
+        files = {path.name: sha256_of(path) for path in sorted(folder.iterdir())}
+        (folder / MANIFEST).write_text(json.dumps(made_from | {"files": files}, indent=1), encoding="utf-8")
+        publish_folder(folder, home.publication(publication))
 
 
 def as_declared(con: Connection, table: Table) -> str:

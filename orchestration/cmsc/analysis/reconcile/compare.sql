@@ -1,0 +1,105 @@
+create temp view their_lines as
+select
+    stated.* exclude (fields),
+    pairs.participant_id,
+    pairs.run
+from stated
+inner join pairs using (sheet, trading_date);
+
+-- A run that only the day or only its period has stands beside the other's latest before it.
+create temp view standing as
+select
+    steps.statement_run::varchar as statement_run,
+    steps.trading_date,
+    steps.of_period,
+    steps.run,
+    steps.tax_rate,
+    list_contains(getvariable('own_data')::bigint[], versions.publication) as own_data
+from steps
+inner join versions
+    on
+        steps.trading_date = versions.trading_date
+        and steps.run = versions.run
+        and steps.of_period = (versions.kind = 'period')
+qualify steps.run::run_name
+= max(steps.run::run_name) over (partition by steps.statement_run, steps.trading_date, steps.of_period);
+
+create temp table our_lines as
+with lines as (
+    select
+        run_lines.* replace (standing.statement_run as run, coalesce(run_lines.comment, '') as comment),
+        standing.tax_rate
+    from run_lines
+    inner join standing using (trading_date, of_period, run)
+)
+
+select * from lines
+semi join pairs using (participant_id, trading_date, run);
+
+-- Manual lines of one charge type and location are told apart where both sides have the same comment.
+create temp table shared_comments as
+select participant_id, trading_date, run, record_type, charge_type, resource_id, comment from their_lines
+where record_type = 'MP'
+intersect
+select participant_id, trading_date, run, record_type, charge_type, resource_id, comment from our_lines;
+
+create temp macro summed(lines) as table (
+    select
+        participant_id, trading_date, run, record_type, charge_type, resource_id, given.hour, given."interval",
+        coalesce(shared_comments.comment, '') as matched_comment,
+        sum(given.amount) as amount,
+        arg_max(given, given.recency) as latest
+    from query_table(lines) as given
+    left join shared_comments using (participant_id, trading_date, run, record_type, charge_type, resource_id, comment)
+    group by all
+);
+
+-- The workings of a line that was corrected are those of its last correction.
+create temp view theirs_in_order as
+select
+    *,
+    (list_position(['P', 'C', 'F', 'R'], settlement_type), line) as recency
+from their_lines;
+
+create temp view ours_in_order as
+select
+    *,
+    item as recency
+from our_lines;
+
+-- With a participant's own data, a share is known only where the whole market's pool was given.
+create temp view unknown_shares as
+select
+    charge_types.record_type,
+    charge_types.charge_type,
+    standing.statement_run as run,
+    trading_date,
+    hour
+from standing
+inner join charge_types on charge_types.is_share and standing.of_period = (charge_types.grain = 'day')
+cross join range(0, 25) as hours (hour)
+anti join market_totals using (run, trading_date, hour)
+where standing.own_data;
+
+create temp table compared as
+with matched as (
+    select
+        participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval",
+        theirs.amount::decimal(18, 2) as statement_amount,
+        ours.amount::decimal(18, 2) as our_amount,
+        coalesce(statement_amount, 0) - coalesce(our_amount, 0) as difference,
+        theirs.latest as their,
+        ours.latest as our
+    from summed('theirs_in_order') as theirs
+    full join summed('ours_in_order') as ours
+        using (
+            participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval", matched_comment
+        )
+    where theirs.amount is not null or ours.amount != 0
+)
+
+select
+    matched.*,
+    shares.run is not null and matched.our_amount is null as unchecked
+from matched
+left join unknown_shares as shares using (record_type, charge_type, run, trading_date, hour);

@@ -1,0 +1,74 @@
+-- Uplift is compared by the hour and a manual line by the day, however finely a statement gives them.
+create temp table stated as
+select
+    records.file,
+    records.sheet,
+    records.line,
+    records.record,
+    records.fields,
+    record_type,
+    charge_type,
+    records.trading_date,
+    charge_types.grain,
+    if(charge_types.grain = 'day', 0, whole_field(records.fields[4])) as hour,
+    if(charge_types.grain = 'interval', whole_field(records.fields[5]), 0) as "interval",
+    cents_field(records.fields[6]) as amount,
+    if(charge_types.grain = 'hour', '', unescaped(records.fields[8])) as resource_id,
+    upper(records.fields[9]) as settlement_type,
+    number_field(records.fields[10]) as withdrawn_mwh,
+    number_field(records.fields[13]) as price_limit,
+    number_field(records.fields[14]) as market_withdrawn_mwh,
+    number_field(records.fields[19]) as pool,
+    number_field(records.fields[28]) as op_market,
+    number_field(records.fields[29]) as op_dispatch,
+    number_field(records.fields[30]) as op_actual,
+    nullif(unescaped(records.fields[32]), '') as reason_code,
+    if(record_type = 'MP', unescaped(records.fields[33]), '') as comment,
+    number_field(records.fields[34]) as tax_rate
+from records
+inner join charge_types using (record_type, charge_type);
+
+create temp view record_faults as
+with widths as (
+    select
+        *,
+        len(fields) < 35 or array_to_string(fields[36:], '') != '' as misshapen
+    from stated
+),
+
+cells as (
+    select
+        file,
+        line,
+        fields,
+        unnest([
+            { 'field': 3, 'fault': 'date', 'good': trading_date is not null },
+            { 'field': 4, 'fault': 'hour', 'good': grain = 'day' or hour between 1 and 24 },
+            { 'field': 5, 'fault': 'interval', 'good': grain != 'interval' or "interval" between 1 and 12 },
+            { 'field': 6, 'fault': 'cents', 'good': amount is not null },
+            { 'field': 8, 'fault': 'location', 'good': grain != 'interval' or resource_id != '' },
+            { 'field': 9, 'fault': 'type', 'good': settlement_type in ('P', 'C', 'F', 'R') },
+            { 'field': 13, 'fault': 'number', 'good': fields[13] = '' or price_limit is not null },
+            { 'field': 28, 'fault': 'number', 'good': fields[28] = '' or op_market is not null },
+            { 'field': 29, 'fault': 'number', 'good': fields[29] = '' or op_dispatch is not null },
+            { 'field': 30, 'fault': 'number', 'good': fields[30] = '' or op_actual is not null }
+        ], recursive := true)
+    from widths
+    where not misshapen
+)
+
+select file, line, field, fault, fields[field] as cell from cells
+where good is not true
+union all
+select file, line, 0 as field, 'width' as fault, len(fields)::varchar as cell from widths
+where misshapen
+union all
+select file, line, 2 as field, 'whole' as fault, fields[2] as cell from records
+where record_type in ('DP', 'MP') and charge_type is null and len(fields) > 1
+union all
+select file, line, 0 as field, 'separator' as fault, record as cell from records
+where regexp_matches(record_type, '^"?[DM]P\W') or (record_type in ('DP', 'MP') and len(fields) = 1)
+union all
+select file, line, 3 as field, 'date' as fault, fields[3] as cell from records
+semi join headers using (file, line)
+where trading_date is null;
