@@ -11,3 +11,6 @@ models:
     marts:
       +contract:
         enforced: true
+    reports:
+      +contract:
+        enforced: true

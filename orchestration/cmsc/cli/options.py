@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from cmsc.faults import UsageError
+
 if TYPE_CHECKING:
     from cmsc.store import Home
 
@@ -17,10 +19,12 @@ Format = Literal["table", "csv", "json"]
 
 
 def iso_date(text: str) -> date:
-    with suppress(ValueError):
-        if date(1900, 1, 1) <= (day := date.fromisoformat(text)) <= date(2200, 1, 1):
-            return day
-    raise typer.BadParameter(f"{text} is not a date. Write it as 2012-10-01.")
+    from cmsc.rulebook.calendar import parse_day
+
+    try:
+        return parse_day(text)
+    except UsageError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def date_option(name: str, about: str) -> Any:
@@ -41,6 +45,9 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 XlsxOption = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Write a workbook as well.")]
 Verbose = Annotated[
     bool, typer.Option("--verbose", help="Show Dagster's and dbt's logs, which otherwise go to a file.")
+]
+TelemetryOption = Annotated[
+    Path | None, typer.Option("--input", metavar="DIR", help="Telemetry. Default: the input as it was last read.")
 ]
 DateOrderOption = Annotated[
     Literal["dmy", "mdy"] | None, typer.Option("--date-order", help="How to read a date such as 01/10/2012.")

@@ -73,15 +73,34 @@ def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
 
 def stream_csv(con: Connection, query: str) -> None:
     """A result of any size, written by DuckDB."""
+    _stream(con, query, "format csv, header")
+
+
+def stream_json(con: Connection, query: str) -> None:
+    from cmsc.engine import identifier
+
+    described = con.execute(f"describe {query}").fetchall()
+    columns = (
+        f"{identifier(name)}{'::varchar' if sql_type.startswith('DECIMAL') else ''} as {identifier(name)}"
+        for name, sql_type, *_ in described
+    )
+    _stream(con, f"select {', '.join(columns)} from ({query})", "format json, array true")
+
+
+def _stream(con: Connection, query: str, options: str) -> None:
     from cmsc.engine import literal
 
     with TemporaryDirectory(prefix="cmsc-") as folder:
-        path = Path(folder) / "rows.csv"
-        con.execute(f"copy ({query}) to {literal(path)} (header)")
-        sys.stdout.flush()
-        with path.open("rb") as rows:
-            shutil.copyfileobj(rows, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        path = Path(folder) / "rows"
+        con.execute(f"copy ({query}) to {literal(path)} ({options})")
+        stream_file(path)
+
+
+def stream_file(path: Path) -> None:
+    sys.stdout.flush()
+    with path.open("rb") as rows:
+        shutil.copyfileobj(rows, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
 
 
 def _plain(cell: object) -> object:

@@ -5,19 +5,23 @@ Each partition is reported by itself. So a refused day is red, beside the batch'
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import dagster as dg
 
+from cmsc.analysis.report import report_path
 from cmsc.defs.lineage import LINEAGE, parents
 from cmsc.defs.metadata import column_lineage, columns_of, materialization
 from cmsc.defs.partitions import Partitions, days_of_a_period
 from cmsc.defs.work import Work
 from cmsc.faults import listed
+from cmsc.rulebook import Period
 from cmsc.runs.batch import LONGEST_BATCH
 from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.wording import why_not
 from cmsc.statements.files import refresh_statements
+from cmsc.store import Home
 from cmsc.store.tables import OUTPUTS
 
 DAY_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
@@ -108,11 +112,18 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
             raise
         _write_statements(work)
         for ended in _green(work):
-            context.log_event(materialization("manual_lines", "manual_lines", ended))
+            links = report_links(work.request.home, Period.of(ended.day), ended.run)
+            context.log_event(materialization("manual_lines", "manual_lines", ended, **links))
         yield _balance(PERIOD_BALANCES, [], work)
         _fail_the_rest(work)
 
     return periods
+
+
+def report_links(home: Home, period: Period, run: str) -> dict[str, Any]:
+    """Where `period_report` writes the page. A browser may refuse to follow a link to a file, hence the path too."""
+    path = report_path(home, period, run)
+    return {"report": dg.MetadataValue.url(path.as_uri()), "report file": dg.MetadataValue.path(path)}
 
 
 def _balance(check: dg.AssetCheckSpec, out_of_balance: list[str], work: Work) -> dg.AssetCheckResult:

@@ -57,19 +57,19 @@ def _built(name: str, folders: Sequence[str], stage: Stage, **partitioned: Any) 
         try:
             work.advance(stage)
         except FailedTest:
-            yield from _checks(context, work)
+            yield from checks_of(context, work)
             raise
         seconds = {result.node.name: round(result.execution_time, 3) for result in work.dbt_results}
         for model in (model for model in seconds if dg.AssetKey(model) in context.selected_asset_keys):
             if partitioned:
                 _count_by_day(context, work, model)
             yield dg.MaterializeResult(asset_key=model, metadata={"seconds": seconds[model]})
-        yield from _checks(context, work)
+        yield from checks_of(context, work)
 
     return models
 
 
-def _checks(context: dg.AssetExecutionContext, work: Work) -> Events:
+def checks_of(context: dg.AssetExecutionContext, work: Work) -> Events:
     for check in context.selected_asset_check_keys:
         ran = [r.failures or 0 for r in work.dbt_results if r.node.name == check.name and r.status != "skipped"]
         if ran:

@@ -57,7 +57,7 @@ class Work:
             request = replace(self.request, run=run)
             plans = plan_days(request, self.snapshot, days)
             opened.append(self.cleanup.enter_context(open_day_run(request, self.snapshot, plans)))
-            opened[-1].batch.dbt = self._build
+            opened[-1].batch.dbt = self.build
         return opened
 
     def advance(self, stage: Stage) -> None:
@@ -70,7 +70,7 @@ class Work:
             for plan in plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
                 yield request, plan
 
-    def _build(self, batch: Path, folders: Sequence[str]) -> None:
+    def build(self, batch: Path, folders: Sequence[str]) -> None:
         # Unit tests prove the models on made-up rows, so they belong to the test suite.
         arguments = ["build", "--exclude-resource-type", "unit_test", "--select", *folders]
         results = dbt_runner.invoke(arguments, batch, self.request.home.logs, self.verbose)

@@ -21,8 +21,12 @@ def load_inputs(
     *,
     tables: Iterable[str] = TABLES,
     only: Mapping[str, str] | None = None,
+    copy: bool = False,
 ) -> None:
-    """Hourly rows are spread over their intervals here. `only` narrows a table by a SQL condition."""
+    """Hourly rows are spread over their intervals here.
+
+    `only` narrows a table by a SQL condition. `copy` makes tables in place of views, which pays for a few rows.
+    """
     names = literal([stored.name for stored in snapshot.parts])
     statements = [
         "create schema if not exists inputs",
@@ -36,7 +40,9 @@ def load_inputs(
         rows = f"select * from ({as_read(snapshot, table, first, last)}) where ({') and ('.join(conditions)})"
         if "interval" in table.key:
             rows = _spread(rows, table)
-        statements.append(f"create or replace view inputs.{name} as {rows}")
+        if any(stored.parquet in snapshot.overlay for stored in snapshot.of(name)):
+            rows = _overlaid(rows, table, snapshot)
+        statements.append(f"create or replace {'table' if copy else 'view'} inputs.{name} as {rows}")
     con.execute(";\n".join(statements))
 
 
@@ -72,3 +78,17 @@ def _spread(rows: str, table: Table) -> str:
         select hourly.* replace (twelve.number::tinyint as "interval"{twelfths})
         from ({rows}) as hourly, range(1, 13) as twelve (number) where hourly."interval" is null
     )"""
+
+
+def _overlaid(rows: str, table: Table, snapshot: Snapshot) -> str:
+    """The overlay's latest revision of each key, as if received from the start, in place of any other."""
+    numbers = [number for number, stored in enumerate(snapshot.parts) if stored.parquet in snapshot.overlay]
+    in_overlay = f"list_contains({literal(numbers)}, place >> {LINE_BITS})"
+    key = [identifier(name) for name in table.key]
+    return f"""with every_row as not materialized ({rows}), overlay as (from every_row where {in_overlay})
+        select * from every_row
+        anti join overlay on {" and ".join(f"every_row.{name} is not distinct from overlay.{name}" for name in key)}
+        union all
+        select * replace (null::date as received) from overlay
+        qualify overlay.received is not distinct from
+            max(overlay.received) over (partition by hourly_report, {", ".join(key)})"""

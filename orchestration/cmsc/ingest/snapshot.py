@@ -72,6 +72,9 @@ class Snapshot:
         """With rows that win over these, and that every run sees."""
         return replace(self, parts=self.parts + extra.parts, overlay=frozenset(s.parquet for s in extra.parts))
 
+    def only(self, *tables: str) -> Snapshot:
+        return replace(self, parts=tuple(self.of(*tables)))
+
     def of(self, *tables: str) -> list[StoredPart]:
         return [stored for stored in self.parts if stored.part.table in tables]
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from cmsc.engine import Connection, identifier, literal, parquet
 from cmsc.store.catalog import Version
 from cmsc.store.home import Home
+from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS, Table
 
 
@@ -36,10 +37,11 @@ def attach_versions(
         f"unnest({literal(json.dumps(cells))}::json::{sql_type}[]) as {name}"
         for name, (sql_type, cells) in columns.items()
     )
+    declared = OUTPUTS | REPORTS
     statements = [
         f"create schema if not exists {schema}",
         f"create or replace table {schema}.versions as select {', '.join(unnested)}",
-        *(f"create or replace view {schema}.{n} as {_rows(home, OUTPUTS[n], versions, schema)}" for n in tables),
+        *(f"create or replace view {schema}.{n} as {_rows(home, declared[n], versions, schema)}" for n in tables),
     ]
     con.execute(";\n".join(statements))
 

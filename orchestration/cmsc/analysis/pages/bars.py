@@ -1,0 +1,34 @@
+"""Horizontal bars, side by side for each label."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+import altair as alt
+
+from cmsc.analysis.pages.charts import chart_data, inline_svg
+
+BAR_HEIGHT = 12
+
+
+def grouped_bars(
+    bars: Mapping[str, Sequence[Decimal | None]], series: Sequence[str], axis: str, numbers: str = ",.0f"
+) -> str:
+    """Each label has one value for each series. `numbers` is the axis's format. No bars give no chart."""
+    if not bars:
+        return ""
+    rows = [
+        {"label": label, "series": name, "value": value}
+        for label, values in bars.items()
+        for name, value in zip(series, values, strict=True)
+    ]
+    chart = alt.Chart(chart_data(rows), width=740, height=len(bars) * BAR_HEIGHT * (len(series) + 1))
+    return inline_svg(
+        chart.mark_bar().encode(
+            x=alt.X("value:Q", title=axis, axis=alt.Axis(format=numbers, tickCount=8)),
+            y=alt.Y("label:N", title=None, sort=None, axis=alt.Axis(ticks=False, domain=False, labelPadding=8)),
+            yOffset=alt.YOffset("series:N", sort=list(series)),
+            color=alt.Color("series:N", title=None, scale=alt.Scale(domain=list(series))),
+        )
+    )

@@ -1,0 +1,16 @@
+select
+    section,
+    case treatment
+        when 'excluded' then 'Not paid or not charged on the day'
+        when 'withheld' then 'Withheld on the day'
+        when 'recovered' then 'Taken back in this period'
+        when 'next_period' then 'Taken back in the next period'
+        when 'case' then 'Held for its case'
+    end as outcome,
+    pool,
+    count(*) as lines,
+    sum(amount) as amount
+from recoveries
+where is_shown(participant_id) and recoveries.amount != 0
+group by section, treatment, pool
+order by pool nulls first, section, treatment

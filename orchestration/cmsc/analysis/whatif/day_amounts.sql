@@ -1,0 +1,18 @@
+-- A line is its credit under 3.5.2, and whatever the rule that changed it took off.
+select
+    participant_id,
+    resource_id,
+    coalesce(lower(fuel), kind) as fuel,
+    case
+        when product != 'energy' then 'reserve'
+        when issued_dispatch_mw > issued_market_mw then 'constrained on'
+        else 'constrained off'
+    end as direction,
+    'cmsc' as part,
+    unnest(['3.5.2', section]) as section,
+    unnest([credit, amount - credit]) as amount
+from cmsc_lines
+union all by name
+select participant_id, 'uplift' as part, '3.9' as section, amount from uplift_lines
+union all by name
+select participant_id, resource_id, 'adjustments' as part, amount from manual_lines
