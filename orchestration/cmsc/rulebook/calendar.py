@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 from functools import cache
@@ -21,6 +22,13 @@ _observed = cache(observed)
 
 def today() -> date:
     return datetime.now(EST).date()
+
+
+def parse_day(text: str) -> date:
+    with suppress(ValueError):
+        if date(1900, 1, 1) <= (day := date.fromisoformat(text)) <= date(2200, 1, 1):
+            return day
+    raise UsageError(f"{text} is not a date. Write it as 2012-10-01.")
 
 
 def days_between(first: date, last: date) -> list[date]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cmsc.engine import Connection, literal, sql_beside
+from cmsc.settlement.events import idle_units
 from cmsc.settlement.units import EXCLUSIONS
 
 
@@ -12,7 +13,10 @@ def apply_exclusions(con: Connection) -> None:
         """create or replace temp table exclusions (
             line_id bigint, section varchar, amount decimal(18, 2), reason_code varchar)"""
     )
+    idle = idle_units(con)
     for unit in EXCLUSIONS:
+        if unit in idle:
+            continue
         con.execute(
             f"""insert into exclusions by name
             select matched.*, {literal(unit.section)} as section

@@ -5,6 +5,7 @@ from __future__ import annotations
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
+from cmsc.settlement.events import idle_units
 from cmsc.settlement.units import NEGATIVE_OFFERS, RECOVERIES
 
 
@@ -17,7 +18,10 @@ def apply_recoveries(con: Connection) -> None:
             {literal(NEGATIVE_OFFERS.pool)} as pool, 'next_period' as treatment
         from ({sql_beside(__file__, NEGATIVE_OFFERS.name)})"""
     )
+    idle = idle_units(con)
     for position, unit in enumerate(RECOVERIES, 1):
+        if unit in idle:
+            continue
         treatment = f"if(rules.{unit.name} = 'withhold', 'withheld', 'recovered')"
         con.execute(
             f"""insert into claims by name
