@@ -1,0 +1,145 @@
+-- A cause that is told on a line of another day or resource says whose it is.
+create macro told_elsewhere(why, trading_date, resource_id) as (
+    because(
+        why.cause,
+        if(why.cause = 'rule', why.subject, concat_ws(', ', resource_id, trading_date, why.subject)),
+        why.old, why.new, why.source
+    )
+);
+
+-- The days behind each share: an hour's own day, or a period's days.
+create view share_days as
+select change_id, pair as day_pair, participant_id, hour from changes
+where kind = 'uplift'
+union all
+select changes.change_id, period_days.day_pair, changes.participant_id, null as "hour"
+from changes
+inner join period_days using (pair)
+where changes.kind = 'share' and period_days.own_day;
+
+-- Zero shares are left out, so a pool is read from whichever of its shares are there.
+create table changed_pools as
+with shares as (
+    select pair, side, 'uplift' as kind, hour, pool, total_weight from paired_uplift
+    union all by name
+    select pair, side, kind, section, pool, total_weight from paired_manual_lines
+    where kind = 'share'
+)
+
+select
+    pair,
+    kind,
+    hour,
+    section,
+    coalesce(any_value(pool) filter (where side = 'old'), 0) as old_pool,
+    coalesce(any_value(pool) filter (where side = 'new'), 0) as new_pool,
+    any_value(total_weight) filter (where side = 'old') as old_total,
+    any_value(total_weight) filter (where side = 'new') as new_total
+from shares
+group by pair, kind, hour, section;
+
+create view changed_shares as
+select
+    changes.*,
+    pools.* exclude (pair, kind, hour, section)
+from changes
+inner join changed_pools as pools
+    on (changes.pair, changes.kind, changes.hour, changes.section)
+        is not distinct from (pools.pair, pools.kind, pools.hour, pools.section);
+
+-- The takings that a changed posting is made of, on either side.
+create table posted_takings as
+select
+    changes.change_id,
+    changes.pair as period_pair,
+    takings.*
+from changes
+inner join period_days using (pair)
+inner join changed_takings as takings using (resource_id, section)
+where
+    changes.kind = 'posting' and takings.pair = period_days.day_pair and takings.takes_otherwise
+    and list_contains(takings.owners, changes.participant_id)
+    and list_has_any(takings.treatments, if(period_days.own_day, ['recovered', 'case'], ['next_period', 'case']));
+
+create table case_causes as
+select distinct
+    changes.change_id,
+    inputs.why
+from changes
+inner join period_days using (pair)
+inner join sides on period_days.day_pair = sides.pair
+inner join case_events using (resource_id, section, participant_id, run, version)
+inner join input_causes as inputs on changes.pair = inputs.pair and case_events.case_id = inputs.item
+where changes.kind = 'posting' and case_events.trading_date = sides.trading_date and inputs.cause = 'case';
+
+create table causes as
+select changes.change_id, line_causes.why
+from changes
+inner join line_causes using (pair, resource_id, product)
+where changes.kind = 'cmsc' and line_causes.slot = slot_of(changes.hour, changes."interval")
+union
+select takings.change_id, told_elsewhere(line_causes.why, takings.trading_date, null) as why
+from posted_takings as takings
+inner join line_causes using (pair, resource_id, product, slot)
+union
+select change_id, why from case_causes
+union
+-- A day that only one close was made on, unless it is there for a case that has changed.
+select days.change_id, because('day', unpaired.trading_date, unpaired.old_value, unpaired.new_value, null) as why
+from (
+    select change_id, day_pair from share_days
+    union all
+    select change_id, pair from posted_takings
+    anti join case_causes using (change_id)
+) as days
+inner join unpaired_days as unpaired on days.day_pair = unpaired.pair
+union
+select change_id, because('pool', 'share of a pool that changed', old_pool, new_pool, null) as why
+from changed_shares
+where old_pool != new_pool
+union
+select change_id, because('weight', 'the market''s withdrawals', trimmed(old_total), trimmed(new_total), null) as why
+from changed_shares
+where old_total != new_total
+union
+select days.change_id, told_elsewhere(weights.why, weights.trading_date, weights.resource_id) as why
+from share_days as days
+inner join weight_causes as weights on days.day_pair = weights.pair and days.participant_id = weights.participant_id
+where coalesce(days.hour = weights.hour, true)
+union
+-- Weights may move between others and leave the total as it was, yet hand a cent left over elsewhere.
+select days.change_id, because('weight', 'the weights of others', 'as they were', 'shared differently', null) as why
+from share_days as days
+semi join changed_weights as weights on days.day_pair = weights.pair and coalesce(days.hour = weights.hour, true)
+semi join changed_shares as shares
+    on days.change_id = shares.change_id and shares.old_pool = shares.new_pool and shares.old_total = shares.new_total
+where days.change_id not in (
+        select own.change_id from share_days as own
+        semi join changed_weights as moved
+            on
+                own.day_pair = moved.pair and own.participant_id = moved.participant_id
+                and coalesce(own.hour = moved.hour, true)
+    )
+union
+select changes.change_id, inputs.why
+from changes
+inner join input_causes as inputs using (pair)
+where
+    inputs.cause in ('period amount', 'adjustment', 'market total')
+    and case changes.kind
+        when 'share' then list_contains(inputs.acts_on, changes.section)
+        when 'counterparty'
+            then
+                list_contains(inputs.acts_on, changes.section)
+                and (inputs.participant_id, inputs.item) = (changes.participant_id, changes.comment)
+        when 'adjustment'
+            then
+                (inputs.participant_id, inputs.resource_id, inputs.item) is not distinct from
+                (changes.participant_id, changes.resource_id, concat(changes.charge_type, ' ', changes.comment))
+        when 'uplift' then inputs.cause = 'market total' and inputs.from_slot = slot_of(changes.hour, 1)
+    end
+union
+select changes.change_id, rules.why
+from changes
+inner join rule_causes as rules using (pair)
+where list_contains(rules.acts_on, changes.kind);

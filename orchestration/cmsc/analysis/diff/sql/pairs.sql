@@ -1,0 +1,19 @@
+-- Each pair's old and new version. A `listed` pair has its lines reported; a `whole` one has both sides.
+create table sides (
+    pair integer,
+    side varchar,
+    kind varchar,
+    trading_date date,
+    run varchar,
+    version integer,
+    publication bigint,
+    listed boolean,
+    whole boolean
+);
+
+-- The pairs of days behind each pair of closes. The others than its own are earlier days that it posts for.
+create table period_days (pair integer, day_pair integer, own_day boolean);
+
+create table unpaired_days (pair integer, trading_date date, old_value varchar, new_value varchar);
+
+create table changed_rules (pair integer, subject varchar, old_value varchar, new_value varchar, acts_on varchar[]);

@@ -1,0 +1,63 @@
+create macro in_words(why) as (
+    concat(why.subject, ': ', coalesce(why.old, 'none'), ' → ', coalesce(why.new, 'none'), ' (' || why.source || ')')
+);
+
+create table diff_lines as
+with reasons as (
+    select
+        change_id,
+        list(why order by why.cause = 'weight', why.cause != 'pool', why) as causes,
+        count(*) - getvariable('causes_told') as untold
+    from causes
+    group by change_id
+),
+
+labels as (
+    select
+        pair,
+        any_value(run || ':' || version) filter (where side = 'old') as old_run,
+        any_value(run || ':' || version) filter (where side = 'new') as new_run
+    from sides
+    group by pair
+)
+
+select
+    changes.trading_date,
+    changes.hour,
+    changes."interval",
+    changes.participant_id,
+    changes.resource_id,
+    changes.kind,
+    changes.charge_type,
+    changes.section,
+    labels.old_run,
+    labels.new_run,
+    changes.old_amount,
+    changes.new_amount,
+    (changes.new_amount - changes.old_amount)::decimal(18, 2) as change,
+    coalesce(
+        array_to_string(list_sort(list_distinct(list_transform(reasons.causes, lambda why: why.cause))), ', '),
+        'unexplained'
+    ) as cause,
+    if(
+        reasons.causes is null,
+        ['no input or rule that it reads differs: were the two settled by different releases?'],
+        list_transform(reasons.causes[:getvariable('causes_told')], lambda why: in_words(why))
+        || if(reasons.untold > 0, [format('and {} more', reasons.untold)], [])
+    ) as told,
+    array_to_string(told, '; ') as detail,
+    coalesce(reasons.causes, []) as causes
+from changes
+inner join labels using (pair)
+left join reasons using (change_id);
+
+create view diff_totals as
+select
+    participant_id,
+    charge_type,
+    count(*) as changed_lines,
+    sum(old_amount) as old_amount,
+    sum(new_amount) as new_amount,
+    sum(change) as change
+from diff_lines
+group by participant_id, charge_type;

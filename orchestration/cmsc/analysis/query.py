@@ -1,0 +1,49 @@
+"""A user's own query, on the warehouse's tables, that can change nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from cmsc.engine import Connection, literal
+from cmsc.faults import UsageError
+from cmsc.store import DAY, PERIOD, Home
+from cmsc.store.reading import reading
+from cmsc.store.tables import OUTPUTS
+
+BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
+
+
+@contextmanager
+def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, Path]]:
+    """The query's result, and the one folder that it may be written to.
+
+    It has the views of `warehouse.duckdb` without opening that file, so no client is in its way.
+    """
+    versions = [version for kind in (DAY, PERIOD) for version in home.catalog.current(kind).values()]
+    files = [path for p in {v.publication for v in versions} for path in home.publication(p).glob("*.parquet")]
+    with TemporaryDirectory(prefix="cmsc-") as scratch, reading(home, versions) as con:
+        con.execute(
+            f"""set allowed_paths = {literal(files)}; set allowed_directories = {literal([scratch])};
+            set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""
+        )
+        try:
+            yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
+        except BAD_QUERY as error:
+            tables = f"\nThe tables are {', '.join(OUTPUTS)} and versions." if "Table with name" in str(error) else ""
+            raise UsageError(f"The query failed. {error}{tables}") from None
+
+
+def _sole_query(con: Connection, text: str) -> str:
+    """Without its semicolon, to stand in brackets, where nothing that writes can, not even in a WITH."""
+    statements = con.extract_statements(text)
+    # A PIVOT is parsed as several statements in one.
+    if len(statements) != 1 or statements[0].type.name not in ("SELECT", "MULTI"):
+        raise UsageError("Give one query that only reads, such as a SELECT. Nothing was run.")
+    encoded = text.encode()
+    ends = (start for start, _ in duckdb.tokenize(text) if encoded[start : start + 1] == b";")
+    return encoded[: next(ends, None)].decode()

@@ -1,0 +1,41 @@
+"""`cmsc sql`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
+from cmsc.cli.output import emit, stream_file, tell, warn
+
+app = typer.Typer()
+ROWS_SHOWN = 1000
+
+
+@app.command()
+def sql(
+    query: Annotated[
+        str, typer.Argument(metavar="QUERY", help="One DuckDB query, or - to read it from standard input.")
+    ],
+    format: FormatOption = "table",
+    xlsx: XlsxOption = None,
+    home: HomeOption = None,
+) -> None:
+    """Run a read-only query on the warehouse. Its tables hold every run, so filter on `run`."""
+    from cmsc.analysis.query import querying
+    from cmsc.engine.workbook import MOST_ROWS, write_workbook
+
+    with querying(open_home(home), sys.stdin.read() if query == "-" else query) as (result, scratch):
+        if xlsx:
+            write_workbook(xlsx, {"result": (result.columns, result.limit(MOST_ROWS + 1).fetchall())})
+            tell(f"Wrote {xlsx}.")
+        if format == "csv":
+            result.write_csv(str(scratch / "rows.csv"), header=True)
+            stream_file(scratch / "rows.csv")
+        elif format == "json":
+            emit(result.columns, result.fetchall(), format)
+        else:
+            rows = result.limit(ROWS_SHOWN + 1).fetchall()
+            emit(result.columns, rows[:ROWS_SHOWN])
+            if len(rows) > ROWS_SHOWN:
+                warn([f"only the first {ROWS_SHOWN:,} rows are shown. --format csv gives them all."])
