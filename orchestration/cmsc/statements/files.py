@@ -28,7 +28,7 @@ MARKER = ".made-of.json"
 
 def refresh_statements(home: Home, first: date, last: date) -> dict[tuple[str, date], int]:
     """Write what is missing or out of date. Returns the number of files of each run of each day."""
-    counts = {}
+    counts: dict[tuple[str, date], int] = {}
     # The catalog is read under the lock, so that older statements never replace newer ones.
     with lock(home.work / "statements.lock"):
         for _, days in groupby(editions(home, first, last).items(), key=lambda item: Period.of(item[0])):

@@ -13,7 +13,7 @@ from cmsc.store import PERIOD, Home
 from cmsc.store.reading import reading, rules_of
 from cmsc.store.views import attach_versions
 
-TABLES = ("cmsc_lines", "uplift_lines", "manual_lines")
+TABLES = ("cmsc_lines", "uplift_lines", "manual_lines", "market_totals")
 SETTLEMENT_TYPES = {"preliminary": "P", "final": "F", "recalculated": "R"}
 COPIED = "C"
 
@@ -29,15 +29,20 @@ def open_statements(home: Home) -> Iterator[Connection]:
 @contextmanager
 def open_lines(home: Home, editions: Sequence[Edition], participant: str | None = None) -> Iterator[Connection]:
     with open_statements(home) as con:
-        con.execute(f"set variable participant = {literal(participant)}")
-        attach_lines(con, home, editions)
+        attach_lines(con, home, editions, participant)
         yield con
 
 
-def attach_lines(con: Connection, home: Home, editions: Sequence[Edition], tables: Sequence[str] = ()) -> None:
-    """Create views `run_lines`, each run's whole amounts, and `statement_lines`; and any other published `tables`."""
+def attach_lines(con: Connection, home: Home, editions: Sequence[Edition], participant: str | None = None) -> None:
+    """Create `run_lines`, each run's whole amounts, and `statement_lines`."""
     versions = list(dict.fromkeys(version for edition in editions for version in edition.versions))
-    attach_versions(con, home, versions, tables=[*TABLES, *tables])
+    attach_versions(con, home, versions, tables=TABLES)
+    run_lines = sql_beside(__file__, "run_lines")
+    if participant is None:
+        con.execute(f"create temp view run_lines as {run_lines}")
+    else:  # so few that they are best read once
+        own = f"select * from ({run_lines}) where participant_id = {literal(participant)}"
+        con.execute(f"create temp table run_lines as {own}")
     con.execute(sql_beside(__file__, "steps"))
     con.execute(f"insert into steps values {values(_steps(home, editions))}")
     con.execute(sql_beside(__file__, "lines"))

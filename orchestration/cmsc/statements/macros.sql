@@ -12,24 +12,23 @@ create temp macro weight_as_mwh(weight) as (
 )::decimal(18, 3);
 
 -- What could break a record or start a formula is written as in a URL: `a|b` is `a%7Cb`, and `=1` is `%3D1`.
-create temp macro escaped_character(letter, place) as (
-    case
-        when regexp_matches(letter, '[|\p{Cc}\p{Zl}\p{Zp}]') then url_encode(letter)
-        when place = 1 and contains('=+-@" ', letter) then '%' || hex(letter)
-        else letter
-    end
+create temp macro escaped_within(given) as (
+    list_aggregate(
+        list_transform(
+            string_split(regexp_replace(given, '%([0-9A-Fa-f]{2})', '%25\1', 'g'), ''),
+            lambda c: if(regexp_matches(c, '[|\x00-\x1f\x7f-\x9f\x{2028}\x{2029}]'), url_encode(c), c)
+        ),
+        'string_agg', ''
+    )
 );
 
 create temp macro escaped(given) as (
     case
-        when regexp_matches(given, '^[=+@" -]|[%|\p{Cc}\p{Zl}\p{Zp}]')
-            then array_to_string(
-                    list_transform(
-                        string_split(regexp_replace(given, '%([0-9A-Fa-f]{2})', '%25\1', 'g'), ''),
-                        lambda letter, place: escaped_character(letter, place)
-                    ),
-                    ''
-                )
+        when regexp_matches(given, '^[=+@" -]|[%|\x00-\x1f\x7f-\x9f\x{2028}\x{2029}]')
+            then case
+                    when contains('=+-@" ', given[1]) then concat('%', hex(given[1]), escaped_within(substr(given, 2)))
+                    else escaped_within(given)
+                end
         else given
     end
 );

@@ -52,7 +52,7 @@ cells as (
             { 'field': 28, 'fault': 'number', 'good': fields[28] = '' or op_market is not null },
             { 'field': 29, 'fault': 'number', 'good': fields[29] = '' or op_dispatch is not null },
             { 'field': 30, 'fault': 'number', 'good': fields[30] = '' or op_actual is not null }
-        ], recursive := true)
+        ], recursive := true) as tested
     from widths
     where not misshapen
 )

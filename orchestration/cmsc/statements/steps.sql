@@ -1,4 +1,4 @@
-create temp type run_name as enum ('preliminary', 'final', 'recalculated');
+create type run_name as enum('preliminary', 'final', 'recalculated');
 
 -- A statement holds what each run up to its own changed, in the day's lines and in the period's.
 create temp table steps (
@@ -10,4 +10,4 @@ create temp table steps (
     settlement_type varchar,
     tax_rate decimal(10, 9),
     printed_tax_rate varchar
-)
+);

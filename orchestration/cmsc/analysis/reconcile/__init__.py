@@ -53,7 +53,7 @@ def reconcile(
         read_compared(con)
         _require_comparable(con, files)
         editions, warnings = pair_up(con, home, run, participant)
-        attach_lines(con, home, editions, tables=["market_totals"])
+        attach_lines(con, home, editions)
         standing = {version.publication for edition in editions for version in edition.standing}
         own_data = [publication for publication in standing if manifest_of(home, publication)["own_data"]]
         con.execute(f"set variable tolerance = {literal(tolerance)}; set variable own_data = {literal(own_data)}")

@@ -21,8 +21,10 @@ inner join versions
         steps.trading_date = versions.trading_date
         and steps.run = versions.run
         and steps.of_period = (versions.kind = 'period')
-qualify steps.run::run_name
-= max(steps.run::run_name) over (partition by steps.statement_run, steps.trading_date, steps.of_period);
+qualify
+    row_number() over (
+        partition by steps.statement_run, steps.trading_date, steps.of_period order by steps.run::run_name desc
+    ) = 1;
 
 create temp table our_lines as
 with lines as (

@@ -11,7 +11,7 @@ with skipped as (
     from records
     anti join stated using (sheet, line)
     anti join headers using (sheet, line)
-    where record_type != 'SC' or sheet not in (select headers.sheet from headers)
+    where record_type != 'SC' or sheet not in (select ours.sheet from headers as ours)
 ),
 
 skipped_kinds as (
