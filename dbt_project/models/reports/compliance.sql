@@ -31,13 +31,17 @@ compared as (
         metered.trading_date,
         metered.slot,
         if(metered.operational_mw is null, 'revenue', 'operational') as meter,
-        coalesce(if(meter = 'revenue', instructions.dispatch_mw, instructions.issued_dispatch_mw), 0) as instructed_mw,
+        coalesce(
+            if(meter = 'revenue', instructions.dispatch_mw, instructions.issued_dispatch_mw), 0
+        )::decimal(12, 3) as instructed_mw,
         coalesce(
             metered.operational_mw, 12 * if(resources.kind = 'generator', metered.injected_mwh, metered.withdrawn_mwh)
         )::decimal(18, 3) as metered_mw,
         -- Cut off, not rounded: a deviation has three decimals, so the comparison stays exact.
         trunc(
-            greatest(rules.compliance_deadband_mw, instructed_mw::decimal(20, 3) * rules.compliance_deadband_pct * 0.01),
+            greatest(
+                rules.compliance_deadband_mw, instructed_mw::decimal(20, 3) * rules.compliance_deadband_pct * 0.01
+            ),
             3
         )::decimal(18, 3) as deadband_mw
     from metered

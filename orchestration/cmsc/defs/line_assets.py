@@ -5,14 +5,13 @@ Each partition is reported by itself. So a refused day is red, beside the batch'
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
 
 import dagster as dg
 
-from cmsc.analysis.report import report_path
 from cmsc.defs.lineage import LINEAGE, parents
 from cmsc.defs.metadata import column_lineage, columns_of, materialization
 from cmsc.defs.partitions import Partitions, days_of_a_period
+from cmsc.defs.period_report import PERIOD_REPORT, report_links, write_reports
 from cmsc.defs.work import Work
 from cmsc.faults import listed
 from cmsc.rulebook import Period
@@ -21,7 +20,6 @@ from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.wording import why_not
 from cmsc.statements.files import refresh_statements
-from cmsc.store import Home
 from cmsc.store.tables import OUTPUTS
 
 DAY_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
@@ -98,12 +96,17 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
     ]
 
     @dg.multi_asset(
-        specs=[_spec("manual_lines", "billing_period", deps)],
+        specs=[_spec("manual_lines", "billing_period", deps), PERIOD_REPORT],
+        can_subset=True,
         check_specs=[PERIOD_BALANCES],
         partitions_def=partitions.periods,
         backfill_policy=dg.BackfillPolicy.multi_run(PERIODS_AT_ONCE),
     )
     def periods(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Iterator[dg.AssetCheckResult]:
+        home, selected = work.request.home, context.selected_asset_keys
+        if selected == {PERIOD_REPORT.key}:
+            write_reports(context, home, ((run, Period.of(day)) for run, days in work.dates.items() for day in days))
+            return
         try:
             for request, plan in work.period_plans():
                 work.ended.append(close_period(request, work.snapshot, plan))
@@ -112,18 +115,15 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
             raise
         _write_statements(work)
         for ended in _green(work):
-            links = report_links(work.request.home, Period.of(ended.day), ended.run)
+            links = report_links(home, Period.of(ended.day), ended.run)
             context.log_event(materialization("manual_lines", "manual_lines", ended, **links))
-        yield _balance(PERIOD_BALANCES, [], work)
+        if PERIOD_BALANCES.key in context.selected_asset_check_keys:
+            yield _balance(PERIOD_BALANCES, [], work)
+        if PERIOD_REPORT.key in selected:
+            write_reports(context, home, ((plan.run, Period.of(plan.day)) for plan in work.ended if plan.settled))
         _fail_the_rest(work)
 
     return periods
-
-
-def report_links(home: Home, period: Period, run: str) -> dict[str, Any]:
-    """Where `period_report` writes the page. A browser may refuse to follow a link to a file, hence the path too."""
-    path = report_path(home, period, run)
-    return {"report": dg.MetadataValue.url(path.as_uri()), "report file": dg.MetadataValue.path(path)}
 
 
 def _balance(check: dg.AssetCheckSpec, out_of_balance: list[str], work: Work) -> dg.AssetCheckResult:

@@ -1,4 +1,4 @@
-"""Assets that no settlement waits for: a period's page, the revised schedules and compliance."""
+"""The dbt models that no settlement waits for: the revised schedules and compliance."""
 
 from dataclasses import replace
 from datetime import date
@@ -7,20 +7,17 @@ import dagster as dg
 from dagster_dbt import dbt_assets
 
 from cmsc.analysis.posted import compliance_batches, post, schedule_batches, unposted_days, unsettled_bases
-from cmsc.analysis.report import report_path
-from cmsc.analysis.report.figures import figures_of
-from cmsc.analysis.report.scope import Scope
 from cmsc.defs.automation import Job
 from cmsc.defs.dbt_runner import manifest_json
-from cmsc.defs.line_assets import PERIODS_AT_ONCE, NotSettled, report_links
+from cmsc.defs.line_assets import NotSettled
 from cmsc.defs.model_assets import Events, Translator, checks_of
 from cmsc.defs.partitions import TIMEZONE, Partitions, key_of
 from cmsc.defs.work import TODAY_TAG, FailedTest, Work
 from cmsc.faults import Fault, listed
-from cmsc.rulebook import Period, days_between
+from cmsc.rulebook import days_between
 from cmsc.runs.batch import LONGEST_BATCH, Batch
 from cmsc.runs.wording import spans
-from cmsc.store import DAY, PERIOD, Home
+from cmsc.store import DAY, Home
 from cmsc.store.reports import COMPLIANCE, POSTED, REVISED_SCHEDULES
 
 
@@ -35,39 +32,6 @@ class DaysToPost(dg.Config):
             return days_between(date.fromisoformat(self.first or ""), date.fromisoformat(self.last or ""))
         except ValueError:
             raise dg.Failure("Give both `first` and `last`, as 2012-10-01.", allow_retries=False) from None
-
-
-def report_asset(partitions: Partitions) -> dg.AssetsDefinition:
-    @dg.multi_asset(
-        specs=[
-            dg.AssetSpec(
-                "period_report",
-                deps=["manual_lines"],
-                description="The billing period on one HTML page that works offline, as `cmsc report` writes it.",
-                group_name="billing_period",
-                kinds={"python"},
-                skippable=True,
-            )
-        ],
-        partitions_def=partitions.periods,
-        backfill_policy=dg.BackfillPolicy.multi_run(PERIODS_AT_ONCE),
-    )
-    def period_report(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Events:
-        from cmsc.analysis.report.page import write_report  # Altair would add a second to every `settle`
-
-        home = work.request.home
-        for run, days in work.dates.items():
-            for period in sorted({Period.of(day) for day in days}):
-                if not home.catalog.select(DAY, None, period.first, period.last):
-                    context.log.warning(f"{period} has no settled day, so it has no report.")
-                    continue
-                scope = Scope.of(home, period, run)
-                write_report(report_path(home, period, run), scope, figures_of(home, scope))
-                links, partition = report_links(home, period, run), key_of(PERIOD, run, period.last)
-                context.log_event(dg.AssetMaterialization("period_report", None, links, partition))
-        yield from ()
-
-    return period_report
 
 
 def revised_schedules_asset() -> dg.AssetsDefinition:

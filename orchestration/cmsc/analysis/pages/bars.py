@@ -9,7 +9,7 @@ import altair as alt
 
 from cmsc.analysis.pages.charts import chart_data, inline_svg
 
-BAR_HEIGHT = 12
+BAR_HEIGHT = 10
 
 
 def grouped_bars(
@@ -23,7 +23,7 @@ def grouped_bars(
         for label, values in bars.items()
         for name, value in zip(series, values, strict=True)
     ]
-    chart = alt.Chart(chart_data(rows), width=740, height=len(bars) * BAR_HEIGHT * (len(series) + 1))
+    chart = alt.Chart(chart_data(rows), width=800, height=len(bars) * BAR_HEIGHT * (len(series) + 1))
     return inline_svg(
         chart.mark_bar().encode(
             x=alt.X("value:Q", title=axis, axis=alt.Axis(format=numbers, tickCount=8)),

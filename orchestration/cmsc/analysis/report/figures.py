@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from cmsc.analysis.report.scope import Scope
@@ -16,7 +13,7 @@ from cmsc.store.reading import reading, selected
 from cmsc.store.views import attach_versions
 
 Rows = list[dict[str, Any]]
-QUERIES = ("charge_types", "hours", "fuels", "resources", "claims", "period_lines", "estimates", "revisions")
+QUERIES = ("charge_types", "hours", "fuels", "resources", "claims", "postings", "estimates", "revisions")
 COMPARED = ("preliminary", "final")
 
 
@@ -27,17 +24,11 @@ class Figures:
     fuels: Rows
     resources: Rows
     claims: Rows
-    period_lines: Rows
+    postings: Rows
     estimates: Rows
     revisions: Rows
     gaps: Rows
     compared: list[Version]  # the days, and the close, that have both a preliminary and a final run
-
-    def by_day(self) -> dict[tuple[date, str], Decimal]:
-        days: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
-        for row in self.hours:
-            days[row["trading_date"], row["direction"]] += row["amount"]
-        return days
 
 
 def figures_of(home: Home, scope: Scope) -> Figures:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
 
@@ -23,7 +22,6 @@ ZERO = Decimal("0.00")
 
 def write_report(path: Path, scope: Scope, figures: Figures) -> None:
     days = [version.day for version in scope.days]
-    shares = [[row["section"], row["amount"]] for row in figures.period_lines if row["kind"] == "share"]
     fuels = {row["name"]: (row["constrained_on"], row["constrained_off"], row["reserve"]) for row in figures.fuels}
     taken = _taken_back(scope, figures)
     page = render_page(
@@ -33,15 +31,13 @@ def write_report(path: Path, scope: Scope, figures: Figures) -> None:
         scope=scope,
         days=spans(days),
         notices=_notices(scope),
-        headlines=_headlines(figures, taken),
+        headlines=_headlines(scope, figures, taken),
         figures=figures,
         cells=_cells,
         most=ROWS_SHOWN,
-        daily=charts.daily_bars(figures.by_day(), days) if figures.hours else "",
-        heat_map=charts.heat_map(figures.hours, days) if figures.hours else "",
+        by_day=charts.days_and_hours(figures.hours, days) if figures.hours else "",
         fuel_bars=grouped_bars(fuels, charts.DIRECTIONS, "Dollars"),
         flows=charts.flows(taken),
-        shares=shares,
         compared=spans(version.day for version in figures.compared if version.kind == DAY),
         close_compared=any(version.kind == PERIOD for version in figures.compared),
         # A run's warnings name other participants' resources and files.
@@ -60,21 +56,16 @@ def _cells(rows: Rows, total: bool = False) -> list[list[object]]:
 
 def _taken_back(scope: Scope, figures: Figures) -> dict[tuple[str, str], Decimal]:
     """By section and pool: what the close posted or, before it, what the days have claimed."""
-    taken: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
     if scope.close:
-        for row in (row for row in figures.period_lines if row["kind"] == "posting"):
-            taken[row["section"], POOLS[row["section"]]] -= row["amount"]
-    else:
-        for row in (row for row in figures.claims if row["pool"]):
-            taken[row["section"], row["pool"]] += row["amount"]
-    return taken
+        return {(row["section"], POOLS[row["section"]]): -row["amount"] for row in figures.postings}
+    return {(row["section"], row["pool"]): row["amount"] for row in figures.claims if row["pool"]}
 
 
-def _headlines(figures: Figures, taken: dict[tuple[str, str], Decimal]) -> list[tuple[str, str]]:
+def _headlines(scope: Scope, figures: Figures, taken: dict[tuple[str, str], Decimal]) -> list[tuple[str, str]]:
     columns = {"CMSC paid on the day": "net", "Constrained on": "constrained_on"}
     columns |= {"Constrained off": "constrained_off", "Reserve": "reserve"}
     amounts = {label: sum((row[column] for row in figures.fuels), ZERO) for label, column in columns.items()}
-    amounts["Recoveries"] = sum(taken.values(), ZERO)
+    amounts["Taken back" if scope.close else "Claimed back"] = sum(taken.values(), ZERO)
     return [(label, f"{'−' if amount < 0 else ''}${abs(amount):,}") for label, amount in amounts.items()]
 
 

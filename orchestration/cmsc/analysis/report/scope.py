@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cmsc.analysis.basis import settled_range
 from cmsc.rulebook import RUNS, Period
-from cmsc.store import PERIOD, Home, Version
+from cmsc.store import DAY, PERIOD, Home, Version
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,14 @@ class Scope:
     @staticmethod
     def of(home: Home, period: Period, run: str | None = None, participant: str | None = None) -> Scope:
         """By default the period's latest close or, if it is open, each day's latest run."""
-        close = next(iter(home.catalog.select(PERIOD, run, period.last, period.last)), None)
-        run = close.run if close else run
-        days, _ = settled_range(home, None if run == "recalculated" else run, period.first, period.last)
-        latest = max((day.run for day in days), key=RUNS.index)
-        if not close and run not in (None, latest):
-            settled_range(home, run, period.first, period.last)  # says how to get that run
-        return Scope(period, run or latest, participant, days, close)
+        span = (period.first, period.last)
+        close = next(iter(home.catalog.select(PERIOD, run, *span)), None)
+        if not close:
+            days, _ = settled_range(home, run, *span)
+            return Scope(period, max((day.run for day in days), key=RUNS.index), participant, days, None)
+        # A recalculated close takes each day's latest run. It may have no days, only postings for earlier ones.
+        days = home.catalog.select(DAY, None if close.run == "recalculated" else close.run, *span)
+        return Scope(period, close.run, participant, days, close)
 
     @property
     def versions(self) -> list[Version]:

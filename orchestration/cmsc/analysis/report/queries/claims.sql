@@ -5,7 +5,7 @@ select
         when 'withheld' then 'Withheld on the day'
         when 'recovered' then 'Taken back in this period'
         when 'next_period' then 'Taken back in the next period'
-        when 'case' then 'Held for its case'
+        when 'case' then 'Taken back once its case is determined'
     end as outcome,
     pool,
     count(*) as lines,
