@@ -39,6 +39,7 @@ def _settings(home: Home) -> dict[str, Any]:
     events = {"base_dir": str(dagster_home(home) / "events")}
     return {
         "telemetry": {"enabled": False},
+        "nux": {"enabled": False},
         "event_log_storage": {"module": "cmsc.defs.event_log", "class": "EventLog", "config": events},
         "compute_logs": {
             "module": "dagster._core.storage.noop_compute_log_manager",

@@ -76,8 +76,9 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
     def days(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Iterator[dg.AssetCheckResult]:
         unbalanced = [str(hour) for day_run in work.day_runs for hour in day_run.unbalanced_hours()]
         yield _balance(HOURS_BALANCE, unbalanced, work)
-        for day_run in work.day_runs:
-            work.ended += day_run.publish()
+        with work.timed("publish days"):
+            for day_run in work.day_runs:
+                work.ended += day_run.publish()
         files = _write_statements(work)
         for plan in _green(work):
             for table in DAY_TABLES:
@@ -109,7 +110,8 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
             return
         try:
             for request, plan in work.period_plans():
-                work.ended.append(close_period(request, work.snapshot, plan))
+                with work.timed("close periods"):
+                    work.ended.append(close_period(request, work.snapshot, plan))
         except Unbalanced as error:
             yield _balance(PERIOD_BALANCES, [str(error)], work)
             raise
@@ -138,7 +140,8 @@ def _balance(check: dg.AssetCheckSpec, out_of_balance: list[str], work: Work) ->
 
 def _write_statements(work: Work) -> dict[tuple[str, date], int]:
     days = [plan.day for plan in work.ended]
-    return refresh_statements(work.request.home, min(days), max(days)) if days else {}
+    with work.timed("statements"):
+        return refresh_statements(work.request.home, min(days), max(days)) if days else {}
 
 
 def _green(work: Work) -> list[Plan]:

@@ -11,7 +11,7 @@ import dagster as dg
 from cmsc.defs.partitions import key_of
 from cmsc.faults import listed
 from cmsc.runs.day_plan import Plan
-from cmsc.store.tables import OUTPUTS
+from cmsc.store.tables import OUTPUTS, RUN, VERSION
 
 
 def column_lineage(made_from: Mapping[str, Sequence[str]]) -> dict[str, dg.TableColumnLineage]:
@@ -24,7 +24,9 @@ def column_lineage(made_from: Mapping[str, Sequence[str]]) -> dict[str, dg.Table
 
 
 def columns_of(table: str) -> dict[str, dg.TableSchema]:
-    columns = [dg.TableColumn(column.name, column.sql_type, column.about) for column in OUTPUTS[table].columns]
+    columns = [
+        dg.TableColumn(column.name, column.sql_type, column.about) for column in (RUN, *OUTPUTS[table].columns, VERSION)
+    ]
     return {"dagster/column_schema": dg.TableSchema(columns)}
 
 

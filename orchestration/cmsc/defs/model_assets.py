@@ -1,19 +1,17 @@
-"""The dbt models as assets, and their tests as asset checks.
-
-Staging and the steps between are built anew for each batch and have no partitions: every
-asset-day is two events to store. The marts are what an analyst looks at by day.
-"""
+"""The dbt models as assets, and their tests as asset checks."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import dagster as dg
-from dagster_dbt import DagsterDbtTranslator, dbt_assets
+from dagster_dbt import DagsterDbtTranslator, build_dbt_asset_specs, dbt_assets
+from dbt.artifacts.schemas.run import RunResult
 
 from cmsc.defs.dbt_runner import manifest_json
 from cmsc.defs.metadata import column_lineage
 from cmsc.defs.partitions import Partitions, key_of
 from cmsc.defs.work import FailedTest, Work
+from cmsc.engine.models import models_in
 from cmsc.runs.batch import LONGEST_BATCH, MART_FOLDERS, STAGING_FOLDERS, Stage
 from cmsc.store import DAY
 
@@ -33,40 +31,47 @@ class Translator(DagsterDbtTranslator):
         }
 
 
-def model_assets(partitions: Partitions) -> list[dg.AssetsDefinition]:
-    by_day = {
-        "partitions_def": partitions.days,
-        "backfill_policy": dg.BackfillPolicy.multi_run(LONGEST_BATCH),
-    }
-    return [
-        _built("staging", STAGING_FOLDERS, Stage.STAGED),
-        _built("metering", MART_FOLDERS[:-1], Stage.MODELLED),
-        _built("marts", MART_FOLDERS[-1:], Stage.MODELLED, **by_day),
-    ]
+def staging_specs() -> Sequence[dg.AssetSpec]:
+    """Staging exists only inside a batch, so it is built with the models that read it and cannot be launched.
+
+    Were it launchable, it would need day partitions, at two stored events for each model and day;
+    or have none, and then a backfill maps it onto all 27,000 partitions below, which takes minutes.
+    """
+    specs = build_dbt_asset_specs(
+        manifest=manifest_json(), select=" ".join(STAGING_FOLDERS), dagster_dbt_translator=Translator()
+    )
+    note = "To build it, launch any asset that reads it."
+    return [spec.replace_attributes(description=f"{note} {spec.description}") for spec in specs]
 
 
-def _built(name: str, folders: Sequence[str], stage: Stage, **partitioned: Any) -> dg.AssetsDefinition:
+def model_assets(partitions: Partitions) -> dg.AssetsDefinition:
     @dbt_assets(
         manifest=manifest_json(),
-        select=" ".join(folders),
-        name=name,
+        select=" ".join(MART_FOLDERS),
         dagster_dbt_translator=Translator(),
-        **partitioned,
+        partitions_def=partitions.days,
+        backfill_policy=dg.BackfillPolicy.multi_run(LONGEST_BATCH),
     )
     def models(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Events:
         try:
-            work.advance(stage)
+            work.advance(Stage.MODELLED)
         except FailedTest:
             yield from checks_of(context, work)
             raise
-        seconds = {result.node.name: round(result.execution_time, 3) for result in work.dbt_results}
-        for model in (model for model in seconds if dg.AssetKey(model) in context.selected_asset_keys):
-            if partitioned:
-                _count_by_day(context, work, model)
-            yield dg.MaterializeResult(asset_key=model, metadata={"seconds": seconds[model]})
+        built = {result.node.name: result for result in work.dbt_results}
+        for model in models_in(*STAGING_FOLDERS):
+            context.log_event(dg.AssetMaterialization(model, metadata=_figures(built[model])))
+        for model in (model for model in built if dg.AssetKey(model) in context.selected_asset_keys):
+            _count_by_day(context, work, model)
+            yield dg.MaterializeResult(asset_key=model, metadata={"seconds": round(built[model].execution_time, 3)})
         yield from checks_of(context, work)
 
     return models
+
+
+def _figures(result: RunResult) -> dict[str, float]:
+    rows = result.adapter_response.get("rows_affected")  # a view has none until it is read
+    return {"seconds": round(result.execution_time, 3)} | ({} if rows is None else {"dagster/row_count": rows})
 
 
 def checks_of(context: dg.AssetExecutionContext, work: Work) -> Events:

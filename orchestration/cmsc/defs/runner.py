@@ -16,9 +16,18 @@ from cmsc.defs.liveness import alive, fail_dead_runs
 from cmsc.defs.partitions import range_tags
 from cmsc.defs.work import Work
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.runs.batch import Stage
 from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
+
+STAGE_NAMES = {
+    Stage.LOADED: "load",
+    Stage.STAGED: "dbt staging",
+    Stage.CHECKED: "input checks",
+    Stage.MODELLED: "dbt totalization and conversion",
+    Stage.SETTLED: "CMSC, recoveries and uplift",
+}
 
 
 class DagsterRunner:
@@ -43,7 +52,8 @@ class DagsterRunner:
                 tags=range_tags(kind, request.run, plans[0].day, plans[-1].day) | {"dagster/max_retries": "0"},
                 run_config={"loggers": {"console": {"config": {"log_level": "DEBUG" if self.verbose else "CRITICAL"}}}},
             )
-        steps = self.instance.get_run_step_stats(run_id)
-        seconds = {step.step_key: (step.end_time or 0) - (step.start_time or 0) for step in steps}
-        seconds["Dagster between steps"] = time.perf_counter() - started - sum(seconds.values())
+        seconds = work.seconds
+        if kind == DAY:
+            seconds |= {STAGE_NAMES[stage]: spent for stage, spent in work.day_runs[0].batch.seconds.items()}
+        seconds["Dagster's steps and events"] = time.perf_counter() - started - sum(seconds.values())
         return cast("list[AnyPlan]", work.ended), seconds

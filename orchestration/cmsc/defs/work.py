@@ -5,6 +5,7 @@ A step asks for the stage that it needs, so any asset can be launched alone.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -43,6 +44,7 @@ class Work:
     verbose: bool = False
     ended: list[Plan] = field(default_factory=list)
     dbt_results: list[RunResult] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
     cleanup: ExitStack = field(default_factory=ExitStack)
 
     @cached_property
@@ -63,6 +65,12 @@ class Work:
     def advance(self, stage: Stage) -> None:
         for day_run in self.day_runs:
             day_run.batch.advance(stage)
+
+    @contextmanager
+    def timed(self, stage: str) -> Iterator[None]:
+        started = time.perf_counter()
+        yield
+        self.seconds[stage] = self.seconds.get(stage, 0) + time.perf_counter() - started
 
     def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:
         for run, days in self.dates.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -50,6 +51,7 @@ class Batch:
     allow_gaps: bool = False
     dbt: Callable[[Path, Sequence[str]], None] | None = None  # builds folders of models in a batch's folder
     stage: int = 0
+    seconds: dict[Stage, float] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
 
@@ -63,7 +65,9 @@ class Batch:
             Stage.SETTLED: self._settle,
         }
         while self.stage < stage:
-            steps[Stage(self.stage + 1)]()
+            started, step = time.perf_counter(), Stage(self.stage + 1)
+            steps[step]()
+            self.seconds[step] = time.perf_counter() - started
             self.stage += 1
 
     def refuse(self, faults: Iterable[Fault]) -> None:
