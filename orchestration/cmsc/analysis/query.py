@@ -11,9 +11,9 @@ import duckdb
 
 from cmsc.engine import Connection, literal
 from cmsc.faults import UsageError
-from cmsc.store import DAY, PERIOD, Home
+from cmsc.store import Home
 from cmsc.store.reading import reading
-from cmsc.store.tables import OUTPUTS
+from cmsc.store.warehouse import WAREHOUSE_TABLES, warehouse_versions
 
 BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
 
@@ -24,9 +24,9 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
 
     It has the views of `warehouse.duckdb` without opening that file, so no client is in its way.
     """
-    versions = [version for kind in (DAY, PERIOD) for version in home.catalog.current(kind).values()]
+    versions = warehouse_versions(home)
     files = [path for p in {v.publication for v in versions} for path in home.publication(p).glob("*.parquet")]
-    with TemporaryDirectory(prefix="cmsc-") as scratch, reading(home, versions) as con:
+    with TemporaryDirectory(prefix="cmsc-") as scratch, reading(home, versions, WAREHOUSE_TABLES) as con:
         con.execute(
             f"""set allowed_paths = {literal(files)}; set allowed_directories = {literal([scratch])};
             set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""
@@ -34,16 +34,23 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
         try:
             yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
         except BAD_QUERY as error:
-            tables = f"\nThe tables are {', '.join(OUTPUTS)} and versions." if "Table with name" in str(error) else ""
+            tables = (
+                f"\nThe tables are {', '.join(WAREHOUSE_TABLES)} and versions."
+                if "Table with name" in str(error)
+                else ""
+            )
             raise UsageError(f"The query failed. {error}{tables}") from None
 
 
 def _sole_query(con: Connection, text: str) -> str:
     """Without its semicolon, to stand in brackets, where nothing that writes can, not even in a WITH."""
+    try:
+        encoded = text.encode()
+    except UnicodeError:
+        raise UsageError("The query is not UTF-8 text. Nothing was run.") from None
     statements = con.extract_statements(text)
     # A PIVOT is parsed as several statements in one.
     if len(statements) != 1 or statements[0].type.name not in ("SELECT", "MULTI"):
         raise UsageError("Give one query that only reads, such as a SELECT. Nothing was run.")
-    encoded = text.encode()
     ends = (start for start, _ in duckdb.tokenize(text) if encoded[start : start + 1] == b";")
     return encoded[: next(ends, None)].decode()

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, timedelta
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
 from cmsc.engine.models import build_models
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import reach
 from cmsc.settlement.credit import compute_credits
 from cmsc.settlement.events import name_event_kinds
 from cmsc.settlement.exclusions import apply_exclusions
@@ -21,14 +20,8 @@ from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, reading, rules_of
 from cmsc.store.views import attach_versions
 
-LINE_MODELS = (
-    "delivered_energy",
-    "converted_schedules",
-    "converted_offers",
-    "stg_prices",
-    "stg_adjacent_offers",
-    "stg_adjacent_schedules",
-)
+LINE_MODELS = ("delivered_energy", "converted_schedules", "converted_offers", "stg_prices")
+NEXT_DOOR_MODELS = ("stg_adjacent_offers", "stg_adjacent_schedules")  # 3.5.1D, which is for loads
 
 
 class Replay:
@@ -52,7 +45,8 @@ class Replay:
         """These input tables, each narrowed by a SQL condition. With `copy`, their files are read just once."""
         dates = [day.trading_date for day in self.days]
         for name, condition in only.items():
-            span = reach(dates) if name in ("schedules", "offers") else (min(dates), max(dates))
+            next_door = timedelta(1 if name in ("schedules", "offers") else 0)
+            span = min(dates) - next_door, max(dates) + next_door
             load_inputs(self.con, self.snapshot, *span, tables=[name], only={name: condition}, copy=copy)
 
     def build(self, *models: str) -> None:
@@ -78,7 +72,8 @@ class Replay:
             copy=True,
         )
         self.con.execute("set threads = 1")  # a few hundred rows are not worth handing over
-        self.build(*LINE_MODELS)
+        is_load = self.column("select kind from stg_resources") == ["load"]
+        self.build(*LINE_MODELS, *(NEXT_DOOR_MODELS if is_load else ()))
         name_event_kinds(self.con)
         compute_credits(self.con)
         apply_exclusions(self.con)

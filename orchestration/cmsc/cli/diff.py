@@ -22,9 +22,9 @@ app = typer.Typer()
 @app.command()
 def diff(
     before: Annotated[
-        str | None, typer.Argument(metavar="[OLD]", help="A run, or run:version. Default: the run before the latest.")
+        str | None, typer.Argument(metavar="OLD", help="A run, or run:version. Default: the run before the latest.")
     ] = None,
-    after: Annotated[str | None, typer.Argument(metavar="[NEW]", help="Default: each day's latest run.")] = None,
+    after: Annotated[str | None, typer.Argument(metavar="NEW", help="Default: each day's latest run.")] = None,
     first: FromOption = None,
     last: ToOption = None,
     participant: Annotated[str | None, typer.Option(metavar="ID", help="Only this participant's lines.")] = None,

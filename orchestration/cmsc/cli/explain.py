@@ -1,5 +1,6 @@
 """`cmsc explain`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +21,7 @@ def explain(
     ],
     hour: Annotated[int | None, typer.Argument(min=1, max=24, metavar="HOUR", help="Hour ending.")] = None,
     interval: Annotated[
-        int | None, typer.Argument(min=1, max=12, metavar="[INTERVAL]", help="Default: the whole hour.")
+        int | None, typer.Argument(min=1, max=12, metavar="INTERVAL", help="Default: the whole hour.")
     ] = None,
     run: RunOption = None,
     version: VersionOption = None,
@@ -34,6 +35,7 @@ def explain(
     home: HomeOption = None,
 ) -> None:
     """Show how an amount arose: a resource's CMSC, or a participant's hourly uplift or manual lines."""
+    gc.disable()  # the process ends within a second, a tenth of which would go on collecting
     from cmsc.analysis import explain as explaining
     from cmsc.analysis.explain import forms
 

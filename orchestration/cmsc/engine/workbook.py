@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from math import isfinite
 from pathlib import Path
 from uuid import uuid4
 
@@ -35,9 +36,9 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
                         if isinstance(cell, Decimal):
                             places = min(max(-int(cell.as_tuple().exponent), 0), len(decimals) - 1)
                             sheet.write_number(row, column, cell, decimals[places])
-                        elif isinstance(cell, date):
+                        elif type(cell) is date:
                             sheet.write_datetime(row, column, cell, day)
-                        elif isinstance(cell, int):
+                        elif isinstance(cell, int) or (isinstance(cell, float) and isfinite(cell)):
                             sheet.write(row, column, cell)
                         elif cell is not None:
                             sheet.write_string(row, column, str(cell))

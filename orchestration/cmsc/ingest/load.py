@@ -39,7 +39,7 @@ def load_inputs(
             conditions.append(f"trading_date between {literal(first)} and {literal(last)}")
         rows = f"select * from ({as_read(snapshot, table, first, last)}) where ({') and ('.join(conditions)})"
         if "interval" in table.key:
-            rows = _spread(rows, table)
+            rows = f"with own as materialized ({rows}) {_spread('from own', table)}" if copy else _spread(rows, table)
         if any(stored.parquet in snapshot.overlay for stored in snapshot.of(name)):
             rows = _overlaid(rows, table, snapshot)
         statements.append(f"create or replace {'table' if copy else 'view'} inputs.{name} as {rows}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cmsc.engine import Connection, sql_beside, values
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
-from cmsc.settlement.units import EVENT_UNITS, Unit
+from cmsc.settlement.units import EVENT_UNITS, EXCLUSIONS, RECOVERIES, Unit
 
 
 def name_event_kinds(con: Connection) -> None:
@@ -22,6 +22,7 @@ def event_faults(con: Connection) -> list[Fault]:
 
 
 def idle_units(con: Connection) -> set[Unit]:
-    """Those whose event covers no line. Their SQL would find nothing, and planning it takes time."""
-    met = {kind for (kind,) in con.execute("select distinct event_kind from event_lines").fetchall()}
-    return {unit for unit in EVENT_UNITS if unit.name not in met}
+    """Those with no event on a line, or no line of their kinds. They would find nothing, and planning takes time."""
+    query = "select event_kind from event_lines union select kind from credits"
+    met = {kind for (kind,) in con.execute(query).fetchall()}
+    return {unit for unit in (*EXCLUSIONS, *RECOVERIES) if met.isdisjoint(unit.reaches or [unit.name])}

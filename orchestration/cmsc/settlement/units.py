@@ -18,13 +18,14 @@ class Unit:
     needs: tuple[str, ...] = ()  # columns of the event or its resource that may not be blank
     pool: str = ""  # the 4.8.2 item that redistributes what it takes back
     needs_case: bool = False  # 3.5.6E
+    reaches: tuple[str, ...] = ()  # without an event: the kinds of resource whose lines it can change
 
 
 # Not paid or not charged on the day. The first that matches a line sets its amount.
 EXCLUSIONS = (
-    Unit("3.5.4", "outside_request"),
+    Unit("3.5.4", "outside_request", reaches=INTERTIE),
     Unit("3.5.8", "linked_wheel", INTERTIE),
-    Unit("3.5.1D", "bid_change"),
+    Unit("3.5.1D", "bid_change", reaches=LOAD),
     Unit("3.5.1B", "net_interchange_limit", EXPORT, ("mw",)),
 )
 
@@ -38,7 +39,7 @@ RECOVERIES = (
     Unit("3.5.6D", "related_fuel", GENERATOR, ("price",), "4.8.2.5", needs_case=True),
     Unit("3.5.7A", "next_day_mlp", GENERATOR, ("mlp_mw",), "4.8.2.6"),
     Unit("3.5.9", "replacement_energy", GENERATOR, ("original_resource_id",), "4.8.2.13"),
-    Unit("3.5.10", "predispatch_cut", pool="4.8.2.15"),
+    Unit("3.5.10", "predispatch_cut", pool="4.8.2.15", reaches=INTERTIE),
 )
 
 EVENT_UNITS = tuple(unit for unit in (*EXCLUSIONS, *RECOVERIES) if unit.event_for)

@@ -9,11 +9,17 @@ from pathlib import Path
 
 from cmsc.engine import connect, literal
 from cmsc.engine.files import fresh_folder, lock, write_atomically
-from cmsc.store.catalog import DAY, PERIOD
+from cmsc.store.catalog import DAY, PERIOD, Version
 from cmsc.store.home import Home
 from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS
 from cmsc.store.views import attach_versions
+
+WAREHOUSE_TABLES = OUTPUTS | REPORTS
+
+
+def warehouse_versions(home: Home) -> list[Version]:
+    return [version for kind in (DAY, PERIOD, *REPORTS) for version in home.catalog.current(kind).values()]
 
 
 def refresh_warehouse(home: Home) -> None:
@@ -23,10 +29,9 @@ def refresh_warehouse(home: Home) -> None:
     with lock(home.work / "warehouse.lock"), fresh_folder(home.work) as folder:
         state = _state(home)
         draft = folder / home.warehouse.name
-        versions = [version for kind in (DAY, PERIOD, *REPORTS) for version in home.catalog.current(kind).values()]
         with connect() as con:
             con.execute(f"attach {literal(draft)} as warehouse (storage_version 'v1.0.0'); use warehouse")
-            attach_versions(con, home, versions, tables=OUTPUTS | REPORTS)
+            attach_versions(con, home, warehouse_versions(home), tables=WAREHOUSE_TABLES)
             con.execute("checkpoint")
         _log(home).unlink(missing_ok=True)  # it would be replayed onto the new file
         draft.replace(home.warehouse)

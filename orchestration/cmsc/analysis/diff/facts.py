@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from cmsc.analysis.diff.pairs import Pair
-from cmsc.analysis.replay import Replay, among, by_publication
+from cmsc.analysis.replay import NEXT_DOOR_MODELS, Replay, among, by_publication
 from cmsc.engine import Connection, sql_beside, values
 from cmsc.rulebook import Rulebook
 from cmsc.settlement.events import name_event_kinds
@@ -20,9 +20,7 @@ DAY_MODELS = (
     "estimated_readings",
     "stg_prices",
     "stg_schedules",
-    "stg_adjacent_schedules",
     "stg_offers",
-    "stg_adjacent_offers",
     "stg_dmp_factors",
     "stg_adjustments",
     "stg_market_totals",
@@ -76,7 +74,7 @@ def _see_days(replay: Replay) -> None:
             "market_totals": str(replay.own_data),
         }
     )
-    replay.build(*DAY_MODELS)
+    replay.build(*DAY_MODELS, *NEXT_DOOR_MODELS)
     name_event_kinds(replay.con)
     replay.con.execute(sql_beside(__file__, "sql/day_facts"))
 

@@ -37,6 +37,7 @@ def explain(
 
     An id that names both is the resource, unless `participant` is set.
     """
+    name = name.encode(errors="backslashreplace").decode()  # an argument may hold bytes that no id can
     if isinstance(when, Period):
         if hour is not None:
             raise UsageError(f"{when} is a billing period, which has no hour. Give a date, as {when.first}.")

@@ -36,6 +36,7 @@ class Evidence:
         """This resource's rows of a published table, replayed or in schema `stored`."""
         return self.query(
             f"""select * from {name} where resource_id = {literal(self.resource["resource_id"])}
+            and trading_date = {literal(self.replay.version.day)}
             and hour = {self.hour} and "interval" between {self.interval or 1} and {self.interval or 12}"""
         )
 

@@ -48,7 +48,13 @@ inner join changed_pools as pools
         is not distinct from (pools.pair, pools.kind, pools.hour, pools.section);
 
 -- The takings that a changed posting is made of, on either side.
+-- An agreed amount is split among owners by their claims, so there the others' count too.
 create table posted_takings as
+with agreed as (
+    select list(item) as case_ids from facts
+    where cause = 'case' and effect is not null
+)
+
 select
     changes.change_id,
     changes.pair as period_pair,
@@ -56,9 +62,10 @@ select
 from changes
 inner join period_days using (pair)
 inner join changed_takings as takings using (resource_id, section)
+cross join agreed
 where
     changes.kind = 'posting' and takings.pair = period_days.day_pair and takings.takes_otherwise
-    and list_contains(takings.owners, changes.participant_id)
+    and (list_contains(takings.owners, changes.participant_id) or list_has_any(takings.case_ids, agreed.case_ids))
     and list_has_any(takings.treatments, if(period_days.own_day, ['recovered', 'case'], ['next_period', 'case']));
 
 create table case_causes as

@@ -32,7 +32,10 @@ with amounts as (
         unnest([was.charge_type, now.charge_type]) as charge_type,
         unnest([was.amount, now.amount]) as amount
     from changed_lines
-    where pair in (select sides.pair from sides where sides.listed)
+    where pair in (
+            select sides.pair from sides
+            where sides.listed
+        )
     union all by name
     select pair, 'uplift' as kind, trading_date, hour, side, participant_id, charge_type, amount from paired_uplift
     union all by name
@@ -58,7 +61,7 @@ from compared
 where old_amount != new_amount and coalesce(participant_id = getvariable('participant_id'), true);
 
 -- `subject` says which input it is, and `item` tells apart those that read alike.
--- `effect` is what an event does, wherever it does it.
+-- `effect` is what an event does, wherever it does it, or the amount agreed in a case.
 create table facts (
     publication bigint,
     trading_date date,

@@ -118,9 +118,8 @@ select
     curve_text(curve) as value,
     place
 from offers
-where (trading_date, resource_id, hour) in (
-        select wanted.trading_date, wanted.resource_id, (wanted.slot + 12) // 12 from wanted
-    )
+semi join (select trading_date, resource_id, (slot + 12) // 12 as "hour" from wanted)
+    using (trading_date, resource_id, hour)
 union all by name
 select distinct
     events.trading_date,

@@ -1,3 +1,6 @@
+-- noqa: disable=RF01
+-- `was` and `now` are whole rows, whose fields the linter takes for tables.
+
 -- One side of every pair of days.
 create macro side_of(published, which) as table (
     select
@@ -19,8 +22,11 @@ select
     [was.participant_id, now.participant_id] as owners,
     [was.treatment, now.treatment] as treatments,
     [was.case_id, now.case_id] as case_ids,
-    (was.participant_id, was.treatment, was.case_id, was.amount)
-    is distinct from (now.participant_id, now.treatment, now.case_id, now.amount) as takes_otherwise
+    (
+        was.amount is distinct from now.amount
+        or was.case_id is distinct from now.case_id
+        or (was.participant_id, was.treatment) != (now.participant_id, now.treatment)
+    ) as takes_otherwise
 from side_of('recoveries', 'old') as was
 full join side_of('recoveries', 'new') as now
     using (pair, trading_date, resource_id, hour, "interval", product, section)
@@ -75,8 +81,8 @@ from compared
 left join sections using (pair, resource_id, product, slot)
 where
     sections is not null
-    or (was.participant_id, was.charge_type, was.amount)
-    is distinct from (now.participant_id, now.charge_type, now.amount);
+    or was.amount is distinct from now.amount
+    or (was.participant_id, was.charge_type) != (now.participant_id, now.charge_type);
 
 -- 3.5.1D reads the whole hour, and an interval on each side of it.
 create table aspects as

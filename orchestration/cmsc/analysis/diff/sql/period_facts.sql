@@ -5,6 +5,7 @@ select
     'case' as cause,
     'case ' || case_id as subject,
     case_id as item,
+    amount::varchar as effect,
     coalesce('determined on ' || determined_on || coalesce(' at ' || amount, ''), 'not determined') as value,
     place
 from stg_cases

@@ -6,9 +6,10 @@ create table diff_lines as
 with reasons as (
     select
         change_id,
-        list(why order by why.cause = 'weight', why.cause != 'pool', why) as causes,
+        list(why order by kind = 'weight', kind != 'pool', why) as causes,
+        string_agg(distinct kind, ', ' order by kind) as kinds,
         count(*) - getvariable('causes_told') as untold
-    from causes
+    from (select *, why['cause'] as kind from causes)
     group by change_id
 ),
 
@@ -35,14 +36,11 @@ select
     changes.old_amount,
     changes.new_amount,
     (changes.new_amount - changes.old_amount)::decimal(18, 2) as change,
-    coalesce(
-        array_to_string(list_sort(list_distinct(list_transform(reasons.causes, lambda why: why.cause))), ', '),
-        'unexplained'
-    ) as cause,
+    coalesce(reasons.kinds, 'unexplained') as cause,
     if(
         reasons.causes is null,
         ['no input or rule that it reads differs: were the two settled by different releases?'],
-        list_transform(reasons.causes[:getvariable('causes_told')], lambda why: in_words(why))
+        list_transform(list_slice(reasons.causes, 1, getvariable('causes_told')), lambda why: in_words(why))
         || if(reasons.untold > 0, [format('and {} more', reasons.untold)], [])
     ) as told,
     array_to_string(told, '; ') as detail,
