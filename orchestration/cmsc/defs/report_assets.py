@@ -86,7 +86,8 @@ def compliance_asset(partitions: Partitions) -> dg.AssetsDefinition:
         if unsettled:
             raise NotSettled("\n".join(unsettled), allow_retries=False)
 
-    return compliance
+    # It is posted for settled days, so a backfill must settle them first.
+    return compliance.map_asset_specs(lambda spec: spec.merge_attributes(deps=["cmsc_lines"]))
 
 
 def posting_schedule(home: Home, job: Job) -> dg.ScheduleDefinition:
