@@ -65,11 +65,12 @@ def test_our_own_statements_reconcile_clean(demo_copy):
     assert (found.statements, found.runs) == (sum(counts.values()), ["preliminary", "final"]) and found.lines > 100
 
 
-def test_a_cent_changed_a_line_removed_and_a_line_added_are_exactly_what_is_reported(home, save, tmp_path):
+def test_a_cent_changed_a_line_removed_and_a_line_added_are_exactly_what_is_reported(home, tmp_path):
     header, summary, first, _, *rest = statement(home, "P", run="preliminary").splitlines()
-    file = save([header, summary, changed(first, f6="100.01"), *rest, changed(first, f4=20, f6="7.50")])
+    piped = "\n".join([header, summary, changed(first, f6="100.01"), *rest, changed(first, f4=20, f6="7.50")])
     notice, workbook = tmp_path / "notice.txt", tmp_path / "differences.xlsx"
-    done = cmsc("reconcile", file, "--home", home, "--format=csv", "--dispute", notice, "--xlsx", workbook, status=1)
+    options = ("--home", home, "--format=csv", "--dispute", notice, "--xlsx", workbook)
+    done = cmsc("reconcile", "/dev/stdin", *options, status=1, input=piped)
     assert [(r["status"], r["hour"], r["interval"], r["difference"], r["line"]) for r in csv_rows(done.stdout)] == [
         ("missing", "10", "2", "-100.00", ""),
         ("extra", "20", "1", "7.50", "8"),
@@ -160,13 +161,19 @@ def test_our_header_alone_says_that_nothing_is_due(home, save):
 
 @pytest.mark.parametrize("records", [[], PUBLISHED, ["H|P|15-OCT-2012|77|ST|P|P", "a,b"]])
 def test_a_file_with_nothing_to_compare_does_not_pass_beside_a_good_one(home, preliminary, save, records):
-    with pytest.raises(CmscError, match="other: there is nothing to compare"):
+    with pytest.raises(CmscError, match=r"other(, line 1)?: there is nothing to compare"):
         compare(home, save(preliminary), save(records, "other"))
+
+
+def test_nor_does_such_a_statement_within_a_file(home, preliminary, save):
+    with pytest.raises(CmscError, match=r"line 7: there is nothing to compare: its charge types \(1101\)"):
+        compare(home, save([*preliminary, "H|P|31-OCT-2012|78|ST|P|P", *PUBLISHED]))
 
 
 def test_a_malformed_statement_names_each_line_and_field(home, preliminary, save):
     good = preliminary[0]
     faults = {
+        changed(good, f1="ＤＰ"): "field 1 (Record Type)",
         changed(good, f2="x"): "field 2 (Charge Type), 'x', is not a whole number",
         changed(good, f3="31-SEP-2012"): "field 3 (Trading Date)",
         changed(good, f3="15-OCT-12"): "field 3 (Trading Date)",

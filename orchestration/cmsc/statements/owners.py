@@ -51,10 +51,9 @@ def require_participant(home: Home, participant: str, edition: Edition | None = 
             listed = "select participant_id from manual_lines union select participant_id from withdrawals"
             known |= {name for (name,) in con.execute(listed).fetchall()}
     if participant not in known:
-        raise CmscError(
-            f"{place}There is no participant {participant}.{nearest(participant, known)} "
-            "Give a participant_id of the resources table."
-        )
+        names = sorted(known - {UNALLOCATED})
+        listing = f" The participants are {', '.join(names[:10])}{', …' if names[10:] else '.'}"
+        raise CmscError(f"{place}There is no participant {participant}.{nearest(participant, known) or listing}")
 
 
 def _latest(days: list[Version], edition: Edition | None) -> list[Version]:

@@ -16,6 +16,7 @@ from cmsc.runs.request import read_options
 from cmsc.statements.layout import FIELDS
 
 _REMEDIES = {
+    "record": ("is not a record type", "Write DP or MP"),
     "whole": ("is not a whole number", "Write it as 105"),
     "date": ("is not a date", "Write it as 30-SEP-2004"),
     "hour": ("is not an hour", "Write 1 to 24"),
@@ -37,7 +38,7 @@ def load_records(con: Connection, files: Sequence[Path]) -> None:
         job, copies = Job(con, read_options(Rulebook.load(), None), Path(scratch)), []
         for file in files:
             try:
-                copies.append(text.as_utf8(job, text.unpacked(job, file)))
+                copies.append(text.as_utf8(job, text.unpacked(job, _on_disk(job, file))))
             except Unreadable as error:
                 faults.append(replace(error.fault, file=str(file), remedy="Give the statement as it was issued"))
             except OSError as error:
@@ -50,6 +51,15 @@ def load_records(con: Connection, files: Sequence[Path]) -> None:
             create temp view texts as select filename, content from read_text([{", ".join(map(exact, copies))}])"""
         )
         con.execute(sql_beside(__file__, "records"))
+
+
+def _on_disk(job: Job, file: Path) -> Path:
+    """A pipe can be read only once, and finding a file's encoding takes a look of its own."""
+    if not file.is_fifo():
+        return file
+    copy = job.new_path("piped")
+    copy.write_bytes(file.read_bytes())
+    return copy
 
 
 def read_compared(con: Connection) -> None:

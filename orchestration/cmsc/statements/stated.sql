@@ -67,7 +67,12 @@ select file, line, 2 as field, 'whole' as fault, fields[2] as cell from records
 where record_type in ('DP', 'MP') and charge_type is null and len(fields) > 1
 union all
 select file, line, 0 as field, 'separator' as fault, record as cell from records
-where regexp_matches(record_type, '^"?[DM]P\W') or (record_type in ('DP', 'MP') and len(fields) = 1)
+where
+    (regexp_matches(record_type, '^"?[DM]P\W') and len(fields) < 35)
+    or (record_type in ('DP', 'MP') and len(fields) = 1)
+union all
+select file, line, 1 as field, 'record' as fault, fields[1] as cell from records
+where len(fields) >= 35 and whole_field(fields[2]) is not null and not regexp_full_match(record_type, '\w+')
 union all
 select file, line, 3 as field, 'date' as fault, fields[3] as cell from records
 semi join headers using (file, line)

@@ -12,7 +12,7 @@ from typing import Any
 from cmsc.analysis.reconcile.charge_types import load_charge_types
 from cmsc.analysis.reconcile.pairing import pair_up
 from cmsc.engine import Connection, literal, sql_beside
-from cmsc.faults import CmscError
+from cmsc.faults import CmscError, Fault, listed
 from cmsc.statements.lines import attach_lines, open_statements
 from cmsc.statements.reading import load_records, read_compared
 from cmsc.store import Home
@@ -51,7 +51,7 @@ def reconcile(
         load_records(con, list({file.resolve(): file for file in files}.values()))
         load_charge_types(con, home)
         read_compared(con)
-        _require_comparable(con, files)
+        _require_comparable(con)
         editions, warnings = pair_up(con, home, run, participant)
         attach_lines(con, home, editions)
         standing = {version.publication for edition in editions for version in edition.standing}
@@ -78,18 +78,16 @@ def _result(con: Connection, warnings: list[str]) -> Reconciliation:
     )
 
 
-def _require_comparable(con: Connection, files: Sequence[Path]) -> None:
-    """Our own header with no lines says that nothing is due, which can be checked. Any other such file cannot."""
-    comparable = {
-        Path(file).resolve()
-        for (file,) in con.execute("select file from stated union select file from headers").fetchall()
-    }
-    found = "select string_agg(distinct charge_type, ', ' order by charge_type) from records where file = "
-    causes = []
-    for file in files:
-        if file.resolve() not in comparable:
-            [(types,)] = con.execute(found + literal(file)).fetchall()
-            held = f"Its charge types ({types}) are not settled here" if types else "It has no DP or MP record"
-            causes.append(f"{file}: there is nothing to compare. {held}. Give a pipe-delimited statement of CMSC.")
-    if causes:
-        raise CmscError("\n".join(causes))
+def _require_comparable(con: Connection) -> None:
+    faults = [
+        Fault(
+            "there is nothing to compare: "
+            + (f"its charge types ({types}) are not settled here" if types else "it has no DP or MP record"),
+            "Give pipe-delimited statements of CMSC or its uplift",
+            file,
+            line,
+        )
+        for file, line, types in con.execute(sql_beside(__file__, "incomparable")).fetchall()
+    ]
+    if faults:
+        raise CmscError("\n".join(listed(faults)))
