@@ -28,16 +28,5 @@ def test_cases_are_listed_with_state_deadline_and_stake_and_a_notice_gives_the_l
     notice = cmsc("cases", "notice", "UNSENT", "--home", market.home).stdout
     assert "Amount: $50.00" in notice
     assert "within 5 business days" in notice
-    assert notice.splitlines()[-1].split() == [
-        "2012-10-15",
-        "5",
-        "1",
-        "40.00",
-        "0.000",
-        "120.000",
-        "120.000",
-        "50.00",
-        "50.00",
-        "preliminary",
-    ]
+    assert " ".join(notice.split()).endswith("2012-10-15 5 1 40.00 0.000 120.000 120.000 50.00 50.00 preliminary")
     assert "Did you mean WAITING?" in cmsc("cases", "notice", "WAITNG", "--home", market.home, status=1).stderr

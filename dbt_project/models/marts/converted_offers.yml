@@ -31,3 +31,21 @@ models:
         data_type: bigint
         description: "{{ doc('place') }}"
         config: {meta: {made_from: [stg_offers.place]}}
+
+unit_tests:
+  - name: quantities_are_converted_and_prices_are_not
+    model: converted_offers
+    given:
+      - input: ref('stg_offers')
+        format: sql
+        rows: |
+          select 'G' as resource_id, date '2012-10-01' as trading_date, 1 as hour, 'energy' as product,
+            [curve_step(30, 0, 100), curve_step(52, 100, 150)] as curve, 2 as place
+      - input: ref('conversion_factors')
+        rows:
+          - {resource_id: G, trading_date: 2012-10-01, method: loss, factor_e11: 99000000000}
+    expect:
+      format: sql
+      rows: |
+        select 'G' as resource_id, date '2012-10-01' as trading_date, 1 as hour, 'energy' as product,
+          [curve_step(30, 0, 99), curve_step(52, 99, 148.5)] as curve, 2 as place

@@ -51,3 +51,20 @@ models:
         data_type: bigint
         description: "{{ doc('place') }}"
         config: {meta: {made_from: [stg_schedules.place]}}
+
+unit_tests:
+  - name: energy_is_converted_and_reserve_is_not
+    description: The 2003 study's constrained-off example, at a loss of 1 %.
+    model: converted_schedules
+    given:
+      - input: ref('stg_schedules')
+        rows:
+          - {resource_id: G, trading_date: 2012-10-01, product: energy, market_mw: 200, dispatch_mw: 150}
+          - {resource_id: G, trading_date: 2012-10-01, product: 10S, market_mw: 200, dispatch_mw: 150}
+      - input: ref('conversion_factors')
+        rows:
+          - {resource_id: G, trading_date: 2012-10-01, factor_e11: 99000000000}
+    expect:
+      rows:
+        - {product: energy, market_mw: 198, dispatch_mw: 148.5, issued_market_mw: 200}
+        - {product: 10S, market_mw: 200, dispatch_mw: 150, issued_market_mw: 200}

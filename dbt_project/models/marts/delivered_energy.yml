@@ -61,3 +61,24 @@ models:
         description: "Whether a reading behind it was estimated."
         constraints: [{type: not_null}]
         config: {meta: {made_from: [meter_gaps.estimated]}}
+
+unit_tests:
+  - name: channels_net_off_and_half_a_kwh_rounds_away_from_zero
+    model: delivered_energy
+    given:
+      - input: ref('meter_paths')
+        rows:
+          - {resource_id: G, trading_date: 2012-10-01, meter_id: M, injection: 0.99, withdrawal: 1.01}
+      - input: ref('stg_meters')
+        rows:
+          - {meter_id: M, trading_date: 2012-10-01, slot: 0, injected_kwh: 10000, withdrawn_kwh: 1000}
+      - input: ref('estimated_readings')
+        rows:
+          - {meter_id: M, trading_date: 2012-10-01, slot: 13, injected_kwh: 0, withdrawn_kwh: 50}
+      - input: ref('meter_gaps')
+        rows:
+          - {meter_id: M, trading_date: 2012-10-01, from_slot: 13, to_slot: 13, estimated: true}
+    expect:
+      rows:
+        - {hour: 1, injected_mwh: 8.890, withdrawn_mwh: 0, estimated: false}
+        - {hour: 2, injected_mwh: 0, withdrawn_mwh: 0.051, estimated: true}

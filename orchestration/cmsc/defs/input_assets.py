@@ -1,4 +1,4 @@
-"""The input tables, the batch's days and its rules, as assets."""
+"""The input tables as assets, and the days and rules of a batch."""
 
 from collections.abc import Iterator
 
@@ -10,11 +10,7 @@ from cmsc.rulebook import Rulebook
 from cmsc.rulebook.entry import SQL_TYPES
 from cmsc.runs.batch import Stage
 
-FILES, DAYS, RULES = (
-    dg.AssetKey("input_files"),
-    dg.AssetKey(["batch", "days"]),
-    dg.AssetKey(["batch", "rules"]),
-)
+FILES = dg.AssetKey("input_files")
 FILES_LISTED = 50
 
 
@@ -40,29 +36,34 @@ def _spec(table: Table) -> dg.AssetSpec:
             metadata=_schema(("name", "VARCHAR", "Its path in the folder."), ("sha256", "VARCHAR", "Its hash.")),
         ),
         *map(_spec, TABLES.values()),
-        dg.AssetSpec(
-            DAYS,
-            deps=[FILES],
-            description="The batch's days that need settling, each with the last `received` date that it sees.",
-            metadata=_schema(("trading_date", "DATE", "The day."), ("as_of", "DATE", "Its run's date.")),
-        ),
-        dg.AssetSpec(
-            RULES,
-            description="The rulebook's values on each day of the batch. `cmsc rules` gives their sections.",
-            metadata=_schema(
-                *((e.name, SQL_TYPES[e.type], f"{e.about} ({e.section})") for e in Rulebook.load().entries.values())
-            ),
-        ),
     ],
     group_name="inputs",
     can_subset=True,
 )
 def inputs(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[None]]:
     work.advance(Stage.LOADED)
-    batches = [day_run.batch for day_run in work.day_runs]
-    snapshot = batches[0].snapshot if work.dates else work.snapshot
+    snapshot = work.day_runs[0].batch.snapshot if work.day_runs else work.snapshot
     for key in sorted(context.selected_asset_keys, key=lambda key: key != FILES):
         parts = snapshot.parts if key == FILES else snapshot.of(key.path[-1])
-        rows = sum(len(batch.days) for batch in batches) if key in (DAYS, RULES) else sum(s.part.rows for s in parts)
-        files = [stored.name for stored in parts[:FILES_LISTED]]
+        rows, files = sum(stored.part.rows for stored in parts), [stored.name for stored in parts[:FILES_LISTED]]
         yield dg.MaterializeResult(asset_key=key, metadata={"dagster/row_count": rows, "files": files})
+
+
+# Like staging, these exist only inside a batch.
+SCOPE_SPECS = [
+    dg.AssetSpec(
+        ["batch", "days"],
+        deps=[FILES],
+        description="The batch's days that need settling, each with the last `received` date that it sees.",
+        group_name="staging",
+        metadata=_schema(("trading_date", "DATE", "The day."), ("as_of", "DATE", "Its run's date.")),
+    ),
+    dg.AssetSpec(
+        ["batch", "rules"],
+        description="The rulebook's values on each day of the batch. Each column cites its section.",
+        group_name="staging",
+        metadata=_schema(
+            *((e.name, SQL_TYPES[e.type], f"{e.about} ({e.section})") for e in Rulebook.load().entries.values())
+        ),
+    ),
+]

@@ -8,6 +8,7 @@ from dagster_dbt import DagsterDbtTranslator, build_dbt_asset_specs, dbt_assets
 from dbt.artifacts.schemas.run import RunResult
 
 from cmsc.defs.dbt_runner import manifest_json
+from cmsc.defs.input_assets import SCOPE_SPECS
 from cmsc.defs.metadata import column_lineage
 from cmsc.defs.partitions import Partitions, key_of
 from cmsc.defs.work import FailedTest, Work
@@ -41,7 +42,7 @@ def staging_specs() -> Sequence[dg.AssetSpec]:
         manifest=manifest_json(), select=" ".join(STAGING_FOLDERS), dagster_dbt_translator=Translator()
     )
     note = "To build it, launch any asset that reads it."
-    return [spec.replace_attributes(description=f"{note} {spec.description}") for spec in specs]
+    return [spec.replace_attributes(description=f"{spec.description}\n\n{note}") for spec in (*SCOPE_SPECS, *specs)]
 
 
 def model_assets(partitions: Partitions) -> dg.AssetsDefinition:
@@ -59,6 +60,9 @@ def model_assets(partitions: Partitions) -> dg.AssetsDefinition:
             yield from checks_of(context, work)
             raise
         built = {result.node.name: result for result in work.dbt_results}
+        days = {"dagster/row_count": sum(len(day_run.batch.days) for day_run in work.day_runs)}
+        for spec in SCOPE_SPECS:
+            context.log_event(dg.AssetMaterialization(spec.key, metadata=days))
         for model in models_in(*STAGING_FOLDERS):
             context.log_event(dg.AssetMaterialization(model, metadata=_figures(built[model])))
         for model in (model for model in built if dg.AssetKey(model) in context.selected_asset_keys):

@@ -53,9 +53,9 @@ class Work:
 
     @cached_property
     def day_runs(self) -> list[DayRun]:
-        """One for each run. Without partitions there is one with no days, on which the models are only defined."""
+        """One for each run among the partitions."""
         opened = []
-        for run, days in (self.dates or {self.request.run: []}).items():
+        for run, days in self.dates.items():
             request = replace(self.request, run=run)
             plans = plan_days(request, self.snapshot, days)
             opened.append(self.cleanup.enter_context(open_day_run(request, self.snapshot, plans)))

@@ -1,0 +1,97 @@
+"""The Dagster definitions and the dbt project."""
+
+import dagster as dg
+import pytest
+
+from cmsc.defs import dbt_runner
+from cmsc.defs.assemble import assemble
+from cmsc.defs.partitions import Partitions, launched
+from cmsc.engine.models import model, models_in
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook import Rulebook
+from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS, Stage, open_batch
+from cmsc.store import Home
+
+SCHEMA, LINEAGE = "dagster/column_schema", "dagster/column_lineage"
+
+
+@pytest.fixture(scope="module")
+def graph(tmp_path_factory):
+    definitions = assemble(Home.open(tmp_path_factory.mktemp("home"), create=True))
+    dg.Definitions.validate_loadable(definitions)
+    return definitions.resolve_asset_graph()
+
+
+@pytest.fixture(scope="module")
+def empty_batch(tmp_path_factory):
+    with open_batch(tmp_path_factory.mktemp("work"), Snapshot(()), Rulebook.load(), []) as batch:
+        batch.advance(Stage.MODELLED)
+        yield batch
+
+
+def test_the_graph_runs_unbroken_from_the_files_to_the_periods_lines(graph):
+    reached, waiting = set(), [dg.AssetKey("manual_lines")]
+    while waiting:
+        reached.add(key := waiting.pop())
+        waiting += graph.get(key).parent_keys - reached
+    path = ["input_files", "inputs/meters", "stg_meters", "delivered_energy", "cmsc_lines", "recoveries"]
+    assert set(path) <= {key.to_user_string() for key in reached}
+
+
+def test_every_asset_has_a_group_a_description_and_columns_and_its_lineage_names_real_columns(graph):
+    columns = {node.key: {column.name for column in node.metadata[SCHEMA].columns} for node in graph.asset_nodes}
+    for node in graph.asset_nodes:
+        assert node.description and node.group_name != "default" and columns[node.key], node.key
+    for name in (*models_in("marts"), "cmsc_lines", "recoveries", "uplift_lines", "manual_lines"):
+        for column, sources in graph.get(dg.AssetKey(name)).metadata[LINEAGE].deps_by_column.items():
+            assert column in columns[dg.AssetKey(name)]
+            assert all(source.column_name in columns[source.asset_key] for source in sources), (name, column)
+
+
+def test_no_launchable_asset_without_partitions_feeds_a_partitioned_one(graph):
+    """A backfill would map it onto every partition since 2002, and stall."""
+    for node in graph.asset_nodes:
+        if node.is_materializable and not node.is_partitioned:
+            assert not any(graph.get(child).is_partitioned for child in node.child_keys), node.key
+
+
+def test_a_period_depends_on_all_of_its_days_in_its_own_run(graph):
+    partitions = Partitions()
+    month = partitions.periods.subset_with_partition_keys(["2012-02-01|final"])
+    mapping = graph.get_partition_mapping(dg.AssetKey("manual_lines"), dg.AssetKey("recoveries"))
+    days = mapping.get_upstream_mapped_partitions_result_for_partitions(month, partitions.periods, partitions.days)
+    assert sorted(days.partitions_subset.get_partition_keys()) == [f"2012-02-{day:02}|final" for day in range(1, 30)]
+
+
+def test_a_range_of_partitions_may_span_runs_as_well_as_days():
+    tags = {
+        f"dagster/asset_partition_range_{end}": f"2012-10-01|{run}"
+        for end, run in (("start", "preliminary"), ("end", "final"))
+    }
+    assert {run: len(days) for run, days in launched(tags).items()} == {"preliminary": 1, "final": 1}
+
+
+def test_every_model_and_column_is_described_and_dbt_sees_the_same_parents(empty_batch):
+    nodes = {node["name"]: node for node in dbt_runner.manifest_json()["nodes"].values()}
+    for name in models_in(*STAGING_FOLDERS, *MART_FOLDERS):
+        built = [column for column, *_ in empty_batch.con.execute(f"describe {name}").fetchall()]
+        assert nodes[name]["description"]
+        assert [column["name"] for column in nodes[name]["columns"].values() if column["description"]] == built
+        assert {ref["name"] for ref in nodes[name]["refs"]} == set(model(name).parents)
+
+
+def test_the_dbt_unit_tests_pass(empty_batch):
+    select = ["test", "--select", *(f"test_type:unit,{folder}" for folder in MART_FOLDERS)]
+    results = dbt_runner.invoke(select, empty_batch.folder, empty_batch.folder)
+    assert len(results) >= 4
+    assert [(result.node.name, result.message) for result in results if result.status != "pass"] == []
+
+
+def test_the_dbt_tests_fail_on_rows_that_no_model_may_make(tmp_path):
+    with open_batch(tmp_path, Snapshot(()), Rulebook.load(), []) as batch:
+        batch.advance(Stage.MODELLED)
+        batch.con.execute("insert into delivered_energy select 'G', '2012-10-01', 1, 1, 1, 1, false from range(2)")
+        select = ["test", "--select", "test_type:generic,delivered_energy"]
+        results = dbt_runner.invoke(select, batch.folder, batch.folder)
+    failed = {result.node.name for result in results if result.status == "fail"}
+    assert failed == {"one_quantity_an_interval", "energy_flows_one_way"}
