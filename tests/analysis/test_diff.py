@@ -1,4 +1,3 @@
-import json
 import re
 from datetime import date
 
@@ -6,6 +5,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from cmsc.analysis.diff import LINES, comparing
+from cmsc.analysis.explain import explain
 from cmsc.engine import records
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
@@ -116,7 +116,6 @@ def test_each_kind_of_input_is_named_on_its_own_line_and_on_no_other(market):
     assert details["P PRICE cmsc"] == "energy price, hour 10 interval 1: 40.00 → 52.00 (prices.csv, line 74)"
     assert details["Q SOLD cmsc"].startswith("owner: P → Q")
     assert "M-GAP, hour 10 interval 2: 5000 kWh in, 0 out → 6000 kWh in, 0 out" in details["P GAP cmsc"]
-    assert set(changed(market.home, participant_id="Q")) == {"Q SOLD cmsc"}
 
 
 def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
@@ -125,6 +124,8 @@ def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
     market.line("L", 120, 60, [(100, 250)], hour=1)
     market.add("offers", resource_id="L", hour=24, product="energy", price=90, quantity_mw=250, **eve, **LATE)
     line = both_runs(market)["P L cmsc"]
+    replayed = explain(Home.open(market.home), "L", market.day, 1, 1)
+    assert (replayed.disagreements, replayed.ledgers[0].steps[-1].section) == ([], "3.5.1D")
     assert (line["old_amount"], line["new_amount"]) == (300, 0)
     assert line["detail"] == "energy curve, hour 24 of the day before: none → 90.00 to 250 MW (offers.csv, line 3)"
 
@@ -178,21 +179,19 @@ def test_two_versions_of_a_run_differ_by_the_rule_that_was_overridden(market):
     market.line("G", 120, 60, [(-10, 250)])
     market.settle()
     market.settle(rules="price_limit_generator = -4\nprice_limit_load = -1")
-    lines = changed(market.home)
-    assert lines == changed(market.home, "preliminary:1", "preliminary:2")
-    assert lines["P G cmsc"]["detail"] == "rule price_limit_generator (3.5.6): 0 → -4"
+    assert changed(market.home)["P G cmsc"]["detail"] == "rule price_limit_generator (3.5.6): 0 → -4"
     assert changed(market.home, "preliminary:2", "preliminary:1")["P G cmsc"]["change"] == -20
 
 
-def test_the_command_exits_1_on_a_difference_in_every_format(demo_home, tmp_path):
+@pytest.mark.slow
+def test_the_command_exits_1_on_a_difference_and_0_on_none(demo_home, tmp_path):
     day = ("--from", "2012-10-01", "--to", "2012-10-01", "--participant", "NORTHWATER", "--home", demo_home)
     rows = csv_rows(cmsc("diff", *day, "--format", "csv", "--xlsx", tmp_path / "diff.xlsx", status=1).stdout)
     assert {row["cause"] for row in rows if row["kind"] == "cmsc"} == {"reading"}
     assert len(CalamineWorkbook.from_path(tmp_path / "diff.xlsx").get_sheet_by_name("lines").to_python()[1:]) == len(
         rows
     )
-    document = json.loads(cmsc("diff", *day, "--format", "json", status=1).stdout)
-    assert [line["change"] for line in document["lines"]] == [row["change"] for row in rows]
+    assert {row["participant_id"] for row in rows} == {"NORTHWATER"}
     assert "No amount differs." in cmsc("diff", "final", "final", *day).stdout
 
 

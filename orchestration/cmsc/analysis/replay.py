@@ -55,8 +55,12 @@ class Replay:
     def column(self, query: str) -> list[str]:
         return [cell for (cell,) in self.con.execute(query).fetchall()]
 
-    def settle_resource(self, resource_id: str) -> None:
-        """Makes `cmsc_lines` and `recoveries`, and all that leads to them, for one resource of `stg_resources`."""
+    def settle_resource(self, resource_id: str, hour: int) -> None:
+        """Makes `cmsc_lines` and `recoveries`, and all that leads to them, for one resource of `stg_resources`.
+
+        Only this hour's lines are right: of the others, just what 3.5.1D reads is loaded.
+        """
+        near = f"hour in ({(hour - 2) % 24 + 1}, {hour}, {hour % 24 + 1})"
         own = among("resource_id", [resource_id])
         self.con.execute(f"delete from stg_resources where not {own}; delete from inputs.resources where not {own}")
         self.load({"dmp_factors": own, "events": own, "totalization": "true"}, copy=True)
@@ -64,10 +68,10 @@ class Replay:
         originals = self.column("select original_resource_id from stg_events where original_resource_id is not null")
         self.load(
             {
-                "schedules": own,
-                "offers": among("resource_id", [resource_id, *originals]),
+                "schedules": f"{own} and {near}",
+                "offers": among("resource_id", [resource_id, *originals]) + f" and {near}",
                 "meters": among("meter_id", self.column("select distinct meter_id from meter_paths")),
-                "prices": among("zone", self.column("select zone from stg_resources")),
+                "prices": among("zone", self.column("select zone from stg_resources")) + f" and {near}",
             },
             copy=True,
         )

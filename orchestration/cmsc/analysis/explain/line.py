@@ -55,7 +55,7 @@ UNSEEN = {"what": "about", "received": "received", "row_count": "rows", "source"
 
 
 def explain_lines(replay: Replay, resource_id: str, hour: int, interval: int | None) -> Explanation:
-    replay.settle_resource(resource_id)
+    replay.settle_resource(resource_id, hour)
     (resource,) = records(replay.con, sql_beside(__file__, "sql/resource"))
     evidence = Evidence(replay, resource, hour, interval)
     lines, schedules = evidence.rows("lines"), evidence.rows("schedules")
