@@ -5,5 +5,6 @@ cmsc:
     batch:
       type: duckdb
       path: "{{ env_var('CMSC_BATCH', 'target') }}/private.duckdb"
-      threads: 1
+      # While DuckDB runs one model, dbt renders the next.
+      threads: 2
       keep_open: false

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -14,7 +14,7 @@ from cmsc.defs.launch import settle_with_dagster
 from cmsc.faults import listed
 from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.settling import Outcome
+from cmsc.runs.settling import READING, Outcome, Progress
 from cmsc.runs.wording import spans, why_not
 from cmsc.store import DAY
 
@@ -59,12 +59,13 @@ def _named(plans: list[Plan]) -> str:
 
 
 @contextmanager
-def _progress(verbose: bool) -> Iterator[Callable[[str, int, int], None]]:
+def _progress(verbose: bool) -> Iterator[Progress]:
     if verbose or not sys.stderr.isatty():
-        yield lambda doing, done, total: None if doing.startswith("Reading") else tell(doing)
+        yield lambda doing, done, total: None if doing.startswith(READING) else tell(doing)
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bar
 
     columns = (
         SpinnerColumn(),
@@ -72,7 +73,7 @@ def _progress(verbose: bool) -> Iterator[Callable[[str, int, int], None]]:
         BarColumn(),
         TimeElapsedColumn(),
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         # One more step stands for closing the periods.
         yield lambda doing, done, total: bar.update(

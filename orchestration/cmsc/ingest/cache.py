@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import time
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
@@ -53,8 +54,8 @@ class FileChanged(Exception):
 
 
 class ParsedFiles:
-    def __init__(self, root: Path) -> None:
-        self.root = root
+    def __init__(self, root: Path, on_parse: Callable[[str], None] = lambda name: None) -> None:
+        self.root, self._on_parse = root, on_parse
         self._index = root / "hashes.json"
         try:
             self._known: dict[str, list[Any]] = json.loads(self._index.read_text(encoding="utf-8"))
@@ -69,6 +70,7 @@ class ParsedFiles:
         content = self._content_hash(file.path, before)
         key = hashlib.sha256(repr((content, file.holds, options, VERSION)).encode()).hexdigest()[:32]
         if not (self.root / key).is_dir():
+            self._on_parse(file.name)
             with fresh_folder(self.root) as folder:
                 _parse(con, file, options, content, folder)
                 if stamp(file.path) != before:

@@ -32,14 +32,13 @@ class Snapshot:
         on_file: Callable[[str], None] = lambda name: None,
         unread: Container[str] = (),
     ) -> Snapshot:
-        """Parse whatever the cache does not hold yet."""
+        """Parse whatever the cache does not hold yet. `on_file` is told of each such file."""
         read_at = time.time_ns()
         files, skipped = find_files(folder)
         cache.mkdir(parents=True, exist_ok=True)
-        parsed = ParsedFiles(cache)
+        parsed = ParsedFiles(cache, on_file)
         by_content: dict[tuple[Path, str], StoredPart] = {}
         for file in (file for file in files if file.holds not in unread):
-            on_file(file.name)
             try:
                 parts = parsed.parts(con, file, options)
             except (FileChanged, FileNotFoundError):

@@ -19,6 +19,13 @@ from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request
 from cmsc.store import DAY
 
+Progress = Callable[[str, int, int], None]  # what is being done; days done, and days in all
+READING = "Reading"
+
+
+def no_progress(doing: str, done: int, total: int) -> None:
+    pass
+
 
 class Runner(Protocol):
     def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
@@ -57,14 +64,14 @@ def settle(
     runner: Runner,
     first: date | None = None,
     last: date | None = None,
-    progress: Callable[[str, int, int], None] = lambda doing, done, total: None,
+    progress: Progress = no_progress,
 ) -> Outcome:
     """Each batch is published as it ends, so a run that is stopped goes on from there."""
     if first and last and first > last:
         raise UsageError(f"--from {first} is after --to {last}.")
     if (opened := request.rulebook.opening_day) > min(first or date.max, last or date.max):
         raise CmscError(f"{first or last} is before the market opened on {opened}. Give a later range.")
-    snapshot = request.read_input(lambda name: progress(f"Reading {name}", 0, 0))
+    snapshot = request.read_input(lambda name: progress(f"{READING} {name}", 0, 0))
     request.remember()
     days, periods = _range(request, snapshot, first, last)
 
