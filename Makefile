@@ -32,6 +32,7 @@ lock: $(UV)
 .venv/.installed: requirements.lock pyproject.toml | $(UV)
 	$(UV) venv -q --allow-existing --python python3 --no-python-downloads .venv
 	$(UV) pip install -q --python $(BIN)/python -r requirements.lock -e .
+	$(BIN)/python -m compileall -q orchestration
 	touch $@
 
 $(UV):

@@ -48,7 +48,7 @@ DAY_FAULTS = [
     (without("meters"), "hour 10 interval 1, but it has no meter reading then"),
     (row_of("totalization", point_id="M-G", meter_id="G", valid_from=NEXT_DAY), "line 4, column meter_id: totali"),
     (row_of("resources", valid_from=NEXT_DAY), "line 4, column valid_from: resource G is valid on the same days"),
-    (event(("own_limitation", {})), "events.csv, line 2, column kind: a own_limitation event (3.5.1A) is for load"),
+    (event(("own_limitation", {})), "events.csv, line 2, column kind: the event own_limitation (3.5.1A) is for load"),
     (event(("related_fuel", {})), "line 2, column price: the related_fuel event (3.5.6D) of G needs price"),
     (event(("next_day_mlp", {})), "needs mlp_mw, which is blank. Give its minimum loading point"),
     (event(("replacement_energy", {"original_resource_id": "TOWN"})), "3.5.9 needs the energy offer of TOWN"),
@@ -120,6 +120,15 @@ def test_check_lists_faults_whatever_their_date_and_what_each_day_lacks_and_stor
     assert report[1] == "2012-10-15 still lacks:"
     assert "no offer or bid" in report[2]
     assert not two_days.home.exists()
+
+
+def test_check_finds_a_curve_out_of_order_that_only_an_earlier_run_would_see(two_days):
+    row_of("offers", price=27, quantity_mw=130)(two_days)
+    row_of("offers", received="2012-11-05")(two_days)
+    assert (
+        "offers.csv, line 4, column price: the curve is out of order"
+        in cmsc("check", two_days.write(), status=1).stdout
+    )
 
 
 def test_check_shows_one_table_as_it_was_understood_and_needs_no_other(tmp_path):

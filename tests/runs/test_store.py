@@ -103,3 +103,18 @@ def test_init_makes_a_home_whose_templates_read_clean_and_whose_settings_are_che
     assert "Read 0 rows from 13 files" in cmsc("check", tmp_path / "input").stdout
     (tmp_path / "cmsc.toml").write_text((tmp_path / "cmsc.toml").read_text().replace("# own_data =", "own_dat ="))
     assert "no setting own_dat. Did you mean own_data?" in cmsc("status", "--home", tmp_path, status=1).stderr
+
+
+def test_a_flag_given_once_by_hand_steers_the_ui_only_in_a_home_without_its_own_input(market):
+    market.settle(allow_gaps=True)
+    assert Request.of(Home.open(market.home), remembered=True).allow_gaps
+    (market.home / "cmsc.toml").write_text('input = "elsewhere"')
+    assert not Request.of(Home.open(market.home), remembered=True).allow_gaps
+
+
+def test_a_home_inside_the_input_folder_is_not_read_as_input(market):
+    market.home = market.write() / "cmsc-home"
+    market.settle()
+    again = market.settle()
+    assert again.warnings == []
+    assert not any(plan.needs_run for plan in again.days)

@@ -10,7 +10,6 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cmsc.engine import connect
 from cmsc.faults import CmscError, Fault, UsageError, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook, days_between
@@ -88,8 +87,7 @@ def current_rules(home: Home, overrides: Path | None) -> Rulebook:
 def read_aside(folder: Path, rules: Rulebook, date_order: str | None) -> Iterator[Snapshot]:
     """A folder's files, parsed outside any home."""
     with scratch() as cache:
-        with connect(spill=cache / "spill") as con:
-            snapshot = Snapshot.read(con, folder, cache, read_options(rules, date_order))
+        snapshot = Snapshot.read(folder, cache, read_options(rules, date_order))
         if not snapshot.parts:
             raise CmscError("\n".join([*snapshot.skipped, f"{folder} holds no input files."]))
         yield snapshot

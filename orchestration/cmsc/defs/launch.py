@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING
 
 from cmsc.engine.files import lock, write_atomically
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import Period
 from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.runs.settling import READING, Outcome, Progress, no_progress, settle
@@ -78,8 +77,7 @@ class _LazyRunner:
             self._importing.join()
             from cmsc.defs.runner import DagsterRunner
 
-            until = max(plans[-1].day, *(stored.days[-1] for stored in snapshot.parts if stored.days), date.min)
-            self.runner = DagsterRunner(request.home, Period.of(until).last, self.verbose)
+            self.runner = DagsterRunner(request.home, self.verbose)
             self.seconds["start Dagster and dbt"] = time.perf_counter() - started
         ended, seconds = self.runner.run(request, snapshot, plans)
         for stage, spent in seconds.items():

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
 from typing import cast
 from uuid import uuid4
 
@@ -16,6 +15,7 @@ from cmsc.defs.liveness import alive, fail_dead_runs
 from cmsc.defs.partitions import range_tags
 from cmsc.defs.work import Work
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook import today
 from cmsc.runs.batch import Stage
 from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
@@ -31,9 +31,9 @@ STAGE_NAMES = {
 
 
 class DagsterRunner:
-    def __init__(self, home: Home, until: date, verbose: bool) -> None:
+    def __init__(self, home: Home, verbose: bool) -> None:
         self.verbose = verbose
-        self.definitions = assemble(home, until)
+        self.definitions = assemble(home)
         self.instance = open_instance(home)
         fail_dead_runs(home, self.instance)
 
@@ -43,7 +43,9 @@ class DagsterRunner:
         """Returns the plans as they ended, and the seconds spent in each step."""
         kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
         work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose)
-        job = self.definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)
+        # With --as-of a user may settle days that have not come yet, and so have no partition.
+        definitions = self.definitions if plans[-1].day <= today() else assemble(request.home, plans[-1].day)
+        job = definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)
         with alive(request.home, run_id), work.cleanup, suppress(NotSettled):
             job.execute_in_process(
                 instance=self.instance,

@@ -11,12 +11,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.engine import Connection, connect, identifier, literal, parquet
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
 from cmsc.faults import Fault
 from cmsc.ingest.parts import InputFile, Part, ReadOptions
 from cmsc.ingest.tables import TABLES
 
+# Parts are kept by content: raise this whenever the same bytes would be read differently.
+READER_VERSION = 4
 # A file changed within a coarse clock's tick of being hashed could change again unseen.
 SETTLED_NS = 2_000_000_000
 
@@ -63,16 +65,15 @@ class ParsedFiles:
             self._known = {}
         self._seen: dict[str, list[Any]] = {}
 
-    def parts(self, con: Connection, file: InputFile, options: ReadOptions) -> list[StoredPart]:
-        from cmsc.ingest.read import VERSION
-
+    def parts(self, file: InputFile, options: ReadOptions, memory: str) -> list[StoredPart]:
         before = stamp(file.path)
         content = self._content_hash(file.path, before)
-        key = hashlib.sha256(repr((content, file.holds, options, VERSION)).encode()).hexdigest()[:32]
+        key = hashlib.sha256(repr((content, file.holds, options, READER_VERSION)).encode()).hexdigest()[:32]
         if not (self.root / key).is_dir():
             self._on_parse(file.name)
             with fresh_folder(self.root) as folder:
-                _parse(con, file, options, content, folder)
+                with connect(spill=folder / "spill", memory=memory) as con:
+                    _parse(con, file, options, content, folder)
                 if stamp(file.path) != before:
                     raise FileChanged
                 publish_folder(folder, self.root / key)

@@ -52,6 +52,10 @@ def _walk(folder: str, prefix: str, above: frozenset[str]) -> Iterator[str]:
             entries = [entry for entry in listing if not entry.name.casefold().startswith(_SKIPPED)]
     except OSError as error:
         raise CmscError(f"{folder} cannot be listed: {error.strerror}. Check its permissions.") from error
+    if {"format.json", "published"} <= {entry.name for entry in entries}:  # its Parquet files are not input
+        if not prefix:
+            raise CmscError(f"{folder} is a cmsc home. Give the folder that holds the input files.")
+        return
     for entry in entries:
         if entry.is_dir():
             yield from _walk(entry.path, f"{prefix}{entry.name}/", above | {real})

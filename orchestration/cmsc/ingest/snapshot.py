@@ -9,7 +9,7 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from cmsc.engine import Connection
+from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.faults import CmscError, Fault
 from cmsc.ingest.cache import FileChanged, ParsedFiles, StoredPart
 from cmsc.ingest.folder import find_files
@@ -25,12 +25,12 @@ class Snapshot:
 
     @staticmethod
     def read(
-        con: Connection,
         folder: Path,
         cache: Path,
         options: ReadOptions,
         on_file: Callable[[str], None] = lambda name: None,
         unread: Container[str] = (),
+        memory: str = DEFAULT_MEMORY,
     ) -> Snapshot:
         """Parse whatever the cache does not hold yet. `on_file` is told of each such file."""
         read_at = time.time_ns()
@@ -40,7 +40,7 @@ class Snapshot:
         by_content: dict[tuple[Path, str], StoredPart] = {}
         for file in (file for file in files if file.holds not in unread):
             try:
-                parts = parsed.parts(con, file, options)
+                parts = parsed.parts(file, options, memory)
             except (FileChanged, FileNotFoundError):
                 raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.") from None
             except PermissionError as error:

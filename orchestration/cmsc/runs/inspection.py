@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from cmsc.engine import connect, identifier, scalar
 from cmsc.faults import Fault
-from cmsc.ingest.checks import conflicts
+from cmsc.ingest.checks import conflicts, every_curve_faults
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import REVISION, TABLES, Table
@@ -55,7 +55,7 @@ class Inspection:
                 batch.advance(Stage.LOADED)
                 found.faults += conflicts(batch.con, ["telemetry", "market_totals"])
                 batch.advance(Stage.CHECKED)
-                found.faults += batch.faults
+                found.faults += batch.faults + every_curve_faults(batch.con)
                 # A row that could not be read is not told a second time, as missing.
                 batch.refuse(self.snapshot.faults(*day_tables(own_data=False)))
                 already = len(batch.faults)
@@ -123,6 +123,5 @@ def inspect_folder(
     others = set(TABLES) - {table.name} if table else set()
     with TemporaryDirectory(prefix="cmsc-") as name:
         scratch = Path(name)
-        with connect(spill=scratch / "spill") as con:
-            snapshot = Snapshot.read(con, folder, scratch, read_options(rules, date_order), unread=others)
+        snapshot = Snapshot.read(folder, scratch, read_options(rules, date_order), unread=others)
         yield Inspection(scratch, snapshot, rules)

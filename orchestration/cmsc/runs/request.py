@@ -12,8 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cmsc.engine import connect
-from cmsc.engine.files import fresh_folder, write_atomically
+from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
@@ -69,11 +68,7 @@ class Request:
         if self.input is None:
             raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / 'cmsc.toml'}.")
         options = read_options(self.rulebook, self.date_order)
-        with (
-            fresh_folder(self.home.work) as spill,
-            connect(spill=spill, memory=self.home.settings.memory) as con,
-        ):
-            snapshot = Snapshot.read(con, self.input, self.home.parsed, options, on_file)
+        snapshot = Snapshot.read(self.input, self.home.parsed, options, on_file, memory=self.home.settings.memory)
         _write_if_changed(self.home.path / LAST_READ_FILE, snapshot.listing())
         return snapshot
 

@@ -76,7 +76,9 @@ def settle(
     days, periods = _range(request, snapshot, first, last)
 
     plans = {plan.day: plan for plan in record(request, plan_days(request, snapshot, days))}
-    batches = in_batches(day for day, plan in plans.items() if plan.needs_run)
+    # A day that is refused already goes along with its batch, so that the UI shows it red.
+    shown = [day for day, plan in plans.items() if plan.needs_run or (plan.faults and day >= opened)]
+    batches = [batch for batch in in_batches(shown) if any(plans[day].needs_run for day in batch)]
     done, total = 0, sum(map(len, batches))
     for batch in batches:
         progress(f"Settling {batch[0]} to {batch[-1]}", done, total)

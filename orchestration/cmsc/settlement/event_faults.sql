@@ -24,7 +24,7 @@ select
     place,
     'kind' as column_name,
     format(
-        'a {} event ({}) is for {} resources, but the kind of {} is {}',
+        'the event {} ({}) is for {} resources, but the kind of {} is {}',
         kind, section, array_to_string(resource_kinds, ' or '), resource_id, resource_kind
     ) as cause,
     'Correct the resource or the kind of event' as remedy

@@ -25,4 +25,5 @@ def idle_units(con: Connection) -> set[Unit]:
     """Those with no event on a line, or no line of their kinds. They would find nothing, and planning takes time."""
     query = "select event_kind from event_lines union select kind from credits"
     met = {kind for (kind,) in con.execute(query).fetchall()}
-    return {unit for unit in (*EXCLUSIONS, *RECOVERIES) if met.isdisjoint(unit.reaches or [unit.name])}
+    needed = {unit: [unit.name] if unit.event_for else unit.reaches for unit in (*EXCLUSIONS, *RECOVERIES)}
+    return {unit for unit, kinds in needed.items() if kinds and met.isdisjoint(kinds)}

@@ -18,7 +18,7 @@ class Unit:
     needs: tuple[str, ...] = ()  # columns of the event or its resource that may not be blank
     pool: str = ""  # the 4.8.2 item that redistributes what it takes back
     needs_case: bool = False  # 3.5.6E
-    reaches: tuple[str, ...] = ()  # without an event: the kinds of resource whose lines it can change
+    reaches: tuple[str, ...] = ()  # without an event: the kinds of resource whose lines it can change, if not all
 
 
 # Not paid or not charged on the day. The first that matches a line sets its amount.

@@ -2,7 +2,7 @@ with curves as (
     select
         offers.*,
         case when offers.product = 'energy' and resources.kind in ('load', 'export') then -1 else 1 end as side
-    from stg_offers as offers
+    from checked_curves as offers
     inner join stg_resources as resources using (resource_id, trading_date)
 ),
 

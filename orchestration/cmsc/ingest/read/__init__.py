@@ -25,10 +25,7 @@ from cmsc.ingest.read.price_xml import read_price_report
 from cmsc.ingest.read.workbook import read_workbook
 from cmsc.ingest.tables import TABLES
 
-__all__ = ["VERSION", "read_file"]
-
-# Parts are cached by content: raise this whenever the same bytes would be read differently.
-VERSION = 4
+__all__ = ["read_file"]
 
 # The table that carries the fault when a file cannot be read at all.
 _FILLS = {

@@ -1,0 +1,12 @@
+create or replace temp view checked_curves as
+select
+    resource_id,
+    trading_date,
+    hour,
+    product,
+    received,
+    curve_of(list_sort(list(struct_pack(mw := quantity_mw, price := price)))) as curve,
+    min(place) as place
+from inputs.offers
+where not void
+group by resource_id, trading_date, hour, product, received
