@@ -9,6 +9,7 @@ import typer
 
 from cmsc.cli import (
     check,
+    cluster,
     diff,
     explain,
     export,
@@ -38,6 +39,7 @@ for commands in (
     check,
     status,
     operate,
+    cluster,
     explain,
     diff,
     sql,

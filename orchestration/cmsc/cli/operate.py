@@ -16,24 +16,31 @@ app = typer.Typer()
 @app.command()
 def init(
     folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="The home. Default: as for --home.")] = None,
+    postgres_url: Annotated[
+        str | None, typer.Option(metavar="URL", envvar="CMSC_POSTGRES_URL", help="For a cluster: an empty database.")
+    ] = None,
+    broker_url: Annotated[
+        str | None, typer.Option(metavar="URL", envvar="CMSC_BROKER_URL", help="For a cluster: a Redis server.")
+    ] = None,
     home: HomeOption = None,
 ) -> None:
     """Make a home, with commented settings and an input folder of header-only templates."""
-    from importlib.resources import files
-
-    from cmsc.engine.files import write_atomically
     from cmsc.ingest.templates import write_templates
     from cmsc.store import Home
-    from cmsc.store.settings import SETTINGS_FILE
+    from cmsc.store.settings import SETTINGS_FILE, write_first_settings
     from cmsc.store.warehouse import refresh_warehouse
 
     path = Home.locate(folder or home)
     if (path / SETTINGS_FILE).exists():
         raise CmscError(f"{path / SETTINGS_FILE} exists already. Edit it, or give another folder.")
-    refresh_warehouse(Home.open(path, create=True))
+    write_first_settings(path, postgres_url=postgres_url, broker_url=broker_url)
+    try:
+        refresh_warehouse(Home.open(path, create=True))
+    except BaseException:
+        (path / SETTINGS_FILE).unlink()  # so that the corrected command can be given
+        raise
     if not any((path / "input").glob("*")):
         write_templates(path / "input")
-    write_atomically(path / SETTINGS_FILE, files("cmsc.store").joinpath(SETTINGS_FILE).read_text(encoding="utf-8"))
     print(f"Made {path}. Look over {SETTINGS_FILE}, put your files in input/, then run:")
     print(f"  cmsc ui --home {shlex.quote(str(path))}")
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +12,43 @@ import dagster as dg
 import yaml
 
 from cmsc.engine.files import lock, write_atomically
+from cmsc.faults import CmscError
 from cmsc.store import Home
+from cmsc.store.database import NEEDS_EXTRA
 
 BATCHES_AT_ONCE = 2
+NO_LIMIT = -1
+# A tick may be the first to parse a month of large files.
+TICK_SECONDS = "1800"
+# Dagster copies its settings into command lines and messages, so they name these in place of any password.
+POSTGRES_VARIABLE, BROKER_VARIABLE = "CMSC_DAGSTER_POSTGRES", "CMSC_DAGSTER_BROKER"
 
 
 def dagster_home(home: Home) -> Path:
     return home.path / "dagster"
 
 
+def environment(home: Home) -> dict[str, str]:
+    """What a process needs to load this home's definitions and instance."""
+    return _addresses(home) | {
+        "CMSC_HOME": str(home.path),
+        "DAGSTER_HOME": str(dagster_home(home)),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
+        "DAGSTER_GRPC_TIMEOUT_SECONDS": TICK_SECONDS,
+    }
+
+
+def require_cluster_extra() -> None:
+    if not all(map(find_spec, ("dagster_postgres", "dagster_celery", "redis"))):
+        raise CmscError(NEEDS_EXTRA)
+
+
 def open_instance(home: Home) -> dg.DagsterInstance:
     """Its settings are written anew each time, as they hold absolute paths and a home may move."""
+    if home.settings.postgres_url:
+        require_cluster_extra()
+        with home.catalog.database.transaction():  # fails plainly if the server is down or is another home's
+            os.environ.update(_addresses(home))
     folder = dagster_home(home)
     made = folder / ".made"
     with lock(home.work / "dagster.lock"):
@@ -36,17 +64,49 @@ def open_instance(home: Home) -> dg.DagsterInstance:
 
 def _settings(home: Home) -> dict[str, Any]:
     log = {"class": "logging.FileHandler", "filename": str(home.logs / "dagster.log"), "delay": True}
-    events = {"base_dir": str(dagster_home(home) / "events")}
     return {
         "telemetry": {"enabled": False},
         "nux": {"enabled": False},
-        "event_log_storage": {"module": "cmsc.defs.event_log", "class": "EventLog", "config": events},
+        **_storage(home),
+        **_launching(home),
         "compute_logs": {
             "module": "dagster._core.storage.noop_compute_log_manager",
             "class": "NoOpComputeLogManager",
         },
         "python_logs": {"dagster_handler_config": {"handlers": {"file": log}}},
-        "concurrency": {"runs": {"max_concurrent_runs": BATCHES_AT_ONCE}},
         # A run whose process died is tried again. A refusal is not: the same input would be refused again.
         "run_retries": {"enabled": True, "max_retries": 2, "retry_on_asset_or_op_failure": False},
     }
+
+
+def _storage(home: Home) -> dict[str, Any]:
+    if home.settings.postgres_url:
+        return {"storage": {"postgres": {"postgres_url": {"env": POSTGRES_VARIABLE}}}}
+    events = {"base_dir": str(dagster_home(home) / "events")}
+    return {"event_log_storage": {"module": "cmsc.defs.event_log", "class": "EventLog", "config": events}}
+
+
+def _launching(home: Home) -> dict[str, Any]:
+    if not home.settings.broker_url:
+        return {"concurrency": {"runs": {"max_concurrent_runs": BATCHES_AT_ONCE}}}
+    celery = {
+        "broker": {"env": BROKER_VARIABLE},
+        "backend": None,
+        "default_queue": f"cmsc-{home.catalog.database.home_id}",  # homes may share a Redis
+        # With late acknowledgement a busy worker reserves no run that a free one could take.
+        "config_source": {"task_acks_late": True, "task_ignore_result": True, "broker_connection_max_retries": None},
+    }
+    return {
+        "concurrency": {"runs": {"max_concurrent_runs": NO_LIMIT}},  # the workers are the limit
+        "run_launcher": {"module": "cmsc.defs.cluster", "class": "Launcher", "config": celery},
+    }
+
+
+def _addresses(home: Home) -> dict[str, str]:
+    addresses = {}
+    if url := home.settings.postgres_url:
+        # Unless it is told, SQLAlchemy picks a driver that dagster-postgres does not use.
+        addresses[POSTGRES_VARIABLE] = "postgresql+psycopg2://" + url.partition("://")[2]
+    if url := home.settings.broker_url:
+        addresses[BROKER_VARIABLE] = url
+    return addresses

@@ -15,42 +15,88 @@ import dagster as dg
 from cmsc.engine.files import lock
 from cmsc.store import Home
 
-# A run takes its lock just after it starts.
-STARTING_SECONDS = 15
+# A run takes its lock just after it starts or leaves the broker, and is marked as ended just after it lets go.
+GRACE_SECONDS = 15
+# On one machine a run has no lock while it loads the definitions. Dagster's code server watches it until then.
+LOADING_SECONDS = 300
+STARTING, STARTED, CANCELING = (dg.DagsterRunStatus[status] for status in ("STARTING", "STARTED", "CANCELING"))
+
+_held: set[str] = set()
 
 
 @contextmanager
 def alive(home: Home, run_id: str) -> Iterator[None]:
-    try:
-        with lock(_lock_path(home, run_id)):
+    """It may be nested: a worker vouches for a run before the run can do so itself."""
+    if run_id in _held:
+        yield
+        return
+    with lock(_lock_path(home, run_id)):
+        _held.add(run_id)
+        try:
             yield
-    finally:
-        # Dagster marks the run as ended just after this, and it must not look dead meanwhile.
-        _ended_path(home, run_id).touch()
+        finally:
+            _held.remove(run_id)
+            _seen_path(home, run_id).touch()
 
 
-def fail_dead_runs(home: Home, instance: dg.DagsterInstance) -> list[str]:
-    """Mark them failed, after which Dagster retries those that it launched."""
+def fail_dead_runs(home: Home, instance: dg.DagsterInstance, *, restarting: bool = False) -> list[str]:
+    """Mark them failed, after which Dagster retries those that it launched.
+
+    With `restarting`, the code server that was loading runs on this machine is known to be gone.
+    """
+    unfinished = [run.run_id for run in instance.get_runs(dg.RunsFilter(statuses=[STARTING, STARTED, CANCELING]))]
+    waiting: set[str] = set()
+    starting_seconds = 0 if restarting else LOADING_SECONDS
+    if home.settings.broker_url and unfinished:
+        from cmsc.defs.cluster import waiting_runs
+
+        waiting, starting_seconds = waiting_runs(instance), GRACE_SECONDS
     dead = []
-    for record in instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])):
-        run = record.dagster_run
-        ended = _ended_path(home, run.run_id)
-        last_sign = ended.stat().st_mtime if ended.exists() else record.start_time or 0
-        if time.time() - last_sign > STARTING_SECONDS:
-            with suppress(TimeoutError), lock(_lock_path(home, run.run_id), wait=False):
-                instance.report_run_failed(run, "The run's process died. Nothing half-done was published.")
-                dead.append(run.run_id)
-    for ended in home.work.glob("run-*.ended"):
-        with suppress(FileNotFoundError):
-            if time.time() - ended.stat().st_mtime > STARTING_SECONDS:
-                ended.with_suffix(".lock").unlink(missing_ok=True)
-                ended.unlink()
+    for run_id in unfinished:
+        with suppress(TimeoutError), lock(_lock_path(home, run_id), wait=False):
+            record = instance.get_run_record_by_id(run_id)  # read again, as it may have ended since
+            if record is None or record.dagster_run.is_finished:
+                continue
+            status = record.dagster_run.status
+            if status == STARTING and run_id in waiting:
+                _seen_path(home, run_id).touch()
+            elif _silence(home, record) > (starting_seconds if status == STARTING else GRACE_SECONDS):
+                _end(instance, record.dagster_run)
+                dead.append(run_id)
+    _sweep(home, unfinished)
     return dead
+
+
+def _silence(home: Home, record: dg.RunRecord) -> float:
+    """Seconds since the run's last sign of life."""
+    signs = [record.update_timestamp.timestamp()]
+    with suppress(FileNotFoundError):
+        signs.append(_seen_path(home, record.dagster_run.run_id).stat().st_mtime)
+    return time.time() - max(signs)
+
+
+def _end(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
+    if run.status == CANCELING:
+        instance.report_run_canceled(run)
+        return
+    # What its finished steps made was in its private database, which is lost.
+    instance.add_run_tags(run.run_id, {"dagster/retry_strategy": "ALL_STEPS"})
+    instance.report_run_failed(run, "The run's process died. Nothing half-done was published.")
+
+
+def _sweep(home: Home, unfinished: list[str]) -> None:
+    for path in home.work.glob("run-*"):
+        run_id = path.stem.removeprefix("run-")
+        with suppress(FileNotFoundError, TimeoutError):
+            if run_id not in unfinished and time.time() - path.stat().st_mtime > LOADING_SECONDS:
+                with lock(_lock_path(home, run_id), wait=False):
+                    _seen_path(home, run_id).unlink(missing_ok=True)
+                    _lock_path(home, run_id).unlink(missing_ok=True)
 
 
 def _lock_path(home: Home, run_id: str) -> Path:
     return home.work / f"run-{run_id}.lock"
 
 
-def _ended_path(home: Home, run_id: str) -> Path:
-    return home.work / f"run-{run_id}.ended"
+def _seen_path(home: Home, run_id: str) -> Path:
+    return home.work / f"run-{run_id}.seen"

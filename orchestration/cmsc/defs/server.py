@@ -10,19 +10,21 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from subprocess import DEVNULL
 
 import yaml
 
 from cmsc.defs.dbt_runner import manifest_json
-from cmsc.defs.instance import dagster_home, open_instance
+from cmsc.defs.instance import dagster_home, environment, open_instance
+from cmsc.defs.liveness import fail_dead_runs
 from cmsc.engine.files import lock
 from cmsc.faults import CmscError
 from cmsc.store import Home
 
 HOST = "127.0.0.1"
 STOP_SECONDS = 20
-# A tick may be the first to parse a month of large files.
-TICK_SECONDS = "1800"
+# Its input closes when this process ends, even by `kill -9`. It then kills Dagster, which would run on unseen.
+WATCHDOG = 'read -r _; kill -s KILL -- "-$0"'
 LOCATION = {"module_name": "cmsc.defs", "attribute": "definitions", "location_name": "cmsc"}
 
 
@@ -36,7 +38,8 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
         if _answers(port):
             raise CmscError(f"Port {port} is in use. Give another with --port.")
         manifest_json()  # parsed once here, not by several processes at once
-        open_instance(home).dispose()
+        with open_instance(home) as instance:
+            fail_dead_runs(home, instance, restarting=True)
         workspace = dagster_home(home) / "workspace.yaml"
         workspace.write_text(yaml.safe_dump({"load_from": [{"python_module": LOCATION}]}), encoding="utf-8")
         log_path = home.logs / "ui.log"
@@ -47,11 +50,13 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             [sys.executable, "-m", "dagster", "dev", "-w", str(workspace), "-h", HOST, "-p", str(port)],
             cwd=dagster_home(home),
             env=os.environ | environment(home),
-            stdin=subprocess.DEVNULL,
+            stdin=DEVNULL,
             stdout=log,
             stderr=log,
             start_new_session=True,
         )
+        watchdog = ["/bin/sh", "-c", WATCHDOG, str(server.pid)]
+        held.enter_context(subprocess.Popen(watchdog, stdin=subprocess.PIPE, stderr=DEVNULL, start_new_session=True))
         held.callback(_stop, server)
         with suppress(KeyboardInterrupt):
             while server.poll() is None and not _answers(port):
@@ -59,15 +64,6 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             if server.poll() is None:
                 on_ready(f"http://{HOST}:{port}")
             raise CmscError(f"Dagster stopped with status {server.wait()}. See {log_path}.")
-
-
-def environment(home: Home) -> dict[str, str]:
-    return {
-        "CMSC_HOME": str(home.path),
-        "DAGSTER_HOME": str(dagster_home(home)),
-        "DAGSTER_DISABLE_TELEMETRY": "1",
-        "DAGSTER_GRPC_TIMEOUT_SECONDS": TICK_SECONDS,
-    }
 
 
 def _answers(port: int) -> bool:

@@ -26,9 +26,10 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str, mode: int = 0o666) -> None:
     draft = path.with_name(f".{path.name}.{uuid4().hex}")
     try:
+        draft.touch(mode)
         draft.write_text(text, encoding="utf-8")
         flush(draft)
         draft.replace(path)

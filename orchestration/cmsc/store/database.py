@@ -5,14 +5,19 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
+from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
 
 WAIT_SECONDS = 120
+CONNECT_SECONDS = 20
 WRITER_LOCK = 0x636D7363  # "cmsc", as a PostgreSQL advisory lock
+NEEDS_EXTRA = "This home uses PostgreSQL. Install cmsc-warehouse with its extra `cluster`."
+OWN_DATABASE = "Give each home an empty database of its own, in postgres_url."
 
 
 @dataclass(frozen=True)
@@ -27,38 +32,86 @@ class Transaction:
 
 @dataclass(frozen=True)
 class Database:
-    path: Path
-    postgres_url: str | None = None
+    home: Path
+    postgres_url: str | None = field(default=None, repr=False)
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Transaction]:
         """All of it happens or none. Writers take turns."""
         with (self._postgres if self.postgres_url else self._sqlite)(write) as transaction:
+            if self.postgres_url:
+                self._check_owner(transaction)
             yield transaction
+
+    def claim(self) -> None:
+        """Mark a PostgreSQL database as this home's, unless another home has done so."""
+        if not self.postgres_url:
+            return
+        with self._postgres(write=True) as transaction:
+            transaction.execute("create table if not exists cmsc_home (id text not null, path text not null)")
+            if not transaction.execute("select 1 from cmsc_home"):
+                write_atomically(self._id_file, uuid4().hex)
+                transaction.execute("insert into cmsc_home values (?, ?)", (self.home_id, str(self.home)))
+
+    @property
+    def home_id(self) -> str:
+        return self._id_file.read_text(encoding="utf-8").strip() if self._id_file.exists() else ""
+
+    @property
+    def _id_file(self) -> Path:
+        return self.home / "catalog.id"
+
+    def _check_owner(self, transaction: Transaction) -> None:
+        """A copy of a home has the same id, so the path must agree too."""
+        [(claimed,)] = transaction.execute("select to_regclass('cmsc_home')")
+        if not claimed:
+            raise CmscError(
+                f"The PostgreSQL database holds no catalog of {self.home}. Correct postgres_url, or restore the backup."
+            )
+        [(owner, path)] = transaction.execute("select id, path from cmsc_home")
+        if owner != self.home_id:
+            raise CmscError(f"The PostgreSQL database is the catalog of another home, made at {path}. {OWN_DATABASE}")
+        if path != str(self.home):
+            raise CmscError(
+                f"The PostgreSQL database is the catalog of the home at {path}, not {self.home}. Mount the home at "
+                "that path. If it has moved, or this is a copy with its own database, update `path` in table cmsc_home."
+            )
 
     @contextmanager
     def _sqlite(self, write: bool) -> Iterator[Transaction]:
+        path = self.home / "catalog.sqlite"
         try:
-            with closing(sqlite3.connect(self.path, timeout=WAIT_SECONDS, isolation_level=None)) as con:
+            with closing(sqlite3.connect(path, timeout=WAIT_SECONDS, isolation_level=None)) as con:
                 con.execute("begin immediate" if write else "begin")
                 yield Transaction(con.cursor(), "?")
                 con.execute("commit")
         except sqlite3.DatabaseError as error:
             raise CmscError(
-                f"{self.path}: {error}. Nothing was changed. Check the disk's free space and the home's permissions."
+                f"{path}: {error}. Nothing was changed. Check the disk's free space and the home's permissions."
             ) from None
 
     @contextmanager
     def _postgres(self, write: bool) -> Iterator[Transaction]:
         try:
-            import psycopg2
+            import psycopg2.extensions
         except ImportError:
-            raise CmscError("This home's catalog is in PostgreSQL. Install the extra `cluster`.") from None
+            raise CmscError(NEEDS_EXTRA) from None
         try:
-            with closing(psycopg2.connect(self.postgres_url)) as con, con:
+            address = psycopg2.extensions.parse_dsn(self.postgres_url)
+        except psycopg2.Error:
+            address = {}  # the parser's message would quote the password
+        # An @ or / left raw in a password pushes the rest of it into the host or database, which errors name.
+        if not address or any("@" in address.get(part, "") for part in ("host", "port", "dbname")):
+            raise CmscError(
+                "postgres_url must be as postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with signs in the password "
+                "percent-encoded, and must name no option that PostgreSQL lacks."
+            )
+        try:
+            with closing(psycopg2.connect(**{"connect_timeout": CONNECT_SECONDS} | address)) as con, con:
                 transaction = Transaction(con.cursor(), "%s")
                 if write:
                     transaction.execute(f"select pg_advisory_xact_lock({WRITER_LOCK})")
                 yield transaction
-        except psycopg2.OperationalError as error:
-            raise CmscError(f"The catalog's PostgreSQL server failed: {str(error).strip()}") from None
+        except psycopg2.Error as error:
+            cause = str(error).partition("\n")[0]
+            raise CmscError(f"PostgreSQL: {cause}. Check the server, and postgres_url in the settings.") from None

@@ -42,7 +42,7 @@ class Home:
 
     @cached_property
     def catalog(self) -> Catalog:
-        return Catalog(Database(self.path / "catalog.sqlite", self.settings.postgres_url))
+        return Catalog(Database(self.path, self.settings.postgres_url))
 
     @property
     def parsed(self) -> Path:
@@ -78,6 +78,7 @@ class Home:
     def _create(self) -> None:
         for folder in (self.parsed, self.published, self.work, self.logs):
             folder.mkdir(parents=True, exist_ok=True)
+        self.catalog.database.claim()
         self.catalog.create()
         write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))
 

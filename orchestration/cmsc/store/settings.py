@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cmsc.engine.connection import DEFAULT_MEMORY
+from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError, nearest
 
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
@@ -19,6 +20,8 @@ FORMS = {
     "memory": (r"\d+(\.\d+)? ?[MG]i?B", 'a size such as "2GB" or "500MB"'),
     "run_hour": (r"1?\d|2[0-3]", "an hour from 0 to 23"),
     "quiet_seconds": (r"\d+", "a whole number of seconds"),
+    "postgres_url": (r"postgres(ql)?://\S+", 'an address such as "postgresql://cmsc@host:5432/cmsc"'),
+    "broker_url": (r"rediss?://\S+", 'an address such as "redis://host:6379/0"'),
 }
 
 
@@ -38,12 +41,26 @@ class Settings:
 
     @staticmethod
     def load(home: Path, *, remembered: bool = False) -> Settings:
-        """With `remembered`, what the file leaves out is as the last `settle` had it."""
+        """With `remembered`, a home whose settings name no input goes on as the last `settle` had it."""
+        written = _read(home / SETTINGS_FILE)
         given: dict[str, Any] = {}
-        if remembered and (home / LAST_SETTLE_FILE).exists():
+        # A flag given once by hand must not steer a home that runs unattended.
+        if remembered and "input" not in written and (home / LAST_SETTLE_FILE).exists():
             given = json.loads((home / LAST_SETTLE_FILE).read_text(encoding="utf-8"))
-        given |= _read(home / SETTINGS_FILE)
+        given |= written
         return Settings(**given | {name: home / Path(given[name]).expanduser() for name in PATHS if given.get(name)})
+
+
+def write_first_settings(home: Path, **addresses: str | None) -> None:
+    """The commented template, with these servers filled in. With a password in it, only its owner may read it."""
+    text = Path(__file__).with_name(SETTINGS_FILE).read_text(encoding="utf-8")
+    given = {name: address for name, address in addresses.items() if address}
+    for name, address in given.items():
+        [example] = re.findall(rf"^# {name} = .*", text, re.MULTILINE)
+        text = text.replace(example, f"{name} = {json.dumps(address)}")
+    secret = any(re.search(r"//.*:.*@|password=", address) for address in given.values())
+    home.mkdir(parents=True, exist_ok=True)
+    write_atomically(home / SETTINGS_FILE, text, 0o600 if secret else 0o666)
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -61,4 +78,6 @@ def _read(path: Path) -> dict[str, Any]:
         form, about = FORMS.get(name, (".+", "true or false" if expected is bool else "quoted text"))
         if type(value) is not expected or not re.fullmatch(form, str(value)):
             raise CmscError(f"{path}: {name} must be {about}.")
+    if "broker_url" in given and "postgres_url" not in given:
+        raise CmscError(f"{path}: broker_url needs postgres_url, because machines cannot safely share SQLite.")
     return given
