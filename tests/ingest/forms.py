@@ -64,7 +64,7 @@ def random_rows(table, random, count=4):
             if row.get(first) and row.get(last):
                 row[first], row[last] = sorted((row[first], row[last]))
         if row.get("method") == "correlation":
-            row["value"] = abs(row["value"] or 1) + Decimal("0.000000001")
+            row["value"] = abs(row["value"] or 1) % 9 + Decimal("0.000000001")
     # One number that only one decimal mark explains.
     rows[0][next(column.name for column in table.columns if column.decimals)] = Decimal("0.5")
     return rows

@@ -52,6 +52,7 @@ MONTH = ("2012-10-01", "2012-10-31")
         ("totalization", "G,M,,,100", "loss_pct", "below 100", OPEN),
         ("dmp_factors", "G,loss,-100", "value", "above -100", OPEN),
         ("dmp_factors", "G,correlation,", "value", "blank", OPEN),
+        ("dmp_factors", "G,correlation,99.5", "value", "out of range", OPEN),
         ("dmp_factors", "G,correlation,x", "value", "not a number", OPEN),
         ("events", "G,2012-10-01,2,2,related_fuel,5,4", "to_hour", "ends before", DAY),
         ("events", "G,2012-10-01,2,2,storm,,", "kind", "linked_wheel", DAY),

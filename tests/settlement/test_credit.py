@@ -75,3 +75,15 @@ def test_from_december_2010_a_bid_is_raised_to_the_lesser_of_its_limit_and_the_p
         market.line(name, 0, 12, [(-500, 12)])
     market.settle()
     assert market.rows("cmsc_lines", "price_limit", "amount") == lines
+
+
+def test_the_largest_input_that_is_read_overflows_nothing(market):
+    market.resource("G", "generator", mw=10**7)
+    market.tables["totalization"][-1] |= {"weight": 1000, "mec": 10}
+    market.add("dmp_factors", resource_id="G", method="correlation", value=10)
+    market.add("prices", hour=10, zone="ONZN", product="energy", price=-2000, received=market.day)
+    market.line("G", 0, 10**6, [(2000, 10**6)])
+    market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=10**13)
+    market.settle()
+    assert market.rows("cmsc_lines", "actual_mw", "amount") == [("99999999999.960", "3333333333.33")]
+    assert market.rows("manual_lines", "amount") == ["10000000000000.00"]

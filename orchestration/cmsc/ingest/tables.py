@@ -66,6 +66,7 @@ HOURS, INTERVALS = Bounds(1, 24), Bounds(1, 12)
 QUANTITY, SIGNED_MW, READING = Bounds(0, MOST_MW), Bounds(-MOST_MW, MOST_MW), Bounds(0, MOST_KWH)
 SIGNED_MONEY, SIGNED_FACTOR = Bounds(-MOST_MONEY, MOST_MONEY), Bounds(-MOST_FACTOR, MOST_FACTOR)
 LOSS = Bounds(-100, 100, above_low=True, below_high=True)
+CORRELATION = Bounds(0, 10, above_low=True)
 POSITIVE_FACTOR = Bounds(0, MOST_FACTOR, above_low=True)
 
 REVISION = (

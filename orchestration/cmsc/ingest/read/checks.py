@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from cmsc.engine import identifier, literal
 from cmsc.ingest.parts import ReadOptions
-from cmsc.ingest.tables import HOURS, INTERVALS, LOSS, POSITIVE_FACTOR, PRICE, Bounds, Column, Table
+from cmsc.ingest.tables import CORRELATION, HOURS, INTERVALS, LOSS, PRICE, Bounds, Column, Table
 
 STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day has hours 1–24"
 UNCALCULATED = "#UNCALCULATED"  # stands in for a formula that has no value
@@ -89,6 +89,6 @@ def _checks_across_columns(table: Table) -> Iterator[Check]:
     if table.name == "dmp_factors":
         loss = f"method = 'loss' and {_outside('value', LOSS)}"
         yield Check("value", loss, "The loss {cell} is out of range", f"Give a percentage {in_words(LOSS)}")
-        factor = "method = 'correlation' and coalesce(value, 0) <= 0"
-        remedy = f"Give a factor {in_words(POSITIVE_FACTOR)}"
-        yield Check("value", factor, "The correlation factor is blank, zero or negative", remedy)
+        factor = f"method = 'correlation' and (value is null or {_outside('value', CORRELATION)})"
+        remedy = f"Give a factor {in_words(CORRELATION)}, as 0.995"
+        yield Check("value", factor, "The correlation factor is blank or out of range", remedy)
