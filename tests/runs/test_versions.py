@@ -140,3 +140,11 @@ def test_status_shows_a_refusal_with_its_reason_until_the_input_is_mended(market
 def test_a_day_after_the_market_closed_settles_on_its_last_rules_with_a_warning(tmp_path):
     warnings = Market(tmp_path, "2025-05-01").settle().days[0].issued.warnings
     assert sum("had closed" in warning.cause for warning in warnings) == 1
+
+
+def test_a_closed_period_that_a_changed_day_leaves_behind_is_named(market):
+    market.settle()
+    reading(market, 72)
+    alone = settle_directly(market.home, market.write(), market.day, market.day)
+    assert alone.warnings == ["2012-10 was closed on other versions of its days. Settle 2012-10-31 to close it again."]
+    assert market.settle(partial=False).periods[0].state == State.WAITING

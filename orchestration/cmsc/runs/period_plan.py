@@ -91,8 +91,6 @@ class _Planner:
         needed = sorted({*plan.period.days, *self._earlier_days(plan.period, determined)})
         sources = tuple(self.issued[day] for day in needed if day in self.issued)
         plan = replace(plan, sources=sources, missing=tuple(day for day in needed if self._is_missing(day)))
-        if plan.issued and plan.missing:
-            return replace(plan, state=State.UNCHANGED)
 
         made_of = (
             [(version.day, version.run, version.number) for version in sources],
@@ -107,7 +105,7 @@ class _Planner:
         plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, faults, case_files))
         if faults:
             return plan.refused(faults)
-        return replace(plan, state=State.WAITING) if plan.missing else plan
+        return replace(plan, state=State.WAITING) if plan.missing and plan.state != State.UNCHANGED else plan
 
     def _is_missing(self, day: date) -> bool:
         if day < self.request.rulebook.opening_day:

@@ -17,7 +17,7 @@ from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days
 from cmsc.runs.day_run import open_day_run, record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request
-from cmsc.store import DAY
+from cmsc.store import DAY, PERIOD
 
 Progress = Callable[[str, int, int], None]  # what is being done; days done, and days in all
 READING = "Reading"
@@ -98,6 +98,13 @@ def settle(
     harmless = [fault for fault in snapshot.faults(*TABLES) if str(fault) not in told]
     outcome.warnings = [*snapshot.skipped, *near.warnings()]
     outcome.warnings += [f"{line} It did not affect this run." for line in listed(harmless)]
+    changed = {Period.of(plan.day) for plan in outcome.days if plan.needs_run and plan.settled} - set(periods)
+    closed = request.home.catalog.current(PERIOD)
+    outcome.warnings += [
+        f"{period} was closed on other versions of its days. Settle {period.last} to close it again."
+        for period in sorted(changed)
+        if (request.run, period.last) in closed
+    ]
     return outcome
 
 

@@ -13,7 +13,7 @@ from cmsc.runs.period_plan import PeriodPlan
 def why_not(plan: Plan) -> str:
     match plan.state:
         case State.REFUSED:
-            more = f" (and {len(plan.faults) - 1} more)" if len(plan.faults) > 1 else ""
+            more = " (and more)" if len(plan.faults) > 1 else ""
             return plan.faults[0].cause + more
         case State.WAITING if isinstance(plan, PeriodPlan):
             return f"it waits for {spans(plan.missing)}; with --partial, days without data count as empty"
