@@ -1,15 +1,7 @@
 """The real webserver and daemon, driven from headless Chromium."""
 
-import json
 import os
 import shutil
-import signal
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
-from contextlib import contextmanager
 from datetime import date
 
 import pytest
@@ -18,51 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 from cmsc.example import write_example
 from cmsc.runs.request import Request
 from cmsc.store import PERIOD, Home
+from tests.servers import ended_backfill, green_and_red, ui, wait_until
 from tests.support import all_published, cmsc, settle_directly
 
 pytestmark = pytest.mark.slow
-PATIENCE_SECONDS = 400
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-@contextmanager
-def ui(home):
-    port = free_port()
-    command = [sys.executable, "-m", "cmsc", "ui", "--home", home, "--port", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert f"http://127.0.0.1:{port}" in server.stdout.readline()
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            server.send_signal(signal.SIGINT)
-            assert server.wait(60) == 0
-    with pytest.raises(ConnectionRefusedError):
-        socket.create_connection(("127.0.0.1", port))
-
-
-def graphql(address, query):
-    request = urllib.request.Request(f"{address}/graphql", json.dumps({"query": query}).encode())
-    request.add_header("Content-Type", "application/json")
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-        return json.load(answer)["data"]
-
-
-def green_and_red(address, asset):
-    query = '{ assetNodes(assetKeys: [{path: ["%s"]}]) { partitionStats { numMaterialized numFailed } } }'
-    [node] = graphql(address, query % asset)["assetNodes"]
-    return node["partitionStats"]["numMaterialized"], node["partitionStats"]["numFailed"]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        assert time.monotonic() < deadline, "the daemon did not get there"
-        time.sleep(3)
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
@@ -89,9 +40,7 @@ def test_a_backfill_launched_from_the_lineage_graph_turns_two_periods_and_their_
         expect(dialog).to_be_hidden(timeout=90_000)
         page.goto("about:blank")  # its polling would take a core from the runs
 
-        backfills = "{ partitionBackfillsOrError { ... on PartitionBackfills { results { status } } } }"
-        wait_until(lambda: "REQUESTED" not in str(graphql(address, backfills)))
-        assert "COMPLETED_SUCCESS" in str(graphql(address, backfills))
+        assert ended_backfill(address) == "COMPLETED_SUCCESS"
         assert (green_and_red(address, "cmsc_lines"), green_and_red(address, "manual_lines")) == ((61, 0), (2, 0))
         for asset, count in (("cmsc_lines", 61), ("manual_lines", 2)):
             page.goto(f"{address}/assets/{asset}?view=partitions")

@@ -1,0 +1,154 @@
+"""Real PostgreSQL, Redis, daemon and workers, as scripts/cluster.sh starts them."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import closing, contextmanager
+from datetime import date
+from importlib.util import find_spec
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import dagster as dg
+import pytest
+
+from cmsc.defs.instance import open_instance
+from cmsc.example import write_example
+from cmsc.runs.request import Request
+from cmsc.store import DAY, Home
+from tests.servers import ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
+from tests.support import ROOT, all_published, cmsc, settle_directly
+
+HAS_POSTGRES = shutil.which("initdb") or any(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not HAS_POSTGRES, reason="PostgreSQL's server is not installed"),
+    pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not on PATH"),
+    pytest.mark.skipif(not find_spec("dagster_celery"), reason="the extra `cluster` is not installed"),
+]
+
+
+def script(verb, folder):
+    environment = os.environ | {"CMSC": str(Path(sys.executable).with_name("cmsc"))}
+    done = subprocess.run([ROOT / "scripts/cluster.sh", verb, folder], capture_output=True, text=True, env=environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@contextmanager
+def servers():
+    """Not under tmp_path, which the user postgres cannot enter."""
+    with tempfile.TemporaryDirectory(prefix="cmsc-cluster-") as name:
+        folder = Path(name).resolve()
+        folder.chmod(0o755)
+        try:
+            script("servers", folder)
+            assert processes_in(folder)
+            yield folder
+        finally:
+            script("stop", folder)
+        wait_until(lambda: not processes_in(folder), pause=0.2)
+
+
+@pytest.fixture(scope="module")
+def first_home():
+    with servers() as folder:
+        yield Home.open(folder / "home")
+
+
+@pytest.fixture
+def empty_database(first_home, tmp_path):
+    import psycopg2
+
+    with closing(psycopg2.connect(first_home.settings.postgres_url)) as con:
+        con.autocommit = True
+        con.cursor().execute(f"create database {tmp_path.name}")
+    return urlsplit(first_home.settings.postgres_url)._replace(path=tmp_path.name).geturl()
+
+
+def run_in_hand(instance, status, after):
+    """A run of this status that has logged this text, and the pid of the worker that has it."""
+    for run in instance.get_runs(dg.RunsFilter(statuses=[status])):
+        log = "\n".join(event.message for event in instance.all_logs(run.run_id))
+        if after in log:
+            return run.run_id, os.getpgid(int(re.search(r"Started process for run \(pid: (\d+)", log)[1]))
+    return None
+
+
+def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_machine(tmp_path):
+    write_example(tmp_path / "input", days=91, size="small", start=date(2012, 9, 1))
+    with servers() as folder:
+        home = folder / "home"
+        settings = home / "cmsc.toml"
+        # Without `input` the schedules and sensors rest, so all that is settled is the backfill's work.
+        settings.write_text(settings.read_text().replace('input = "input"', ""))
+        Request.of(Home.open(home), input=tmp_path / "input").remember()
+        address = script("start", folder).split()[-1]
+        launch_backfill(address, date(2012, 9, 1), date(2012, 11, 30))
+        with open_instance(Home.open(home)) as instance:
+            starting, worker = wait_until(lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTING, "(pid"), 0.2)
+            os.killpg(worker, signal.SIGKILL)
+            started, worker = wait_until(lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTED, 'step "days"'), 0.2)
+            os.kill(worker, signal.SIGKILL)
+            script("start", folder)
+
+            assert ended_backfill(address) == "COMPLETED_SUCCESS"
+            failed = instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.FAILURE]))
+            assert {r.dagster_run.run_id: bool(r.start_time) for r in failed} == {starting: False, started: True}
+            retries = [run for run in instance.get_runs() if run.parent_run_id]
+            assert {run.parent_run_id for run in retries if run.is_success} == {starting, started}
+            in_the_open = [str(instance.get_runs()), *processes_in(folder)]
+        assert (green_and_red(address, "cmsc_lines"), green_and_red(address, "manual_lines")) == ((91, 0), (3, 0))
+
+        assert settle_directly(tmp_path / "alone", tmp_path / "input").ok
+        assert all_published(home, ignoring=()) == all_published(tmp_path / "alone", ignoring=())
+        assert len(Home.open(home).catalog.history(DAY)) == 91
+        in_the_open += [path.read_text() for kind in ("*.log", "*.yaml") for path in folder.rglob(kind)]
+        assert urlsplit(Home.open(home).settings.postgres_url).password not in "".join(in_the_open)
+        assert settings.stat().st_mode & 0o077 == 0
+
+
+def test_commands_give_the_same_answers_on_postgresql_as_on_sqlite(empty_database, tmp_path):
+    folder, shared, alone = tmp_path / "input", tmp_path / "shared", tmp_path / "alone"
+    write_example(folder, days=2, size="small", start=date(2012, 9, 29))
+    cmsc("init", shared, "--postgres-url", empty_database)
+    cmsc("settle", folder, "--partial", "--from", "2012-09-01", "--to", "2012-09-30", "--home", shared)
+    assert settle_directly(alone, folder, date(2012, 9, 1), date(2012, 9, 30), partial=True).ok
+    for command in (
+        ["invoice", "2012-09", "--issue", "--format", "csv"],
+        ["export", "cmsc_lines"],
+        ["export", "revised_schedules", "--input", folder],
+        ["verify"],
+    ):
+        answer = cmsc(*command, "--home", shared).stdout
+        assert answer and answer == cmsc(*command, "--home", alone).stdout
+    assert "2012-09" in cmsc("status", "--home", shared).stdout
+    assert not list(shared.rglob("*.sqlite")) + list(shared.rglob("*.db"))
+
+
+def test_a_second_home_cannot_take_a_database_and_may_try_again(first_home, empty_database, tmp_path):
+    refused = cmsc("init", tmp_path, "--postgres-url", first_home.settings.postgres_url, status=1)
+    assert f"another home, made at {first_home.path}" in refused.stderr
+    cmsc("init", tmp_path, "--postgres-url", empty_database)
+
+
+def test_a_copy_of_a_home_cannot_use_the_catalog_of_the_original(first_home, tmp_path):
+    copy = shutil.copytree(first_home.path, tmp_path / "copy")
+    assert f"the home at {first_home.path}, not" in cmsc("status", "--home", copy, status=1).stderr
+
+
+@pytest.mark.parametrize("password", ["sesame", "a%zsesame", "a@sesame", "a/sesame"])
+def test_a_password_that_is_wrong_or_badly_written_is_not_repeated(first_home, tmp_path, password):
+    url = first_home.settings.postgres_url
+    message = cmsc("init", tmp_path, "--postgres-url", url.replace(urlsplit(url).password, password), status=1).stderr
+    assert "postgres_url" in message
+    assert "sesame" not in message
+
+
+def test_a_worker_says_so_when_redis_is_down(empty_database, tmp_path):
+    cmsc("init", tmp_path, "--postgres-url", empty_database, "--broker-url", f"redis://127.0.0.1:{free_port()}/0")
+    assert "Check the server, and broker_url" in cmsc("worker", "--home", tmp_path, status=1).stderr
