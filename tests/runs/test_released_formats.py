@@ -1,0 +1,33 @@
+"""Homes that released versions wrote. The archives are synthetic, and are never written again."""
+
+import tarfile
+from pathlib import Path
+
+from cmsc.store import DAY, Home
+from tests.support import cmsc, csv_rows, settle_directly
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def test_a_home_of_format_1_opens_whole_and_goes_on_settling(tmp_path):
+    with tarfile.open(FIXTURES / "home-format-1.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    home = tmp_path / "home"
+
+    def amounts(*arguments):
+        return [row["amount"] for row in csv_rows(cmsc(*arguments, "--home", home).stdout)]
+
+    assert amounts("export", "cmsc_lines", "--run", "preliminary", "--version", 1) == ["60.00"]
+    assert amounts("export", "cmsc_lines", "--run", "preliminary") == ["48.00"]
+    assert amounts("export", "manual_lines") == ["-2.00", "-36.00", "36.00"]
+    assert "-48.00" in amounts("invoice", "2012-10", "--format", "csv")
+    assert "$36.00 is paid to P" in cmsc("explain", "G", "2012-10-15", 10, 1, "--home", home).stdout
+    assert "computed 6 versions again: all as stored" in cmsc("verify", "--home", home).stdout
+    [refusal] = Home.open(home).catalog.refusals(DAY).values()
+    assert refusal.faults[0].cause == "unknown resource NOBODY"
+
+    again = settle_directly(home, home / "input", run="final", partial=True)
+    assert [plan.label for plan in (*again.days, *again.periods) if plan.settled and not plan.needs_run] == [
+        "2012-10-15",
+        "2012-10",
+    ]
