@@ -49,6 +49,20 @@ def test_a_run_may_be_slow_to_load_but_does_not_outlast_a_restart(home, instance
     assert fail_dead_runs(home, instance, restarting=True) == [run.run_id]
 
 
+def test_a_backfill_never_sees_a_dead_run_as_failed_for_good_unless_it_is(home, instance, monkeypatch):
+    run = create_run_for_test(instance, status=Status.STARTING, tags={"dagster/max_retries": "0"})
+    store, awaited = instance.run_storage.handle_run_event, []
+
+    def store_and_look(*arguments, **options):
+        store(*arguments, **options)
+        awaited.append(instance.get_run_by_id(run.run_id).is_complete_and_waiting_to_retry)
+
+    monkeypatch.setattr(instance.run_storage, "handle_run_event", store_and_look)
+    fail_dead_runs(home, instance, restarting=True)
+    assert awaited == [True]
+    assert not instance.get_run_by_id(run.run_id).is_complete_and_waiting_to_retry
+
+
 @pytest.mark.slow
 def test_kill_9_of_the_ui_leaves_no_process_and_its_backfill_ends_after_a_restart(home, instance, tmp_path):
     folder, first, last, port = tmp_path / "input", date(2012, 9, 1), date(2012, 9, 30), free_port()

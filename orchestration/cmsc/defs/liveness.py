@@ -79,8 +79,9 @@ def _end(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     if run.status == CANCELING:
         instance.report_run_canceled(run)
         return
-    # What its finished steps made was in its private database, which is lost.
-    instance.add_run_tags(run.run_id, {"dagster/retry_strategy": "ALL_STEPS"})
+    # What its finished steps made was in its private database, which is lost. Dagster decides on a retry only
+    # after the failure, and a backfill that looked in between would give up, so it is told to expect one.
+    instance.add_run_tags(run.run_id, {"dagster/retry_strategy": "ALL_STEPS", "dagster/will_retry": "true"})
     instance.report_run_failed(run, "The run's process died. Nothing half-done was published.")
 
 
