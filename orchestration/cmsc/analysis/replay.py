@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import timedelta
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
 from cmsc.engine.models import build_models
@@ -16,7 +16,7 @@ from cmsc.settlement.events import name_event_kinds
 from cmsc.settlement.exclusions import apply_exclusions
 from cmsc.settlement.recoveries import apply_recoveries
 from cmsc.settlement.scope import Day, load_scope
-from cmsc.store import DAY, Home, Version
+from cmsc.store import Home, Version
 from cmsc.store.reading import manifest_of, reading, rules_of
 from cmsc.store.views import attach_versions
 
@@ -101,13 +101,6 @@ def by_publication(versions: Iterable[Version]) -> list[list[Version]]:
     for version in versions:
         groups.setdefault(version.publication, []).append(version)
     return list(groups.values())
-
-
-def sources_of(home: Home, period: Version) -> list[Version]:
-    """The versions of the days that a period was closed on."""
-    wanted = {(date.fromisoformat(day), run, number) for day, run, number in period.summary["days"]}
-    history = home.catalog.history(DAY, min(wanted)[0], max(wanted)[0]) if wanted else []
-    return [version for version in history if (version.day, version.run, version.number) in wanted]
 
 
 def among(column: str, ids: Iterable[str]) -> str:

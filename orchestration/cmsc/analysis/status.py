@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS, Period
@@ -45,21 +47,27 @@ def status_of(request: Request, snapshot: Snapshot, first: date | None, last: da
     in_range = sorted({Period.of(day) for day in known if (first or day) <= day <= (last or day)})
     months = in_range if first else in_range[-MONTHS_SHOWN:]
     days = [day for month in months for day in month.days]
-    standings: list[Standing] = []
-    stale: dict[str, set[date]] = {}
-    for run in RUNS:
-        asked = replace(request, run=run)
-        run_days, periods = days, set(months)
+
+    def day_plans(run: str) -> list[Plan]:
+        asked, run_days = replace(request, run=run), days
         if run not in agenda.SCHEDULED_RUNS:  # never due, so shown only where it was tried
             tried = {day for other, day in (*issued, *catalog.refusals(DAY)) if other == run}
-            run_days, periods = [day for day in days if day in tried], periods & agenda.periods_of(asked)
-        plans = agenda.with_refusals(asked, plan_days(asked, snapshot, run_days))
-        stale[run] = {plan.day for plan in plans if plan.issued and plan.state != State.UNCHANGED}
-        closes = agenda.with_refusals(asked, plan_periods(asked, snapshot, periods))
-        standings += [*map(_day_standing, plans), *(_period_standing(plan, stale) for plan in closes)]
-    rerun = {s.label for s in standings if s.run == "final" and s.state == State.CHANGED}
-    changed = agenda.recalculation_would_change(request, snapshot, (day for day in days if str(day) not in rerun))
-    return Status(months, len(in_range) - len(months), standings, changed)
+            run_days = [day for day in days if day in tried]
+        return agenda.with_refusals(asked, plan_days(asked, snapshot, run_days))
+
+    def period_plans(run: str) -> list[PeriodPlan]:
+        asked = replace(request, run=run)
+        periods = set(months) if run in agenda.SCHEDULED_RUNS else set(months) & agenda.periods_of(asked)
+        return agenda.with_refusals(asked, plan_periods(asked, snapshot, periods))
+
+    with ThreadPoolExecutor(2) as pool:
+        changed = pool.submit(agenda.recalculation_would_change, request, snapshot, days)
+        by_run, closes = pool.map(day_plans, RUNS), pool.map(period_plans, RUNS)
+        plans = list(chain(*by_run))
+    stale = {(plan.run, plan.day) for plan in plans if plan.issued and plan.state != State.UNCHANGED}
+    standings = [*map(_day_standing, plans), *(_period_standing(plan, stale) for plan in chain(*closes))]
+    rerun = {plan.day for plan in plans if plan.run == "final" and plan.state == State.CHANGED}
+    return Status(months, len(in_range) - len(months), standings, [d for d in changed.result() if d not in rerun])
 
 
 def _day_standing(plan: Plan) -> Standing:
@@ -71,9 +79,9 @@ def _day_standing(plan: Plan) -> Standing:
     return _standing(plan, plan.state, why.get(plan.state, ""))
 
 
-def _period_standing(plan: PeriodPlan, stale: dict[str, set[date]]) -> Standing:
+def _period_standing(plan: PeriodPlan, stale: set[tuple[str, date]]) -> Standing:
     if plan.state == State.UNCHANGED:
-        if days := [version.day for version in plan.sources if version.day in stale[version.run]]:
+        if days := [version.day for version in plan.sources if (version.run, version.day) in stale]:
             return _standing(plan, State.CHANGED, f"the input of {spans(days)} has changed")
         if plan.missing:
             return _standing(plan, State.CHANGED, f"it now waits for {spans(plan.missing)}")

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from datetime import date
 from importlib import import_module
-from threading import Thread
+from threading import Lock, Thread
 from typing import TYPE_CHECKING
 
 from cmsc.engine.files import lock, write_atomically
@@ -64,10 +64,11 @@ class _LazyRunner:
         self.runner: DagsterRunner | None = None
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self._importing = Thread(target=_import_runner)
+        self._unbegun = Lock()
 
     def begin_importing(self) -> None:
         """The imports keep one core busy for seconds, so they go on while DuckDB parses."""
-        if self._importing.ident is None:
+        if self._unbegun.acquire(blocking=False):
             self._importing.start()
 
     def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:

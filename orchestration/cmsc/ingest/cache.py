@@ -13,7 +13,7 @@ from typing import Any
 
 from cmsc.engine import Connection, connect, identifier, literal, parquet
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
-from cmsc.faults import Fault
+from cmsc.faults import CmscError, Fault
 from cmsc.ingest.parts import InputFile, Part, ReadOptions
 from cmsc.ingest.tables import TABLES
 
@@ -51,10 +51,6 @@ class StoredPart:
         return TABLES[self.part.table].span != "day" or any(first <= day <= last for day in self.days)
 
 
-class FileChanged(Exception):
-    """The file was being written while it was read."""
-
-
 class ParsedFiles:
     def __init__(self, root: Path, on_parse: Callable[[str], None] = lambda name: None) -> None:
         self.root, self._on_parse = root, on_parse
@@ -66,17 +62,20 @@ class ParsedFiles:
         self._seen: dict[str, list[Any]] = {}
 
     def parts(self, file: InputFile, options: ReadOptions, memory: str) -> list[StoredPart]:
-        before = stamp(file.path)
-        content = self._content_hash(file.path, before)
-        key = hashlib.sha256(repr((content, file.holds, options, READER_VERSION)).encode()).hexdigest()[:32]
-        if not (self.root / key).is_dir():
-            self._on_parse(file.name)
-            with fresh_folder(self.root) as folder:
-                with connect(spill=folder / "spill", memory=memory) as con:
-                    _parse(con, file, options, content, folder)
-                if stamp(file.path) != before:
-                    raise FileChanged
-                publish_folder(folder, self.root / key)
+        try:
+            before = stamp(file.path)
+            content = self._content_hash(file.path, before)
+            key = hashlib.sha256(repr((content, file.holds, options, READER_VERSION)).encode()).hexdigest()[:32]
+            if not (self.root / key).is_dir():
+                self._on_parse(file.name)
+                with fresh_folder(self.root) as folder:
+                    with connect(spill=folder / "spill", memory=memory) as con:
+                        _parse(con, file, options, content, folder)
+                    if stamp(file.path) != before:
+                        raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.")
+                    publish_folder(folder, self.root / key)
+        except (FileNotFoundError, PermissionError) as error:
+            raise CmscError(f"{error.filename}: {error.strerror}. Make it accessible, or remove it.") from None
         return self.stored(key, file.name)
 
     def stored(self, key: str, name: str) -> list[StoredPart]:

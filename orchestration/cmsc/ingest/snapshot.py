@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Container
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from cmsc.engine.connection import DEFAULT_MEMORY
-from cmsc.faults import CmscError, Fault
-from cmsc.ingest.cache import FileChanged, ParsedFiles, StoredPart
+from cmsc.faults import Fault
+from cmsc.ingest.cache import ParsedFiles, StoredPart
 from cmsc.ingest.folder import find_files
 from cmsc.ingest.parts import ReadOptions
 
@@ -38,15 +39,12 @@ class Snapshot:
         cache.mkdir(parents=True, exist_ok=True)
         parsed = ParsedFiles(cache, on_file)
         by_content: dict[tuple[Path, str], StoredPart] = {}
-        for file in (file for file in files if file.holds not in unread):
-            try:
-                parts = parsed.parts(file, options, memory)
-            except (FileChanged, FileNotFoundError):
-                raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.") from None
-            except PermissionError as error:
-                raise CmscError(f"{error.filename}: permission denied. Make it accessible.") from None
-            for stored in parts:
-                by_content.setdefault((stored.folder, stored.part.parquet), stored)
+        # Hashing, flushing and small files each use one core, so two files are read at a time.
+        with ThreadPoolExecutor(2) as pool:
+            wanted = [file for file in files if file.holds not in unread]
+            for parts in pool.map(lambda file: parsed.parts(file, options, memory), wanted):
+                for stored in parts:
+                    by_content.setdefault((stored.folder, stored.part.parquet), stored)
         parsed.remember_hashes()
         return Snapshot(tuple(by_content.values()), read_at, tuple(skipped))
 

@@ -9,7 +9,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -66,16 +66,20 @@ class Rulebook:
     def opening_day(self) -> date:
         return self.entries["market_open"].values[0][0]
 
-    def digest(self, *days: date) -> str:
-        """A hash of what settles these days. A rule not in force is left out, so that a release
+    def digest(self, day: date) -> str:
+        """A hash of what settles this day. A rule not in force is left out, so that a release
         which adds a later amendment leaves earlier days as they are."""
-        in_force = [
-            [name, _toml(value)]
-            for day in days
-            for name, value in sorted(self.on(day).items())
-            if self.entries[name].settles and _toml(value) not in NOT_IN_FORCE
-        ]
-        return hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
+        return self._digests[max((start for start in self._digests if start <= day), default=self.opening_day)]
+
+    @cached_property
+    def _digests(self) -> dict[date, str]:
+        """By each day on which any rule changes."""
+        digests = {}
+        for start in {start for entry in self.entries.values() for start, _ in entry.values}:
+            settling = {name: _toml(value) for name, value in self.on(start).items() if self.entries[name].settles}
+            in_force = sorted(pair for pair in settling.items() if pair[1] not in NOT_IN_FORCE)
+            digests[start] = hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
+        return digests
 
     def to_toml(self) -> str:
         """Every value, as overrides that give this rulebook back."""

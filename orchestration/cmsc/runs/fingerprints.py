@@ -16,6 +16,9 @@ from cmsc.runs.request import hash_of
 TRADING = ("schedules", "meters")
 STANDING = [table for table in TABLES.values() if table.span == "standing"]
 
+NO_DIGESTS = """select '' as table_name, null::date as trading_date, null::date as received, 0 as edge_hour,
+    '' as edge_resource_id, false as constrained_off, 0 as digest where false"""
+
 
 @dataclass(frozen=True)
 class Fingerprint:
@@ -49,10 +52,8 @@ def fingerprints(
     with connect() as con:
         con.execute(
             f"""create table wanted as from (values {values(set(wanted))}) as given (trading_date, as_of);
-            create table digests (table_name varchar, trading_date date, received date, edge_hour tinyint,
-                edge_resource_id varchar, constrained_off boolean, digest hugeint);
-            {f"insert into digests by name from {parquet(digests)};" if digests else ""}
             create table loads as select resource_id from ({as_read(near, TABLES["resources"])}) where kind = 'load';
+            create view stored_digests as {f"from {parquet(digests)}" if digests else NO_DIGESTS};
             create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""
         )
         rows = con.execute(sql_beside(__file__, "fingerprints")).fetchall()

@@ -1,4 +1,18 @@
-with own_rows as (
+-- Only a load's hours beside midnight are ever needed by themselves.
+with digests as materialized (
+    select
+        stored.table_name,
+        stored.trading_date,
+        stored.received,
+        stored.edge_hour,
+        if(stored.edge_resource_id in (select loads.resource_id from loads), stored.edge_resource_id, null) as load_id,
+        bool_or(stored.constrained_off) as constrained_off,
+        sum(stored.digest) as digest
+    from stored_digests as stored
+    group by stored.table_name, stored.trading_date, stored.received, stored.edge_hour, load_id
+),
+
+own_rows as (
     select wanted.*, digests.table_name as part, sum(digests.digest) as digest
     from wanted
     inner join digests using (trading_date)
@@ -12,10 +26,9 @@ midnights as (
         wanted.*,
         wanted.trading_date + if(digests.edge_hour = 1, -1, 1) as next_door,
         25 - digests.edge_hour as next_door_hour,
-        digests.edge_resource_id
+        digests.load_id
     from wanted
     inner join digests using (trading_date)
-    semi join loads on digests.edge_resource_id = loads.resource_id
     where digests.constrained_off and (digests.received is null or digests.received <= wanted.as_of)
 ),
 
@@ -25,7 +38,7 @@ next_door_rows as (
     inner join digests
         on midnights.next_door = digests.trading_date
             and midnights.next_door_hour = digests.edge_hour
-            and midnights.edge_resource_id = digests.edge_resource_id
+            and midnights.load_id = digests.load_id
     where digests.received is null or digests.received <= midnights.as_of
     group by midnights.trading_date, midnights.as_of
 ),

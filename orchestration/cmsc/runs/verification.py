@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
-from datetime import date
 from pathlib import Path
 
 from cmsc.engine import Connection, identifier, literal, parquet
@@ -16,7 +15,7 @@ from cmsc.settlement.scope import Day
 from cmsc.store import DAY, Home, Version
 from cmsc.store.home import MANIFEST
 from cmsc.store.publishing import as_declared
-from cmsc.store.reading import manifest_of, rules_of
+from cmsc.store.reading import manifest_of, rules_of, sources_of
 from cmsc.store.tables import OUTPUTS
 
 
@@ -67,12 +66,6 @@ def recomputed_differences(home: Home, versions: Sequence[Version]) -> list[str]
         if closing.faults:
             return [f"{_name(first)} is now refused: {closing.faults[0]}"]
         return list(_differences(closing.con, home, versions))
-
-
-def sources_of(home: Home, period: Version) -> list[Version]:
-    """The versions of the days that a period was closed on."""
-    named = {(date.fromisoformat(day), run, number) for day, run, number in period.summary["days"]}
-    return [v for v in home.catalog.history(DAY, last=period.day) if (v.day, v.run, v.number) in named]
 
 
 def _differences(con: Connection, home: Home, versions: Sequence[Version]) -> Iterator[str]:

@@ -60,6 +60,13 @@ def settled_day(home: Home, day: date, run: str | None = None, number: int | Non
     raise CmscError(f"{day} has no {run or 'settled'} run.{why} Settle it with `{command}`.")
 
 
+def sources_of(home: Home, period: Version) -> list[Version]:
+    """The versions of the days that a period was closed on."""
+    wanted = {(date.fromisoformat(day), run, number) for day, run, number in period.summary["days"]}
+    history = home.catalog.history(DAY, min(wanted)[0], max(wanted)[0]) if wanted else []
+    return [version for version in history if (version.day, version.run, version.number) in wanted]
+
+
 def manifest_of(home: Home, publication: int) -> dict[str, Any]:
     """What a publication was made from: `inputs`, `rules`, `own_data` and `allow_gaps`; and its `files`."""
     manifest: dict[str, Any] = json.loads((home.publication(publication) / MANIFEST).read_text(encoding="utf-8"))

@@ -12,12 +12,12 @@ from datetime import date
 
 from cmsc.analysis.diff.facts import compare_rules, gather_facts
 from cmsc.analysis.diff.pairs import Pair, choose_pairs, label
-from cmsc.analysis.replay import install_wording, sources_of
+from cmsc.analysis.replay import install_wording
 from cmsc.engine import Connection, install_macros, literal, scalar, sql_beside, values
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Period
 from cmsc.store import PERIOD, Home, Version
-from cmsc.store.reading import reading
+from cmsc.store.reading import reading, sources_of
 
 CAUSES_TOLD = 4  # in a line's `detail`; its `causes` has them all
 LINE_ORDER = (

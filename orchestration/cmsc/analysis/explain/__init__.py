@@ -8,12 +8,12 @@ from datetime import date
 
 from cmsc.analysis.explain import line, uplift
 from cmsc.analysis.explain.document import Explanation
-from cmsc.analysis.replay import Replay, among, by_publication, replaying, sources_of
+from cmsc.analysis.replay import Replay, among, by_publication, replaying
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import parse_day
 from cmsc.store import DAY, PERIOD, Home, Version
-from cmsc.store.reading import settled_day
+from cmsc.store.reading import settled_day, sources_of
 
 UNALLOCATED = "UNALLOCATED"
 

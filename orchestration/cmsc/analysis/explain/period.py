@@ -19,11 +19,12 @@ from cmsc.analysis.explain.document import (
     total,
 )
 from cmsc.analysis.explain.shares import WEIGHT_IS, how_shared, share_ledger
-from cmsc.analysis.replay import Replay, among, by_publication, replaying, sources_of
+from cmsc.analysis.replay import Replay, among, by_publication, replaying
 from cmsc.engine import literal, records, sql_beside
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
 from cmsc.store import Home, Version
+from cmsc.store.reading import sources_of
 from cmsc.store.views import attach_versions
 
 Told = tuple[Section, Ledger]

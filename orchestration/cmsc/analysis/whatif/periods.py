@@ -8,13 +8,12 @@ from datetime import date
 from pathlib import Path
 
 from cmsc.analysis.basis import Basis, stop_on
-from cmsc.analysis.replay import sources_of
 from cmsc.engine import Connection, literal, parquet
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.publishing import as_declared
-from cmsc.store.reading import reading
+from cmsc.store.reading import reading, sources_of
 from cmsc.store.tables import OUTPUTS
 from cmsc.store.views import attach_versions
 
