@@ -1,5 +1,6 @@
 name: cmsc
 profile: cmsc
+macro-paths: [macros, materializations]
 
 flags:
   send_anonymous_usage_stats: false

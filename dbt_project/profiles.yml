@@ -1,10 +1,10 @@
-# Every batch has its own folder and the same file name: a new name would make dbt parse again.
+# A batch's database is in the memory of its process, under its folder's name. dbt takes the last part for the catalog's.
 cmsc:
   target: batch
   outputs:
     batch:
       type: duckdb
-      path: "{{ env_var('CMSC_BATCH', 'target') }}/private.duckdb"
+      path: ":memory:{{ env_var('CMSC_BATCH', 'target') }}/memory"
       # While DuckDB runs one model, dbt renders the next.
       threads: 2
       keep_open: false

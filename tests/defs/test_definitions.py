@@ -7,6 +7,7 @@ from cmsc.defs import dbt_runner
 from cmsc.defs.assemble import assemble
 from cmsc.defs.partitions import Partitions, launched
 from cmsc.engine.models import model, models_in
+from cmsc.faults import BrokenInvariant
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS, Stage, open_batch
@@ -95,3 +96,11 @@ def test_the_dbt_tests_fail_on_rows_that_no_model_may_make(tmp_path):
         results = dbt_runner.invoke(select, batch.folder, batch.folder)
     failed = {result.node.name for result in results if result.status == "fail"}
     assert failed == {"one_quantity_an_interval", "energy_flows_one_way"}
+
+
+def test_dbt_refuses_a_mart_that_breaks_its_contract(tmp_path):
+    with open_batch(tmp_path, Snapshot(()), Rulebook.load(), []) as batch:
+        batch.advance(Stage.MODELLED)
+        batch.con.execute("drop table delivered_energy; create or replace macro from_thousandths(n) as n / 1000")
+        with pytest.raises(BrokenInvariant, match="enforced contract"):
+            dbt_runner.invoke(["run", "--select", "delivered_energy"], batch.folder, batch.folder)

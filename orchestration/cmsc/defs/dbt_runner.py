@@ -10,7 +10,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +20,7 @@ from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
+from dbt.contracts.project import Configuration, ProfileConfig, Project
 from dbt.version import __version__ as dbt_version
 
 from cmsc.engine import bundled
@@ -44,6 +45,13 @@ def manifest_json() -> dict[str, Any]:
     return manifest
 
 
+def warm_up() -> None:
+    """Do now what the first command of a process would spend a second on."""
+    _manifest()
+    for contract in (Project, ProfileConfig, Configuration):
+        contract.json_schema()
+
+
 def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = False) -> list[RunResult]:
     """Run a dbt command on a batch's database. Each model and test has a result, whether it passed or not."""
     options = ["--no-write-json", "--no-populate-cache", "--log-level-file", "info"]
@@ -58,7 +66,7 @@ def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = Fa
 
 
 def _invoke(runner: dbtRunner, arguments: Sequence[str], batch: Path, logs: Path, verbose: bool) -> object:
-    os.environ["CMSC_BATCH"] = str(batch)
+    os.environ["CMSC_BATCH"] = batch.name
     paths = {
         "project-dir": PROJECT,
         "profiles-dir": PROJECT,
@@ -67,7 +75,7 @@ def _invoke(runner: dbtRunner, arguments: Sequence[str], batch: Path, logs: Path
     }
     options = [*QUIET, *(f"--{name}={path}" for name, path in paths.items())]
     try:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr) if verbose else nullcontext():
             done = runner.invoke([*arguments, *options, *(["--log-level", "info"] if verbose else [])])
     finally:
         DuckDBConnectionManager.close_all_connections()
@@ -87,7 +95,14 @@ def _manifest() -> Manifest:
 def _parsed() -> Path:
     """A folder with the parsed project, known by the project's content. Every home of a user shares it."""
     digest = hashlib.sha256(f"{dbt_version} {version('dbt-duckdb')}".encode())
-    for part in ("dbt_project.yml", "profiles.yml", "macros/**/*.*", "models/**/*.*", "tests/**/*.*"):
+    for part in (
+        "dbt_project.yml",
+        "profiles.yml",
+        "macros/*.*",
+        "materializations/*.*",
+        "models/**/*.*",
+        "tests/**/*.*",
+    ):
         for path in sorted(PROJECT.glob(part)):
             digest.update(str(path.relative_to(PROJECT)).encode() + path.read_bytes())
     parsed = _cache_folder() / f"dbt-{digest.hexdigest()[:16]}"

@@ -7,10 +7,11 @@ import json
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from datetime import date
-from importlib import import_module
-from threading import Lock, Thread
+from functools import partial
+from threading import Lock
 from typing import TYPE_CHECKING
 
 from cmsc.engine.files import lock, write_atomically
@@ -19,6 +20,7 @@ from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.runs.settling import READING, Outcome, Progress, no_progress, settle
 from cmsc.statements.files import refresh_statements
+from cmsc.store import Home
 from cmsc.store.warehouse import refresh_warehouse
 
 if TYPE_CHECKING:
@@ -34,11 +36,11 @@ def settle_with_dagster(
     progress: Progress = no_progress,
 ) -> Outcome:
     home, started = request.home, time.perf_counter()
-    lazy = _LazyRunner(verbose)
+    lazy = _LazyRunner(home, verbose)
 
     def watched(doing: str, done: int, total: int) -> None:
         if doing.startswith(READING):  # a new file nearly always means work
-            lazy.begin_importing()
+            lazy.begin()
         progress(doing, done, total)
 
     with ExitStack() as held:
@@ -52,50 +54,47 @@ def settle_with_dagster(
         # What is derived is caught up here if an earlier run was killed just after it published.
         refresh_warehouse(home)
         refresh_statements(home, outcome.days[0].day, outcome.days[-1].day)
-    if lazy.runner:
+    if lazy.seconds:
         seconds = {"read and plan": time.perf_counter() - started - sum(lazy.seconds.values()), **lazy.seconds}
         write_atomically(home.logs / "timings.json", json.dumps({k: round(s, 2) for k, s in seconds.items()}))
     return outcome
 
 
 class _LazyRunner:
-    def __init__(self, verbose: bool) -> None:
-        self.verbose = verbose
-        self.runner: DagsterRunner | None = None
+    def __init__(self, home: Home, verbose: bool) -> None:
         self.seconds: defaultdict[str, float] = defaultdict(float)
-        self._importing = Thread(target=_import_runner)
-        self._unbegun = Lock()
+        self._start = partial(_start_runner, home, verbose)
+        self._thread, self._once = ThreadPoolExecutor(1), Lock()
+        self._starting: Future[DagsterRunner] | None = None
 
-    def begin_importing(self) -> None:
-        """The imports keep one core busy for seconds, so they go on while DuckDB parses."""
-        if self._unbegun.acquire(blocking=False):
-            self._importing.start()
+    def begin(self) -> Future[DagsterRunner]:
+        """Starting Dagster and dbt keeps one core busy for seconds, so it goes on while DuckDB parses."""
+        with self._once:
+            self._starting = self._starting or self._thread.submit(self._start)
+            return self._starting
 
     def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
-        if self.runner is None:
-            started = time.perf_counter()
-            self.begin_importing()
-            self._importing.join()
-            from cmsc.defs.runner import DagsterRunner
-
-            self.runner = DagsterRunner(request.home, self.verbose)
-            self.seconds["start Dagster and dbt"] = time.perf_counter() - started
-        ended, seconds = self.runner.run(request, snapshot, plans)
+        started = time.perf_counter()
+        runner = self.begin().result()
+        self.seconds["start Dagster and dbt"] += time.perf_counter() - started
+        ended, seconds = runner.run(request, snapshot, plans)
         for stage, spent in seconds.items():
             self.seconds[stage] += spent
         return ended
 
     def close(self) -> None:
-        if self._importing.ident is not None:
-            self._importing.join()
-        if self.runner:
-            self.runner.instance.dispose()
+        self._thread.shutdown()
+        if self._starting and not self._starting.exception():
+            self._starting.result().instance.dispose()
 
 
-def _import_runner() -> None:
-    # These imports make a million objects that live for ever; collecting among them costs a second.
+def _start_runner(home: Home, verbose: bool) -> DagsterRunner:
+    # This makes a million objects that live for ever; collecting among them costs a second.
     gc.disable()
-    with suppress(Exception):  # the main thread meets the same error, and reports it
-        import_module("cmsc.defs.runner")
-    gc.freeze()
-    gc.enable()
+    try:
+        from cmsc.defs.runner import DagsterRunner
+
+        return DagsterRunner(home, verbose)
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -4,7 +4,9 @@ Each partition is reported by itself. So a refused day is red, beside the batch'
 """
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from itertools import product
 
 import dagster as dg
 
@@ -79,11 +81,12 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
         with work.timed("publish days"):
             for day_run in work.day_runs:
                 work.ended += day_run.publish()
-        files = _write_statements(work)
-        for plan in _green(work):
-            for table in DAY_TABLES:
+        with ThreadPoolExecutor(1) as beside:  # DuckDB writes them while Python stores the events
+            files = beside.submit(_write_statements, work)
+            for plan, table in product(_green(work), DAY_TABLES):
                 context.log_event(materialization(table, table, plan))
-            written = {"dagster/row_count": files.get((plan.run, plan.day), 0)}
+        for plan in _green(work):
+            written = {"dagster/row_count": files.result().get((plan.run, plan.day), 0)}
             context.log_event(materialization("statements", None, plan, **written))
         _fail_the_rest(work)
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import cast
 from uuid import uuid4
 
+from cmsc.defs import dbt_runner
 from cmsc.defs.assemble import DAYS_JOB, PERIODS_JOB, assemble
 from cmsc.defs.instance import open_instance
 from cmsc.defs.line_assets import NotSettled
@@ -36,6 +37,8 @@ class DagsterRunner:
         self.definitions = assemble(home)
         self.instance = open_instance(home)
         fail_dead_runs(home, self.instance)
+        self.definitions.resolve_job_def(DAYS_JOB)
+        dbt_runner.warm_up()
 
     def run(
         self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]

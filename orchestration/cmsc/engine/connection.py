@@ -23,7 +23,7 @@ def bundled(name: str) -> Path:
     return installed if installed.is_dir() else package.parents[1] / name
 
 
-def connect(path: Path | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY) -> Connection:
+def connect(path: Path | str | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY) -> Connection:
     """Open a database, in memory if no path is given. Past `memory` it writes to `spill`."""
     con = duckdb.connect(str(path) if path else ":memory:")
     con.execute(

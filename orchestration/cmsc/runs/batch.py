@@ -1,4 +1,4 @@
-"""A batch: up to 31 days of one run, computed in one pass in a private DuckDB file."""
+"""A batch: up to 31 days of one run, computed in one pass in a private DuckDB database."""
 
 from __future__ import annotations
 
@@ -118,17 +118,13 @@ def open_batch(
     allow_gaps: bool = False,
     memory: str = DEFAULT_MEMORY,
 ) -> Iterator[Batch]:
-    """A batch in a private folder under `work`, which is removed afterwards."""
+    """A batch in memory, where dbt finds it by name. It spills to a folder under `work`, removed afterwards."""
     near = snapshot.within(*reach([day.trading_date for day in days]))
     with (
         fresh_folder(work) as folder,
-        connect(folder / "private.duckdb", spill=folder / "spill", memory=memory) as con,
+        connect(f":memory:{folder.name}/memory", spill=folder / "spill", memory=memory) as con,
     ):
-        # The file is scratch: nothing in it needs order, compression or a checkpoint.
-        con.execute(
-            """set global preserve_insertion_order = false; set global force_compression = 'uncompressed';
-            set global checkpoint_threshold = '1TB'; pragma disable_checkpoint_on_shutdown"""
-        )
+        con.execute("set global preserve_insertion_order = false")
         yield Batch(con, folder, near, rules, list(days), own_data, allow_gaps)
 
 

@@ -29,9 +29,10 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     if column.choices or column.form == "event_kind":
         return f"{cell} in ({', '.join(map(literal, choices_of(column, options))) or 'null'})"
     if column.decimals:
-        # Half of a meter file's numbers are zero.
+        # With few enough characters after its point, a cast reads a number exactly or refuses it. It takes 1_0 too.
+        short = f"strlen({cell}) - strpos({cell}, '.') <= {column.decimals} and not contains({cell}, '_')"
         number = literal(rf"-?[0-9]+(\.[0-9]{{1,{column.decimals}}}0*)?")
-        return f"({cell} = '0' or {cell} = '0.000' or regexp_full_match({cell}, {number}))"
+        return f"case when {short} then true else regexp_full_match({cell}, {number}) end"
     if column.decimals == 0:
         pattern = "[0-9]{1,6}"
     elif column.form in _PLAIN_FORMS:
