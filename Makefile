@@ -7,11 +7,11 @@ demo: .venv/.installed
 	$(BIN)/cmsc demo
 
 test: .venv/.installed
-	$(BIN)/pytest -n auto -m "not slow"
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
 
 # Real servers, a browser and killed processes.
 test-slow: .venv/.installed
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

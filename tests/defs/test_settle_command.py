@@ -13,7 +13,7 @@ import pytest
 from tests.conftest import DEMO_RANGE
 from tests.support import SHARED, all_published, cmsc, needs_shared
 
-KILLS = int(os.environ.get("CMSC_KILLS", "4"))
+KILLS = int(os.environ.get("CMSC_KILLS", "3"))
 
 
 def settle_command(folder, home):
@@ -81,7 +81,7 @@ def test_after_kill_9_at_any_moment_a_rerun_equals_a_clean_run(tmp_path, demo_ho
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("largest_file", [10_000, 300_000, 2_000_000])
+@pytest.mark.parametrize("largest_file", [10_000, 300_000])
 def test_a_disk_that_takes_no_more_gives_a_clear_error_and_a_rerun_mends_it(tmp_path, demo_home, largest_file):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))

@@ -33,6 +33,7 @@ def status(
     """Show a calendar of days by run, the billing periods and what blocks them, and case deadlines."""
     from cmsc.analysis.cases import known_cases
     from cmsc.analysis.status import Standing, status_of
+    from cmsc.settlement.cases import UNDETERMINED
 
     request, snapshot = _latest(home)
     found = status_of(request, snapshot, first, last)
@@ -45,7 +46,7 @@ def status(
         print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
     else:
         print("No day is settled, and the input has no schedules or readings.")
-    undetermined = [case for case in known_cases(request, snapshot) if case.state(request.today) != "determined"]
+    undetermined = known_cases(request, snapshot, UNDETERMINED)
     if undetermined:
         rows = [(case.case_id, case.state(request.today), case.response_due) for case in undetermined]
         print_table(("case", "state", "deadline"), sorted(rows, key=itemgetter(2)), "Open cases")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta, timezone
 from functools import cache
 from itertools import groupby
@@ -85,9 +85,13 @@ class Period:
 @dataclass(frozen=True)
 class Calendar:
     rules: Rulebook
+    _known: dict[date, bool] = field(default_factory=dict, compare=False)
 
     def is_business_day(self, day: date) -> bool:
-        return day.weekday() < SATURDAY and day not in _observed(self.rules.value("holidays", day), day.year)
+        if day not in self._known:
+            holidays = _observed(self.rules.value("holidays", day), day.year)
+            self._known[day] = day.weekday() < SATURDAY and day not in holidays
+        return self._known[day]
 
     def add_business_days(self, day: date, count: int) -> date:
         while count:

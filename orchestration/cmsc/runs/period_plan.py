@@ -15,7 +15,7 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS, Period, Rulebook
 from cmsc.runs.day_plan import Plan, State, input_days
 from cmsc.runs.request import Request, hash_of
-from cmsc.settlement.cases import Case, visible_cases
+from cmsc.settlement.cases import OWN_PERIOD, Case, visible_cases
 from cmsc.settlement.period import item_faults
 from cmsc.settlement.scope import Day, load_scope
 from cmsc.settlement.units import NEGATIVE_OFFERS
@@ -77,7 +77,7 @@ class _Planner:
     def read(self, last_days: Sequence[Day]) -> None:
         with connect() as con:
             stage_periods(con, self.snapshot, self.request.rulebook, last_days)
-            self.cases = visible_cases(con, self.request.calendar)
+            self.cases = visible_cases(con, self.request.calendar, OWN_PERIOD)
             self.amounts = records(con, "select * exclude (place) from stg_period_amounts order by all")
             self.faults += conflicts(con, PERIOD_TABLES) + item_faults(con)
             if self.cases:
@@ -86,7 +86,7 @@ class _Planner:
     def decided(self, plan: PeriodPlan) -> PeriodPlan:
         if not plan.as_of_given and plan.as_of > self.request.today:
             return replace(plan, state=State.NOT_DUE)
-        cases = [case for case in self.cases.get(plan.day, []) if case.period == plan.period]
+        cases = self.cases.get(plan.day, [])
         determined = [case for case in cases if case.determined_on]
         needed = sorted({*plan.period.days, *self._earlier_days(plan.period, determined)})
         sources = tuple(self.issued[day] for day in needed if day in self.issued)

@@ -5,10 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from cmsc.engine import Connection, records
 from cmsc.faults import Fault
 from cmsc.rulebook import Calendar, Period
+
+OWN_PERIOD = "last_day(coalesce(determined_on, notice_received)) = trading_date"
+UNDETERMINED = "determined_on is null or determined_on > trading_date"
 
 
 @dataclass(frozen=True)
@@ -67,12 +71,13 @@ class Case:
         return found
 
 
-def visible_cases(con: Connection, calendar: Calendar) -> dict[date, list[Case]]:
-    """The cases that each day in scope can see."""
+def visible_cases(con: Connection, calendar: Calendar, where: str = "true") -> dict[date, list[Case]]:
+    """The cases that each day in scope can see, narrowed by a SQL condition such as `OWN_PERIOD`."""
     cases: dict[date, list[Case]] = {}
+    earliest_deadline = cache(calendar.earliest_deadline)
     query = "select * exclude (place), file_name(place) as file, line_of(place) as line from stg_cases"
-    for row in records(con, f"{query} order by case_id"):
-        earliest = calendar.earliest_deadline(row["notice_received"])
+    for row in records(con, f"{query} where {where} order by case_id"):
+        earliest = earliest_deadline(row["notice_received"])
         row["response_due"] = row["response_due"] or earliest
         cases.setdefault(row.pop("trading_date"), []).append(Case(**row, earliest_deadline=earliest))
     return cases

@@ -35,13 +35,13 @@ class Matter:
     posted_in: str | None = None
 
 
-def known_cases(request: Request, snapshot: Snapshot) -> list[Case]:
+def known_cases(request: Request, snapshot: Snapshot, where: str = "true") -> list[Case]:
     """Those received by the request's `today`."""
     if not snapshot.of("cases"):
         return []
     with connect() as con:
         stage_periods(con, snapshot, request.rulebook, [Day(request.today, request.today)])
-        return visible_cases(con, request.calendar).get(request.today, [])
+        return visible_cases(con, request.calendar, where).get(request.today, [])
 
 
 def versions_with_events(request: Request, run: str | None) -> list[Version]:
