@@ -9,7 +9,7 @@ demo: .venv/.installed
 test: .venv/.installed
 	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
 
-# Real servers, a browser and killed processes.
+# Real servers, a browser, killed processes and long properties.
 test-slow: .venv/.installed
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 

@@ -27,6 +27,7 @@ SYNTHETIC_CASES = (
 
 @pytest.mark.skipif(not CASES.is_dir(), reason="the worked cases are not beside this checkout")
 @pytest.mark.parametrize("name", SYNTHETIC_CASES)
+@pytest.mark.slow
 def test_the_reference_gives_every_cent_of_a_worked_case(name):
     plan = json.loads((CASES / name / "case.json").read_text())
     first, last = (date.fromisoformat(plan["args"][plan["args"].index(flag) + 1]) for flag in ("--from", "--to"))
@@ -51,6 +52,7 @@ def test_preliminary_runs_fall_on_the_dates_that_the_operator_published(day, pub
     assert run_date("preliminary", day) == published
 
 
+@pytest.mark.slow
 def test_random_markets_settle_in_every_era_and_between_them_meet_every_rule(tmp_path):
     sections = set()
     for seed in range(len(ERAS)):

@@ -118,6 +118,7 @@ def test_each_kind_of_input_is_named_on_its_own_line_and_on_no_other(market):
     assert "M-GAP, hour 10 interval 2: 5000 kWh in, 0 out → 6000 kWh in, 0 out" in details["P GAP cmsc"]
 
 
+@pytest.mark.slow
 def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
     eve = {"trading_date": date(2012, 10, 14)}
     market.resource("L", "load", mw=60)
@@ -130,6 +131,7 @@ def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
     assert line["detail"] == "energy curve, hour 24 of the day before: none → 90.00 to 250 MW (offers.csv, line 3)"
 
 
+@pytest.mark.slow
 def test_a_share_names_the_reading_or_export_that_moved_its_weight(market):
     generator(market, "G")
     market.resource("U", "non_dispatchable", "U", mw=120)
@@ -146,6 +148,7 @@ def test_a_share_names_the_reading_or_export_that_moved_its_weight(market):
     assert lines["T uplift"]["detail"] == "the market's withdrawals: 2980 → 4040"
 
 
+@pytest.mark.slow
 def test_a_case_and_a_period_amount_are_the_causes_of_their_manual_lines(tmp_path):
     market = Market(tmp_path, "2012-09-17")
     generator(market, "G")
@@ -161,6 +164,7 @@ def test_a_case_and_a_period_amount_are_the_causes_of_their_manual_lines(tmp_pat
     assert lines["P counterparty 4.8.1.1"]["detail"] == "item 4.8.1.1, P: 5.00 → 7.00 (period_amounts.csv, line 3)"
 
 
+@pytest.mark.slow
 def test_an_agreed_amount_moves_between_owners_with_the_claim_of_either(market):
     generator(market, "G", valid_to=market.day)
     market.event("G", "safety_or_law", case_id="C")
@@ -174,6 +178,7 @@ def test_an_agreed_amount_moves_between_owners_with_the_claim_of_either(market):
     assert (line["old_amount"], line["new_amount"], line["cause"]) == (-15, -10, "price")
 
 
+@pytest.mark.slow
 def test_two_versions_of_a_run_differ_by_the_rule_that_was_overridden(market):
     market.resource("G", "generator", mw=60)
     market.line("G", 120, 60, [(-10, 250)])

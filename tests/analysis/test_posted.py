@@ -111,6 +111,7 @@ def test_the_schedule_posts_the_day_before_then_catches_up_and_skips_a_faulty_da
     assert tick(19) == (False, [15, 16, 18])
 
 
+@pytest.mark.slow
 def test_dagster_posts_compliance_and_writes_the_report_that_the_period_links(settled):
     definitions = assemble(Home.open(settled.home))
 

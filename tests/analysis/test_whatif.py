@@ -53,6 +53,7 @@ def test_no_change_gives_zero_everywhere(demo_home):
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[] if name == "one-more-zone" else pytest.mark.slow) for name in examples()]
 )
+@pytest.mark.slow
 def test_each_example_equals_the_difference_of_two_real_settlements(settled, tmp_path, name):
     other = study_market(tmp_path)
     other.settle(examples()[name].read_text())

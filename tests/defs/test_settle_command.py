@@ -29,6 +29,7 @@ def assert_mended_by_a_rerun(home, demo_home):
     assert len(list(home.glob("statements/*/*"))) >= 5
 
 
+@pytest.mark.slow
 def test_the_demo_gives_what_the_steps_give_without_dagster_and_a_second_run_never_imports_it(tmp_path, demo_home):
     shown = cmsc("demo", "--home", tmp_path).stdout
     assert "days settled" in shown and "periods closed" in shown and "Try next" in shown

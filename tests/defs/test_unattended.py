@@ -89,6 +89,7 @@ def test_the_daily_schedule_gives_the_same_tables_as_one_backfill(tmp_path):
     assert market.rows("cmsc_lines", "amount", run="final") == ["48.00", "60.00", "60.00"]
 
 
+@pytest.mark.slow
 def test_a_refused_day_is_red_beside_a_green_one_until_its_file_is_mended(tmp_path):
     market = trading(tmp_path, "2012-10-30", "2012-10-31")
     offer = market.tables["offers"].pop()

@@ -62,6 +62,7 @@ def test_every_row_equals_the_exact_fraction_reference_and_no_line_gives_back_mo
         assert sum(row["amount"] for row in rows) <= credit
 
 
+@pytest.mark.slow
 def test_row_order_and_the_split_of_rows_into_files_change_nothing(tmp_path):
     folder, shuffle = tmp_path / "input", random.Random(1)
     span = write_random_market(folder, LATE_ERA)
@@ -78,6 +79,7 @@ def test_row_order_and_the_split_of_rows_into_files_change_nothing(tmp_path):
     assert all_published(fresh, ignoring=("file", "line")) == all_published(home, ignoring=("file", "line"))
 
 
+@pytest.mark.slow
 def test_withholding_and_recovering_take_the_same_amount(tmp_path):
     span = write_random_market(tmp_path / "input", LATE_ERA)
     recovering = settled(tmp_path / "recovering", tmp_path / "input", span)
@@ -95,6 +97,7 @@ def test_withholding_and_recovering_take_the_same_amount(tmp_path):
     assert not {row["section"] for row in published(withheld, "manual_lines")} & set(WITHHOLDABLE)
 
 
+@pytest.mark.slow
 def test_one_participant_on_its_own_data_is_within_a_cent_of_each_of_its_shares(tmp_path):
     folder = tmp_path / "input"
     span = write_random_market(folder, LATE_ERA)
