@@ -1,7 +1,7 @@
 models:
   - name: stg_adjustments
     description: >
-      The user's own manual lines. One row per adjustment.
+      The user's own manual lines, for its statements (6.5.3). One row per adjustment.
     columns:
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: participant_id, description: "{{ doc('participant_id') }}"}

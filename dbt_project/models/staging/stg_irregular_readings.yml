@@ -1,7 +1,7 @@
 models:
   - name: stg_irregular_readings
     description: >
-      The latest readings of days that have revisions or gaps. One row per meter and interval.
+      The latest readings of days that have revisions or gaps (3.1.4A). One row per meter and interval.
     columns:
       - {name: meter_id, description: "{{ doc('meter_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}

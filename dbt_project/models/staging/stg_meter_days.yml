@@ -1,7 +1,7 @@
 models:
   - name: stg_meter_days
     description: >
-      Finds the few days whose readings need more than a pass. One row per meter and day.
+      Finds the few days whose readings need more than a pass (3.1.4A). One row per meter and day.
     columns:
       - {name: meter_id, description: "{{ doc('meter_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}

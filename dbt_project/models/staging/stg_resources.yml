@@ -1,7 +1,7 @@
 models:
   - name: stg_resources
     description: >
-      Resources valid on each day. One row per resource and day.
+      Resources valid on each day (3.5.2). One row per resource and day.
     columns:
       - {name: resource_id, description: "{{ doc('resource_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}

@@ -1,7 +1,7 @@
 models:
   - name: stg_schedule_days
     description: >
-      Finds the few days whose schedules need their revisions resolved. One row per resource, product and
+      Finds the few days whose schedules need their revisions resolved (3.5.2). One row per resource, product and
       day.
     columns:
       - {name: resource_id, description: "{{ doc('resource_id') }}"}

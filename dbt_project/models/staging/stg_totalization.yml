@@ -1,7 +1,7 @@
 models:
   - name: stg_totalization
     description: >
-      Totalization links valid on each day. One row per link and day.
+      Totalization links valid on each day (3.1.4A). One row per link and day.
     columns:
       - {name: point_id, description: "A resource or a summary meter."}
       - {name: meter_id, description: "{{ doc('meter_id') }}"}

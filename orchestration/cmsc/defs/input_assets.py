@@ -12,6 +12,14 @@ from cmsc.runs.batch import Stage
 
 FILES = dg.AssetKey("input_files")
 FILES_LISTED = 50
+SECTIONS = {
+    **dict.fromkeys(("resources", "prices", "schedules", "offers"), "3.5.2"),
+    **dict.fromkeys(("totalization", "dmp_factors", "meters", "telemetry"), "3.1.4A"),
+    **dict.fromkeys(("period_amounts", "market_totals"), "4.8"),
+    "events": "3.5.1A to 3.5.9",
+    "cases": "3.5.6E",
+    "adjustments": "6.5.3",
+}
 
 
 def _schema(*columns: tuple[str, str, str]) -> dict[str, dg.TableSchema]:
@@ -22,7 +30,7 @@ def _spec(table: Table) -> dg.AssetSpec:
     return dg.AssetSpec(
         ["inputs", table.name],
         deps=[FILES],
-        description=f"{table.about} Every row that the files give, with its file and line.",
+        description=f"{table.about} Every row that the files give for {SECTIONS[table.name]}, with its file and line.",
         metadata=_schema(*((column.name, column.sql_type, column.about) for column in table.stored)),
         kinds={"duckdb"},
     )
