@@ -72,7 +72,7 @@ def values(rows: Iterable[Iterable[object]]) -> str:
 
 def parquet(paths: Iterable[Path]) -> str:
     """A scan of exactly these files: no character of a path is a wildcard or names a partition."""
-    return f"read_parquet({literal([glob.escape(str(path)) for path in paths])}, hive_partitioning = false)"
+    return f"read_parquet({literal([glob.escape(str(path.absolute())) for path in paths])}, hive_partitioning = false)"
 
 
 def identifier(name: str) -> str:

@@ -26,15 +26,22 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_atomically(path: Path, text: str, mode: int = 0o666) -> None:
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the file's place once it is whole."""
     draft = path.with_name(f".{path.name}.{uuid4().hex}")
     try:
-        draft.touch(mode)
-        draft.write_text(text, encoding="utf-8")
+        yield draft
         flush(draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, text: str, mode: int = 0o666) -> None:
+    with replacing(path) as draft:
+        draft.touch(mode)
+        draft.write_text(text, encoding="utf-8")
 
 
 def lock(path: Path | str, *, wait: bool = True) -> AbstractContextManager[object]:

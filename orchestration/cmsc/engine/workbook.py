@@ -7,8 +7,8 @@ from datetime import date
 from decimal import Decimal
 from math import isfinite
 from pathlib import Path
-from uuid import uuid4
 
+from cmsc.engine.files import replacing
 from cmsc.faults import CmscError
 
 MOST_ROWS = 1_048_575
@@ -20,9 +20,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
 
     if any(len(rows) > MOST_ROWS for _, rows in sheets.values()):
         raise CmscError(f"A sheet holds at most {MOST_ROWS:,} rows. Narrow the range, or use CSV.")
-    draft = path.with_name(f".{path.name}.{uuid4().hex}")
     try:
-        with draft.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+        with replacing(path) as draft, draft.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
             bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
             decimals = [book.add_format({"num_format": f"#,##0.{'0' * n}".rstrip(".")}) for n in range(12)]
             for name, (headings, rows) in sheets.items():
@@ -42,8 +41,5 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
                             sheet.write(row, column, cell)
                         elif cell is not None:
                             sheet.write_string(row, column, str(cell))
-        draft.replace(path)
     except OSError as error:
         raise CmscError(f"{path}: cannot write the workbook: {error.strerror}.") from None
-    finally:
-        draft.unlink(missing_ok=True)

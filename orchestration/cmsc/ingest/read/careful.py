@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cmsc.engine import identifier, literal, scalar
+from cmsc.engine import identifier, literal, parquet, scalar
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import Check, row_checks, unless_void
 from cmsc.ingest.read.clean import is_plain, when_blank
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.header import STAMPED, TIMESTAMP, Header
-from cmsc.ingest.read.job import Job, parquet
+from cmsc.ingest.read.job import Job
 from cmsc.ingest.read.listing import Listing
 from cmsc.ingest.read.numbers import Notation, as_decimal, is_rounded
 from cmsc.ingest.read.words import Vocabulary, is_word
@@ -27,7 +27,7 @@ def read_carefully(job: Job, grid: Grid) -> Part:
     words, notation = Vocabulary.of(job, grid), Notation.of(job, grid)
     checks = _checks(job, header)
     path, _ = job.write(_checked(header, checks, _typed(job, grid, words, notation)))
-    listing = Listing(job, grid, parquet(path), checks, words, notation)
+    listing = Listing(job, grid, parquet([path]), checks, words, notation)
 
     header_faults = listing.header_faults()
     good = f"from {listing.checked} where failed is null and {literal(not header_faults)}"

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from cmsc.engine import literal
+from cmsc.engine import literal, parquet
 from cmsc.faults import Fault
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import STANDARD_TIME
-from cmsc.ingest.read.job import Job, parquet, query_on, shown
+from cmsc.ingest.read.job import Job, query_on, shown
 
 _DAY = frozenset(range(24 * 12))
 
@@ -31,7 +31,7 @@ def _spring_change(year: int) -> date:
 
 def _short_spring_days(job: Job, part: Part, stamped: bool) -> Iterator[Fault]:
     [(first, last)] = job.con.execute(
-        f"select min(trading_date), max(trading_date) from {parquet(job.scratch / part.parquet)}"
+        f"select min(trading_date), max(trading_date) from {parquet([job.scratch / part.parquet])}"
     ).fetchall()
     days = [day for year in range(first.year, last.year + 1) if first <= (day := _spring_change(year)) <= last]
     if not days:

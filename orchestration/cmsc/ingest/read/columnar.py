@@ -8,24 +8,25 @@ from pathlib import Path
 
 import duckdb
 
+from cmsc.engine import parquet
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.careful import read_carefully
 from cmsc.ingest.read.clean import read_clean
 from cmsc.ingest.read.grid import Grid, trimmed
 from cmsc.ingest.read.header import Header, best_header, match_header
-from cmsc.ingest.read.job import Job, Unreadable, parquet
+from cmsc.ingest.read.job import Job, Unreadable
 from cmsc.ingest.read.text import COPY_AGAIN
 from cmsc.ingest.tables import Table
 
 
 def read_parquet(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
-    columns = _probe(job, f"describe from {parquet(path)}")
+    columns = _probe(job, f"describe from {parquet([path])}")
     header = best_header([match_header(table, [column[0] for column in columns])], table)
     places = header.places.values()
 
     def cells(as_text: Callable[[str, str], str]) -> str:
         texts = ", ".join(f"{as_text(f'#{at + 1}', columns[at][1])} as c{at}" for at in places)
-        return f"(select {texts}, null as line from {parquet(path)})"
+        return f"(select {texts}, null as line from {parquet([path])})"
 
     try:
         if part := read_clean(job, header, cells(_as_text)):
@@ -36,7 +37,7 @@ def read_parquet(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
         # The fault is the file's only if reading alone fails too. Otherwise it was the write.
         _probe(job, f"select max(columns(*)) from {cells(_without_noise)}")
         raise
-    numbered = f"(select *, file_row_number + 1 as line from {parquet(staged)})"
+    numbered = f"(select *, file_row_number + 1 as line from {parquet([staged])})"
     return header, read_carefully(job, Grid(header, numbered))
 
 

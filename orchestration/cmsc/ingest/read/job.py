@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from cmsc.engine import Connection, literal, sql_beside
+from cmsc.engine import Connection, literal, parquet, sql_beside
 from cmsc.faults import Fault
 from cmsc.ingest.parts import Part, ReadOptions
 from cmsc.ingest.tables import Table
@@ -69,7 +69,7 @@ class Job:
     def rows_of(self, part: Part) -> str:
         """A part as a relation, with every row's line."""
         line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
-        return f"(select * replace ({line} as line) from {parquet(self.scratch / part.parquet)})"
+        return f"(select * replace ({line} as line) from {parquet([self.scratch / part.parquet])})"
 
 
 def query_on(name: str, **relations: str) -> str:
@@ -81,10 +81,6 @@ def query_on(name: str, **relations: str) -> str:
 def exact(path: Path) -> str:
     """A path as SQL, such that DuckDB sees no pattern in it."""
     return literal(glob.escape(str(path.absolute())))
-
-
-def parquet(path: Path) -> str:
-    return f"read_parquet({exact(path)}, hive_partitioning = false)"
 
 
 def delimited(path: Path, types: dict[str, str], dialect: str) -> str:

@@ -6,11 +6,11 @@ import csv
 from collections.abc import Iterator
 from pathlib import Path
 
-from cmsc.engine import literal, scalar, sql_beside
+from cmsc.engine import literal, parquet, scalar, sql_beside
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.grid import Grid, stage_rows, trimmed
 from cmsc.ingest.read.header import Header, check_width
-from cmsc.ingest.read.job import Job, Unreadable, delimited, parquet
+from cmsc.ingest.read.job import Job, Unreadable, delimited
 
 _THOUSANDS = literal(r"[^0-9]*[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\)?")
 # A buffer's rows are held at once, and empty lines make very many.
@@ -27,7 +27,7 @@ def split_lines(job: Job, path: Path, header: Header, separator: str, skip: int)
     cells = _split_in_sql(job, path, places, separator, skip)
     if cells is None:
         staged = stage_rows(job, places, _records(path, header, separator, skip))
-        cells = parquet(job.write(f"from {staged}")[0])
+        cells = parquet([job.write(f"from {staged}")[0]])
     widths = f"select width from {cells} where used > 0 group by width order by count(*) desc, width limit 1"
     usual = scalar(job.con, f"select coalesce(({widths}), 0)")
 
@@ -55,7 +55,7 @@ def _split_in_sql(job: Job, path: Path, places: list[int], separator: str, skip:
     picked = ", ".join(f"cells[{at + 1}] as c{at}" for at in places)
     measured = f"select len(cells) as width, used_width(cells) as used, {picked} from ({split})"
     cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
-    staged = parquet(job.write(f"select width, used, {cells} from ({measured})")[0])
+    staged = parquet([job.write(f"select width, used, {cells} from ({measured})")[0]])
     if scalar(job.con, f"select exists (from {staged} where width is null)"):
         return None
     return f"(select *, file_row_number + {skip + 1} as line from {staged})"

@@ -13,13 +13,14 @@ from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
+from cmsc.engine import parquet
 from cmsc.ingest.folder import table_named
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.careful import read_carefully
 from cmsc.ingest.read.grid import Grid, stage_rows
 from cmsc.ingest.read.header import best_header, match_header
-from cmsc.ingest.read.job import Job, Unreadable, parquet, shown
+from cmsc.ingest.read.job import Job, Unreadable, shown
 from cmsc.ingest.read.outcome import finished
 from cmsc.ingest.read.workbook_scan import Archive, Oddities
 from cmsc.ingest.tables import TABLES, Table
@@ -87,7 +88,7 @@ def _read_sheet(
         percentages = {header.places[column] for column in _PERCENTAGES if column in header.places}
         rows = islice(_rows(sheet, oddities, percentages), header.line, None)
         cells, _ = job.write(f"from {stage_rows(job, list(header.places.values()), rows)}")
-        part = finished(job, header, read_carefully(job, Grid(header, parquet(cells))))
+        part = finished(job, header, read_carefully(job, Grid(header, parquet([cells]))))
     except Unreadable as error:
         return job.empty_part(table, error.fault), not top
     return part, len(header.places) >= max(2, len(header.missing))
