@@ -9,6 +9,11 @@ from tests.support import Market, settle_directly
 DEMO_RANGE = (Period.of(DEMO_FIRST_DAY).first, Period.of(DEMO_LAST_DAY).last)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep file contents out of test ids. Gzip and xlsx hold the time, and workers must collect the same ids."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def market(tmp_path):
     return Market(tmp_path)
