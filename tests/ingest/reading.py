@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from cmsc.engine import literal, records
-from cmsc.ingest.parts import InputFile, Part, ReadOptions
+from cmsc.ingest.parts import InputFile, Part, ReadOptions, stored_rows
 from cmsc.ingest.read import read_file
 from cmsc.ingest.tables import TABLES
 
@@ -55,10 +55,16 @@ class Reader:
         self.con.execute(f"copy ({query}) to {literal(path)}")
         return path.read_bytes()
 
+    def _types(self, relation):
+        return [row[:2] for row in self.con.execute(f"describe from {relation}").fetchall()]
+
     def _result(self, part, path):
-        types = [row[:2] for row in self.con.execute(f"describe from {literal(path)}").fetchall()]
-        assert types == [*((c.name, c.sql_type) for c in TABLES[part.table].stored), ("line", "INTEGER")]
-        rows = records(self.con, f"from {literal(path)}")
+        table = TABLES[part.table]
+        declared = [*((c.name, c.sql_type) for c in table.stored), ("line", "INTEGER")]
+        written, scan = literal(path), stored_rows(table, [path])
+        assert self._types(scan) == declared
+        assert set(self._types(written)) <= set(declared)
+        rows = records(self.con, f"from {scan}")
         assert len(rows) == part.rows
         lines = [row.pop("line") or part.first_line + at for at, row in enumerate(rows)]
         order = sorted(range(len(rows)), key=lines.__getitem__)

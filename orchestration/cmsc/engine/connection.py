@@ -70,9 +70,10 @@ def values(rows: Iterable[Iterable[object]]) -> str:
     return ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
 
 
-def parquet(paths: Iterable[Path]) -> str:
+def parquet(paths: Iterable[Path], *options: str) -> str:
     """A scan of exactly these files: no character of a path is a wildcard or names a partition."""
-    return f"read_parquet({literal([glob.escape(str(path.absolute())) for path in paths])}, hive_partitioning = false)"
+    files = literal([glob.escape(str(path.absolute())) for path in paths])
+    return f"read_parquet({', '.join([files, 'hive_partitioning = false', *options])})"
 
 
 def identifier(name: str) -> str:

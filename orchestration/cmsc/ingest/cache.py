@@ -14,7 +14,7 @@ from typing import Any
 from cmsc.engine import Connection, connect, identifier, literal, parquet
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
 from cmsc.faults import CmscError, Fault
-from cmsc.ingest.parts import InputFile, Part, ReadOptions
+from cmsc.ingest.parts import InputFile, Part, ReadOptions, stored_rows
 from cmsc.ingest.tables import TABLES
 
 # Parts are kept by content: raise this whenever the same bytes would be read differently.
@@ -142,7 +142,7 @@ def _write_digest(con: Connection, part: Part, rows: Path) -> list[str]:
                 {f"case when {edge} then resource_id end" if edge else "null::varchar"} as edge_resource_id,
                 {"bool_or(dispatch_mw < market_mw)" if table.name == "schedules" else "false"} as constrained_off,
                 sum(hash({literal(part.hourly_report)}, {columns}))::decimal(38, 0) as digest
-            from {parquet([rows])} group by all
+            from {stored_rows(table, [rows])} group by all
         ) to {literal(digest)}"""
     )
     days = con.execute(f"select distinct trading_date from {parquet([digest])} order by 1").fetchall()

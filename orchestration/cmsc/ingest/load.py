@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from datetime import date
 
-from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.engine import Connection, identifier, literal
+from cmsc.ingest.parts import stored_rows
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES, Table
 
@@ -65,7 +66,7 @@ def as_read(snapshot: Snapshot, table: Table, first: date = date.min, last: date
                 line, {by_file([stored.part.first_line for _, stored in numbered])} + file_row_number
             ) as place,
             {by_file([stored.part.hourly_report for _, stored in numbered])} as hourly_report
-        from {parquet(stored.parquet for _, stored in numbered)}"""
+        from {stored_rows(table, (stored.parquet for _, stored in numbered))}"""
 
 
 def _spread(rows: str, table: Table) -> str:

@@ -40,6 +40,10 @@ class Column:
         return self.blank or not self.required
 
     @property
+    def when_blank(self) -> int | None:
+        return False if self.sql_type == FLAG else self.default
+
+    @property
     def decimals(self) -> int | None:
         """How many decimals a number keeps, or None if this is no number."""
         if self.sql_type.startswith("DECIMAL"):

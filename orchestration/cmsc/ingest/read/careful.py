@@ -7,7 +7,7 @@ from dataclasses import replace
 from cmsc.engine import identifier, literal, parquet, scalar
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import Check, row_checks, unless_void
-from cmsc.ingest.read.clean import is_plain, when_blank
+from cmsc.ingest.read.clean import is_plain
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.header import STAMPED, TIMESTAMP, Header
 from cmsc.ingest.read.job import Job
@@ -72,11 +72,11 @@ def _typed(job: Job, grid: Grid, words: Vocabulary, notation: Notation) -> str:
         else:
             value = cell
         if column.default is not None or column.name == "void":
-            value = f"case when {cell} is null then {when_blank(column)} else {value} end"
+            value = f"case when {cell} is null then {literal(column.when_blank)}::{column.sql_type} else {value} end"
         values.append(f"{value} as {identifier(column.name)}")
     stamped = _FROM_TIMESTAMP if header.stamped else {}
     absent = [
-        f"({stamped.get(column.name, when_blank(column))})::{column.sql_type} as {identifier(column.name)}"
+        f"({stamped.get(column.name, literal(column.when_blank))})::{column.sql_type} as {identifier(column.name)}"
         for column in header.table.stored
         if column.name not in header.places
     ]

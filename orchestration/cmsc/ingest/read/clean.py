@@ -5,12 +5,12 @@ from __future__ import annotations
 import duckdb
 
 from cmsc.engine import identifier, literal
-from cmsc.ingest.parts import Part, ReadOptions
+from cmsc.ingest.parts import Part, ReadOptions, stored_rows
 from cmsc.ingest.read.checks import choices_of, row_checks
 from cmsc.ingest.read.grid import has_bare_ends
 from cmsc.ingest.read.header import TIMESTAMP, Header
 from cmsc.ingest.read.job import Job
-from cmsc.ingest.tables import DATE, FLAG, SMALL, Column
+from cmsc.ingest.tables import DATE, FLAG, SMALL, TEXT, Column
 
 _ACCENTED = literal(r"[\pL\pN](.*[\pL\pN])?")
 _PLAIN_FORMS = {"zone": "[A-Z0-9]+", "month": "20[0-9]{2}-(0[1-9]|1[0-2])"}
@@ -42,36 +42,44 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     return f"regexp_full_match({cell}, {literal(pattern)})"
 
 
-def when_blank(column: Column) -> str:
-    return f"{literal(False if column.sql_type == FLAG else column.default)}::{column.sql_type}"
-
-
-def read_clean(job: Job, header: Header, cells: str) -> Part | None:
-    """Every row of `cells`, a relation of `c0`, `c1`, … and `line`, or None if one needs a closer look."""
+def read_clean(job: Job, header: Header, cells: str, *, numbered: bool = False) -> Part | None:
+    """Every row of `cells`, a relation of `c0`, `c1`, … (and `line`, if `numbered`), or None on any doubt."""
     if header.stamped or header.faults():
         return None
-    table = header.table
-    values = ", ".join(f"{_value(column, header)} as {identifier(column.name)}" for column in table.stored)
-    plain = " and ".join(_is_sound(column, header, job.options) for column in header.given)
-    typed = f"select {values}, line, case when {plain} then false else true end as doubtful from {cells}"
-    fails = " or ".join(["doubtful", *(f"({check.fails})" for check in row_checks(table, job.options))])
-    # The checks ride on a column: as a filter they would be pushed down, and parse each cell twice.
-    line = f"case when {fails} then error('not plainly written') else line end::integer as line"
+    values = [f"{_value(column, header, job.options)} as {identifier(column.name)}" for column in header.given]
     try:
-        return job.part(table, f"select * exclude (line, doubtful), {line} from ({typed})")
+        part = job.part(header.table, f"select {', '.join(values)}{', line::integer as line' * numbered} from {cells}")
     except (duckdb.InvalidInputException, duckdb.ConversionException):
         return None
+    return None if _has_doubtful_row(job, header, part) else part
 
 
-def _value(column: Column, header: Header) -> str:
-    if column.name not in header.places:
-        return when_blank(column)
-    value = f"{header.cell(column.name)}::{column.sql_type}"
-    has_default = column.default is not None or column.sql_type == FLAG
-    return f"coalesce({value}, {when_blank(column)})" if has_default else value
-
-
-def _is_sound(column: Column, header: Header, options: ReadOptions) -> str:
+def _value(column: Column, header: Header, options: ReadOptions) -> str:
     cell = header.cell(column.name)
+    if column.sql_type == TEXT:
+        return cell
+    # As a filter the test would be pushed down, and each cell parsed twice.
+    text = f"case when {_is_sound(column, cell, options)} then {cell} else error('not plainly written') end"
+    if column.when_blank is not None:
+        text = f"coalesce({text}, {literal(literal(column.when_blank))})"
+    return f"({text})::{column.sql_type}"
+
+
+def _has_doubtful_row(job: Job, header: Header, part: Part) -> bool:
+    """Asked of the Parquet, a column at a time, so that its dictionaries and statistics answer for most rows."""
+    rows, checks = stored_rows(header.table, [job.scratch / part.parquet]), row_checks(header.table, job.options)
+    searches = []
+    for column in header.table.columns:
+        name, fails = identifier(column.name), [check.fails for check in checks if check.column == column.name]
+        if column.sql_type == TEXT and column in header.given:
+            # Inside an aggregate the tests are not pushed below the `distinct`.
+            fails.append(f"{_is_sound(column, name, job.options)} is not true")
+            searches.append(f"select bool_or(({') or ('.join(fails)})) from (select distinct {name} from {rows})")
+        elif fails:
+            searches.append(f"select count(*) > 0 from {rows} where ({') or ('.join(fails)})")
+    return any(found for (found,) in job.con.execute(" union all ".join(searches)).fetchall())
+
+
+def _is_sound(column: Column, cell: str, options: ReadOptions) -> str:
     plain = is_plain(column, cell, options)
     return f"({cell} is null or ({plain}))" if column.may_be_blank else f"({plain})"

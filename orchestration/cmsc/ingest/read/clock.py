@@ -10,6 +10,7 @@ from cmsc.faults import Fault
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import STANDARD_TIME
 from cmsc.ingest.read.job import Job, query_on, shown
+from cmsc.ingest.tables import TABLES
 
 _DAY = frozenset(range(24 * 12))
 
@@ -36,7 +37,7 @@ def _short_spring_days(job: Job, part: Part, stamped: bool) -> Iterator[Fault]:
     days = [day for year in range(first.year, last.year + 1) if first <= (day := _spring_change(year)) <= last]
     if not days:
         return
-    rows = f"{job.rows_of(part)} where trading_date in {literal(days)}"
+    rows = f"{job.rows_of(TABLES[part.table], part)} where trading_date in {literal(days)}"
     query = query_on("intervals_given", spring_days=rows) + " order by line"
     for day, given, line, received in job.con.execute(query).fetchall():
         if hour := _skipped_hour(set(given), stamped):
@@ -58,7 +59,7 @@ def _skipped_hour(given: set[int], stamped: bool) -> int | None:
 
 def _coarse_timestamps(job: Job, part: Part) -> Iterator[Fault]:
     """Taken for five minutes each, with the gaps estimated, hourly readings would count twelve times."""
-    query = query_on("coarse_readings", readings=job.rows_of(part)) + " order by line"
+    query = query_on("coarse_readings", readings=job.rows_of(TABLES["meters"], part)) + " order by line"
     for day, received, meter, line in job.con.execute(query).fetchall():
         cause = f"The readings of meter {shown(meter)} on {day} are all more than five minutes apart"
         remedy = "Give five-minute readings, or hourly ones as trading_date and hour with a blank interval"

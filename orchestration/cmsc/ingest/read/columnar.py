@@ -26,7 +26,7 @@ def read_parquet(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
 
     def cells(as_text: Callable[[str, str], str]) -> str:
         texts = ", ".join(f"{as_text(f'#{at + 1}', columns[at][1])} as c{at}" for at in places)
-        return f"(select {texts}, null as line from {parquet([path])})"
+        return f"(select {texts} from {parquet([path])})"
 
     try:
         if part := read_clean(job, header, cells(_as_text)):

@@ -56,7 +56,7 @@ def _without_last_row(job: Job, path: Path, part: Part, table: Table) -> Part:
     remedy = f"{text.COPY_AGAIN}, or, if the row is whole, end its line"
     cut = Fault("The file is cut off: its last row stops short", remedy, line=line)
     others = [fault for fault in part.faults if fault.line != line or fault.unlisted]
-    whole = job.part(table, f"from {job.rows_of(part)} where line != {line}")
+    whole = job.part(table, f"from {job.rows_of(table, part)} where line != {line}")
     return replace(whole, faults=(*others, cut), warnings=part.warnings)
 
 
@@ -96,7 +96,7 @@ def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
         max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
     with ThreadPoolExecutor(1) as pool:
         counted = pool.submit(text.count_marks, path, separator)
-        part = read_clean(job, header, f"(select *, null as line from {delimited(path, types, dialect)})")
+        part = read_clean(job, header, delimited(path, types, dialect))
     # DuckDB passes over empty lines and trailing separators, and either could hide something.
     if part and counted.result() == (skip + part.rows, above.count(separator) + part.rows * (width - 1)):
         return replace(part, first_line=skip + 1)

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from cmsc.engine import Connection, literal, parquet, sql_beside
+from cmsc.engine import Connection, literal, sql_beside
 from cmsc.faults import Fault
-from cmsc.ingest.parts import Part, ReadOptions
+from cmsc.ingest.parts import Part, ReadOptions, stored_rows
 from cmsc.ingest.tables import Table
 
 # Small dictionaries suit ids and dates, and are given up early on readings.
-_PARQUET = "format parquet, compression snappy, dictionary_size_limit 4096, write_bloom_filter false"
+_PARQUET = "format parquet, parquet_version v2, dictionary_size_limit 4096, write_bloom_filter false"
 
 
 class Unreadable(Exception):
@@ -66,10 +66,10 @@ class Job:
         path, _ = self.write(f"select {columns}, null::integer as line limit 0")
         return Part(table.name, path.name, 0, faults=faults, warnings=warnings)
 
-    def rows_of(self, part: Part) -> str:
+    def rows_of(self, table: Table, part: Part) -> str:
         """A part as a relation, with every row's line."""
         line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
-        return f"(select * replace ({line} as line) from {parquet([self.scratch / part.parquet])})"
+        return f"(select * replace ({line} as line) from {stored_rows(table, [self.scratch / part.parquet])})"
 
 
 def query_on(name: str, **relations: str) -> str:

@@ -63,7 +63,7 @@ def read_price_report(job: Job, path: Path) -> Part:
     header = match_header(TABLES["prices"], _COLUMNS)
     grid = Grid(header, stage_rows(job, range(len(_COLUMNS)), rows))
     return replace(
-        part := read_clean(job, header, grid.cells) or read_carefully(job, grid),
+        part := read_clean(job, header, grid.cells, numbered=True) or read_carefully(job, grid),
         warnings=(*part.warnings, *warnings),
     )
 

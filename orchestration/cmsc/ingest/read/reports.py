@@ -37,13 +37,13 @@ GENERATOR_OUTPUT = Table(
 
 
 def as_prices(job: Job, wide: Part) -> Part:
-    return replace(_turned(job, wide, "hourly_prices"), table="prices", hourly_report=True)
+    return replace(_turned(job, HOURLY_PRICES, wide, "hourly_prices"), table="prices", hourly_report=True)
 
 
 def as_telemetry(job: Job, wide: Part) -> Part:
-    return replace(_turned(job, wide, "generator_output"), table="telemetry")
+    return replace(_turned(job, GENERATOR_OUTPUT, wide, "generator_output"), table="telemetry")
 
 
-def _turned(job: Job, wide: Part, query: str) -> Part:
-    path, rows = job.write(query_on(query, report=job.rows_of(wide)))
+def _turned(job: Job, table: Table, wide: Part, query: str) -> Part:
+    path, rows = job.write(query_on(query, report=job.rows_of(table, wide)))
     return replace(wide, parquet=path.name, rows=rows, first_line=0)
