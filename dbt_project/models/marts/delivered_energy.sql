@@ -1,22 +1,23 @@
 -- Grouping 13 million readings by one integer takes half the time of grouping by id, day and interval.
-with points as (
+with paths as (
     select
-        resource_id,
-        trading_date,
-        (row_number() over (order by trading_date, resource_id) * 288)::int as first_key
-    from (select distinct resource_id, trading_date from {{ ref('meter_paths') }})
+        *,
+        (dense_rank() over (order by trading_date, resource_id) * 288)::int as first_key
+    from {{ ref('meter_paths') }}
 ),
 
+points as (select distinct resource_id, trading_date, first_key from paths),
+
+-- With a join here DuckDB would expect millions of rows, and hash the readings instead of these.
 coefficients as (
     select
-        paths.meter_id,
-        paths.trading_date,
-        points.first_key,
-        sum(to_billionths(paths.injection)) as injection,
-        sum(to_billionths(paths.withdrawal)) as withdrawal
-    from {{ ref('meter_paths') }} as paths
-    inner join points using (resource_id, trading_date)
-    group by paths.meter_id, paths.trading_date, points.first_key
+        meter_id,
+        trading_date,
+        first_key,
+        sum(to_billionths(injection)) as injection,
+        sum(to_billionths(withdrawal)) as withdrawal
+    from paths
+    group by meter_id, trading_date, first_key
 ),
 
 readings as (

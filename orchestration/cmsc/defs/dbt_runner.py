@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import nullcontext, redirect_stdout, suppress
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,8 @@ def manifest_json() -> dict[str, Any]:
 def warm_up() -> None:
     """Do now what the first command of a process would spend a second on."""
     _manifest()
+    for module in ("dbt.task.build", "dbt.adapters.duckdb.environments.local"):
+        import_module(module)
     for contract in (Project, ProfileConfig, Configuration):
         contract.json_schema()
 

@@ -14,6 +14,8 @@ import duckdb
 
 Connection = duckdb.DuckDBPyConnection
 DEFAULT_MEMORY = "2GB"
+# Small dictionaries suit ids and dates, and are given up early on quantities, which version 2 stores as differences.
+PARQUET_FORMAT = "format parquet, parquet_version v2, dictionary_size_limit 4096, write_bloom_filter false"
 
 
 def bundled(name: str) -> Path:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cmsc.engine import Connection, identifier, literal
+from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of
 from cmsc.faults import BrokenInvariant
 from cmsc.store.catalog import Version
@@ -18,6 +19,8 @@ from cmsc.store.home import MANIFEST, Home
 from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS, Table
 from cmsc.store.warehouse import refresh_warehouse
+
+_FORMAT = f"{PARQUET_FORMAT}, compression zstd, compression_level 1"
 
 
 def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any]) -> list[Version]:
@@ -31,7 +34,7 @@ def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: d
                     f"""copy (
                         select {publication} as publication, * from ({as_declared(con, table)})
                         where trading_date in ({", ".join(literal(draft.day) for draft in drafts)})
-                    ) to {literal(folder / f"{table.name}.parquet")} (compression zstd, compression_level 1)"""
+                    ) to {literal(folder / f"{table.name}.parquet")} ({_FORMAT})"""
                 )
     target = home.publication(publication)
     accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts)

@@ -25,6 +25,12 @@ steps as (
     from broken
 ),
 
+-- Seldom any. Without this step DuckDB would hash every offer.
+offered as materialized (
+    select * from inputs.offers
+    semi join steps using (resource_id, trading_date, hour, product)
+),
+
 pairs as (
     select
         steps.trading_date,
@@ -38,7 +44,7 @@ pairs as (
             where given.price = steps.upper_step.price and given.quantity_mw = steps.upper_step.to_mw
         ) as upper_place
     from steps
-    inner join inputs.offers as given using (resource_id, trading_date, hour, product)
+    inner join offered as given using (resource_id, trading_date, hour, product)
     where given.received is not distinct from steps.received
     group by steps.trading_date, steps.place, steps.side, steps.lower_step, steps.upper_step
 )

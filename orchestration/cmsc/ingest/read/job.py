@@ -10,12 +10,10 @@ from itertools import count
 from pathlib import Path
 
 from cmsc.engine import Connection, literal, sql_beside
+from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.faults import Fault
 from cmsc.ingest.parts import Part, ReadOptions, stored_rows
 from cmsc.ingest.tables import Table
-
-# Small dictionaries suit ids and dates, and are given up early on readings.
-_PARQUET = "format parquet, parquet_version v2, dictionary_size_limit 4096, write_bloom_filter false"
 
 
 class Unreadable(Exception):
@@ -47,7 +45,7 @@ class Job:
     def write(self, query: str) -> tuple[Path, int]:
         """A query's rows as a Parquet file, in order, and how many there are."""
         path = self.new_path("parquet")
-        [(rows,)] = self.con.execute(f"copy ({query}) to {literal(path)} ({_PARQUET})").fetchall()
+        [(rows,)] = self.con.execute(f"copy ({query}) to {literal(path)} ({PARQUET_FORMAT})").fetchall()
         return path, rows
 
     def table_of(self, types: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
