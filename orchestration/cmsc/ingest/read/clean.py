@@ -31,10 +31,9 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     if column.decimals:
         # With few enough characters after its point, a cast reads a number exactly or refuses it. It takes 1_0 too.
         short = f"strlen({cell}) - strpos({cell}, '.') <= {column.decimals} and not contains({cell}, '_')"
-        number = literal(rf"-?[0-9]+(\.[0-9]{{1,{column.decimals}}}0*)?")
-        return f"case when {short} then true else regexp_full_match({cell}, {number}) end"
+        return f"case when {short} then true else regexp_full_match({cell}, {literal(number_pattern(column))}) end"
     if column.decimals == 0:
-        pattern = "[0-9]{1,6}"
+        pattern = number_pattern(column)
     elif column.form in _PLAIN_FORMS:
         pattern = _PLAIN_FORMS[column.form]
     else:
@@ -42,11 +41,24 @@ def is_plain(column: Column, cell: str, options: ReadOptions) -> str:
     return f"regexp_full_match({cell}, {literal(pattern)})"
 
 
+def number_pattern(column: Column) -> str:
+    """A number that needs no rounding."""
+    return rf"-?[0-9]+(?:\.[0-9]{{1,{column.decimals}}}0*)?" if column.decimals else "[0-9]{1,6}"
+
+
 def read_clean(job: Job, header: Header, cells: str, *, numbered: bool = False) -> Part | None:
-    """Every row of `cells`, a relation of `c0`, `c1`, … (and `line`, if `numbered`), or None on any doubt."""
+    """Every row of `cells`, a relation of text `c0`, `c1`, … (and `line`, if `numbered`), or None on any doubt."""
     if header.stamped or header.faults():
         return None
-    values = [f"{_value(column, header, job.options)} as {identifier(column.name)}" for column in header.given]
+    values = [f"{_cast(c, header.cell(c.name), job.options)} as {header.cell(c.name)}" for c in header.given]
+    return read_typed(job, header, f"(select {', '.join(values)}{', line' * numbered} from {cells})", numbered=numbered)
+
+
+def read_typed(job: Job, header: Header, cells: str, *, numbered: bool = False) -> Part | None:
+    """The same, of cells that have their columns' types already."""
+    values = [
+        f"{_or_default(column, header.cell(column.name))} as {identifier(column.name)}" for column in header.given
+    ]
     try:
         part = job.part(header.table, f"select {', '.join(values)}{', line::integer as line' * numbered} from {cells}")
     except (duckdb.InvalidInputException, duckdb.ConversionException):
@@ -54,15 +66,16 @@ def read_clean(job: Job, header: Header, cells: str, *, numbered: bool = False) 
     return None if _has_doubtful_row(job, header, part) else part
 
 
-def _value(column: Column, header: Header, options: ReadOptions) -> str:
-    cell = header.cell(column.name)
+def _cast(column: Column, cell: str, options: ReadOptions) -> str:
     if column.sql_type == TEXT:
         return cell
     # As a filter the test would be pushed down, and each cell parsed twice.
     text = f"case when {_is_sound(column, cell, options)} then {cell} else error('not plainly written') end"
-    if column.when_blank is not None:
-        text = f"coalesce({text}, {literal(literal(column.when_blank))})"
     return f"({text})::{column.sql_type}"
+
+
+def _or_default(column: Column, cell: str) -> str:
+    return cell if column.when_blank is None else f"coalesce({cell}, {literal(column.when_blank)})::{column.sql_type}"
 
 
 def _has_doubtful_row(job: Job, header: Header, part: Part) -> bool:

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import csv
 import io
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-from cmsc.engine import literal
 from cmsc.faults import Fault
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import limits, text
 from cmsc.ingest.read.careful import read_carefully
-from cmsc.ingest.read.clean import read_clean
 from cmsc.ingest.read.grid import used_width
 from cmsc.ingest.read.header import Header, best_header, match_header
-from cmsc.ingest.read.job import Job, Unreadable, delimited
+from cmsc.ingest.read.job import Job, Unreadable
 from cmsc.ingest.read.numbers import is_decimal_point
+from cmsc.ingest.read.plain import read_plain
 from cmsc.ingest.read.split import split_lines
 from cmsc.ingest.tables import Table
 
@@ -52,7 +50,7 @@ def read_delimited(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
 
 
 def _without_last_row(job: Job, path: Path, part: Part, table: Table) -> Part:
-    line, _ = text.count_marks(path, "")
+    line = text.count_lines(path)
     remedy = f"{text.COPY_AGAIN}, or, if the row is whole, end its line"
     cut = Fault("The file is cut off: its last row stops short", remedy, line=line)
     others = [fault for fault in part.faults if fault.line != line or fault.unlisted]
@@ -83,7 +81,6 @@ def _layout(start: str, table: Table) -> _Layout:
 def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
     """The rows, if there is one on each line and all are as wide as the first."""
     header, separator, skip = layout.header, layout.separator, layout.skip
-    above = "\n".join(layout.lines[:skip])
     first_row = next(iter(layout.lines[skip:]), "")
     width = len(_cells(first_row, separator)) if first_row else len(header.names)
     # DuckDB skips records, not lines: an open quote above would hide a row.
@@ -91,16 +88,7 @@ def _read_plain(job: Job, path: Path, layout: _Layout) -> Part | None:
         return None
     if separator == ";" and not _shows_decimal_point(layout):
         return None
-    types = {f"c{at}": "varchar" for at in range(header.width)}
-    dialect = f"""delim = {literal(separator)}, quote = '"', escape = '"', skip = {skip},
-        max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
-    with ThreadPoolExecutor(1) as pool:
-        counted = pool.submit(text.count_marks, path, separator)
-        part = read_clean(job, header, delimited(path, types, dialect))
-    # DuckDB passes over empty lines and trailing separators, and either could hide something.
-    if part and counted.result() == (skip + part.rows, above.count(separator) + part.rows * (width - 1)):
-        return replace(part, first_line=skip + 1)
-    return None
+    return read_plain(job, path, header, separator, skip, width)
 
 
 def _shows_decimal_point(layout: _Layout) -> bool:

@@ -53,16 +53,9 @@ def unpacked(job: Job, path: Path) -> Path:
     return target
 
 
-def count_marks(path: Path, separator: str) -> tuple[int, int]:
-    """A file's lines, up to the last with anything on it, and its separators and zero bytes."""
-    others = bytes(set(range(256)) - set(f"\0\n{separator}".encode()))
-    ends = marks = 0
-    for block in blocks(path):
-        kept = block.translate(None, others)
-        ends += kept.count(b"\n")
-        marks += len(kept)
-    tail = last_bytes(path, limits.LINE_BYTES)
-    return ends - tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") + 1, marks - ends
+def count_lines(path: Path) -> int:
+    """Of a file whose last line has no end."""
+    return sum(block.count(b"\n") for block in blocks(path)) + 1
 
 
 def utf8_start(path: Path) -> str | None:
