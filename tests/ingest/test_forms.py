@@ -1,6 +1,7 @@
 """The same rows come back, on the right lines, however they were saved."""
 
 import gzip
+from decimal import Decimal
 from random import Random
 
 import pytest
@@ -168,3 +169,18 @@ def test_damage_to_any_format_gives_rows_or_faults_and_never_an_error(read):
         for result in read.all(holds, content[:at] + junk + content[at + size :]):
             assert result.rows or result.faults
             assert all(fault.cause and fault.remedy and "\n" not in str(fault) for fault in result.faults)
+
+
+@pytest.mark.parametrize(
+    "written", ["0" * 40 + "1.5", "1.5" + "0" * 40, "9999999999.999", "-0.000", '"12.25"', "007", "0.001"]
+)
+def test_a_plain_number_is_read_exactly_however_it_is_padded(read, written):
+    result = read("meters", METERS + ROW.replace("0.5", written))
+    assert result.was_quick
+    assert result.rows[0]["injected_kwh"] == Decimal(written.strip('"'))
+
+
+@pytest.mark.parametrize("last_row", ["M1,2012-10-01,1.5,1,0.5,0", "M1,12-10-01,1,1,0.5,0", "M1,2012-10-01,1,1,1_0,0"])
+def test_a_cell_that_a_cast_would_take_is_refused_far_into_a_plain_file(read, last_row):
+    result = read("meters", f"{METERS}{ROW * 100_000}{last_row}\n")
+    assert [fault.line for fault in result.faults] == [100_002]

@@ -9,6 +9,7 @@ from decimal import Decimal
 import duckdb
 import pytest
 
+from cmsc.example import DEMO_FIRST_DAY
 from cmsc.runs.day_plan import plan_days
 from cmsc.runs.request import Request
 from cmsc.runs.settling import run_directly
@@ -68,13 +69,34 @@ def test_a_home_of_a_newer_format_is_refused_with_its_version(demo_copy):
 
 
 def test_verify_names_a_changed_file_and_a_missing_one(demo_copy):
-    lines, parsed = next(demo_copy.glob("published/*/cmsc_lines.parquet")), next(demo_copy.glob("parsed/*/*.parquet"))
+    lines, parsed = min(demo_copy.glob("published/*/cmsc_lines.parquet")), min(demo_copy.glob("parsed/*/*.parquet"))
     lines.write_bytes(lines.read_bytes() + b" ")
     for rows in demo_copy.glob("parsed/*/*.parquet"):
         rows.unlink()
     report = cmsc("verify", "--home", demo_copy, status=1).stdout
     assert "cmsc_lines.parquet does not match its hash" in report
     assert f"{parsed.name} is missing" in report
+
+
+@pytest.mark.parametrize(
+    ("stored", "damage"),
+    [
+        ("cmsc_lines.parquet", lambda path: path.write_bytes(path.read_bytes()[:-20])),
+        (
+            "cmsc_lines.parquet",
+            lambda path: path.write_bytes(path.read_bytes()[:4] + b"~" * 99 + path.read_bytes()[103:]),
+        ),
+        ("cmsc_lines.parquet", lambda path: path.unlink()),
+        ("manifest.json", lambda path: path.write_text("{")),
+    ],
+    ids=["cut", "overwritten", "missing", "manifest"],
+)
+def test_a_damaged_store_points_to_verify_and_verify_names_the_file(demo_copy, stored, damage):
+    for path in demo_copy.glob(f"published/*/{stored}"):
+        damage(path)
+    told = cmsc("statement", "BIRCHPOWER", DEMO_FIRST_DAY, "--home", demo_copy, status=1).stderr
+    assert "`cmsc verify` names it" in told
+    assert f"{path.parent.name}/{stored}" in cmsc("verify", "--home", demo_copy, status=1).stdout
 
 
 def test_verify_finds_a_cent_that_the_stored_inputs_do_not_give(market):

@@ -25,6 +25,7 @@ from cmsc.cli import (
     study,
     whatif,
 )
+from cmsc.cli.failures import explained
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
@@ -63,28 +64,9 @@ def main() -> None:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        if not (cause := _machine_failure(error)):
+        if not (message := explained(error)):
             raise
-        _stop(
-            f"{cause}\nNothing was half-written. Check free space, memory and permissions, then run it again.",
-            1,
-        )
-
-
-def _machine_failure(error: BaseException | None) -> str:
-    """A full disk or the like, however deeply a library has wrapped it."""
-    kinds = (
-        "IOException",
-        "OutOfMemoryException",
-        "FatalException",
-        "TransactionException",
-        "OperationalError",
-    )
-    while error is not None:
-        if isinstance(error, OSError | MemoryError | CmscError) or type(error).__name__ in kinds:
-            return str(error).splitlines()[0] if str(error) else type(error).__name__
-        error = error.__cause__ or error.__context__
-    return ""
+        _stop(message, 1)
 
 
 def _stop(message: str, status: int) -> None:

@@ -56,10 +56,12 @@ DateOrderOption = Annotated[
 
 def open_home(path: Path | None) -> Home:
     """An existing home. If it has moved, its warehouse is mended on the way."""
+    import duckdb
+
     from cmsc.store import Home
     from cmsc.store.warehouse import refresh_warehouse
 
     home = Home.open(path)
-    with suppress(OSError):  # reading must work on a home that is read-only
+    with suppress(OSError, duckdb.Error):  # reading must work on a read-only home, and `verify` on a damaged one
         refresh_warehouse(home)
     return home

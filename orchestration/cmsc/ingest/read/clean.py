@@ -56,9 +56,7 @@ def read_clean(job: Job, header: Header, cells: str, *, numbered: bool = False) 
 
 def read_typed(job: Job, header: Header, cells: str, *, numbered: bool = False) -> Part | None:
     """The same, of cells that have their columns' types already."""
-    values = [
-        f"{_or_default(column, header.cell(column.name))} as {identifier(column.name)}" for column in header.given
-    ]
+    values = [f"{_or_default(c, header.cell(c.name))} as {identifier(c.name)}" for c in header.given]
     try:
         part = job.part(header.table, f"select {', '.join(values)}{', line::integer as line' * numbered} from {cells}")
     except (duckdb.InvalidInputException, duckdb.ConversionException):
