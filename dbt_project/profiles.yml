@@ -5,6 +5,6 @@ cmsc:
     batch:
       type: duckdb
       path: ":memory:{{ env_var('CMSC_BATCH', 'target') }}/memory"
-      # While DuckDB runs one model, dbt renders the next.
-      threads: 2
+      # While DuckDB runs the large models, dbt renders the small ones.
+      threads: 4
       keep_open: false

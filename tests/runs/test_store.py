@@ -84,7 +84,7 @@ def test_verify_names_a_changed_file_and_a_missing_one(demo_copy):
         ("cmsc_lines.parquet", lambda path: path.write_bytes(path.read_bytes()[:-20])),
         (
             "cmsc_lines.parquet",
-            lambda path: path.write_bytes(path.read_bytes()[:4] + b"~" * 99 + path.read_bytes()[103:]),
+            lambda path: path.write_bytes(b"PAR1" + b"~" * 99 + path.read_bytes()[103:]),
         ),
         ("cmsc_lines.parquet", lambda path: path.unlink()),
         ("manifest.json", lambda path: path.write_text("{")),

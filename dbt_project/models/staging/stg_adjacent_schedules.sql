@@ -10,7 +10,8 @@ with seen as (
     inner join {{ source('batch', 'days') }} as days
         on given.trading_date + case when given.hour = 24 then 1 else -1 end = days.trading_date
     where
-        given.slot in (0, 287)
+        given.hour in (1, 24)  -- implied by the next line, but the scan can use it
+        and given.slot in (0, 287)
         and given.product = 'energy'
         and (given.received is null or given.received <= days.as_of)
 )

@@ -11,18 +11,18 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import nullcontext, redirect_stdout, suppress
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+from dbt.adapters.duckdb.credentials import DuckDBCredentials
 from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
 from dbt.contracts.project import Configuration, ProfileConfig, Project
-from dbt.version import __version__ as dbt_version
 
 from cmsc.engine import bundled
 from cmsc.engine.files import fresh_folder, publish_folder
@@ -38,6 +38,9 @@ QUIET = (
 )
 # What dbt reports when it is the machine that failed, not a model.
 MACHINE_ERRORS = ("IO Error", "No space left", "Out of Memory")
+# dbt checks its settings against these classes' JSON schemas, and takes half a second to derive them.
+CONTRACTS: tuple[Any, ...] = (Project, ProfileConfig, Configuration, DuckDBCredentials)
+SCHEMAS = "schemas.json"
 
 
 @cache
@@ -47,12 +50,13 @@ def manifest_json() -> dict[str, Any]:
 
 
 def warm_up() -> None:
-    """Do now what the first command of a process would spend a second on."""
+    """Do now, or take from the cache, what the first command of a process would spend a second on."""
     _manifest()
     for module in ("dbt.task.build", "dbt.adapters.duckdb.environments.local"):
         import_module(module)
-    for contract in (Project, ProfileConfig, Configuration):
-        contract.json_schema()
+    kept = json.loads((_parsed() / SCHEMAS).read_bytes())
+    for contract in CONTRACTS:
+        contract.json_schema = partial(dict, kept[contract.__name__])
 
 
 def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = False) -> list[RunResult]:
@@ -97,7 +101,9 @@ def _manifest() -> Manifest:
 @cache
 def _parsed() -> Path:
     """A folder with the parsed project, known by the project's content. Every home of a user shares it."""
-    digest = hashlib.sha256(f"{dbt_version} {version('dbt-duckdb')}".encode())
+    digest = hashlib.sha256(
+        repr([version(f"dbt-{part}") for part in ("core", "common", "adapters", "duckdb")]).encode()
+    )
     for part in (
         "dbt_project.yml",
         "profiles.yml",
@@ -112,6 +118,8 @@ def _parsed() -> Path:
     if not parsed.is_dir():
         with fresh_folder(parsed.parent) as folder:
             _invoke(dbtRunner(), ["parse"], folder, folder, verbose=False)
+            schemas = {contract.__name__: contract.json_schema() for contract in CONTRACTS}
+            (folder / "target" / SCHEMAS).write_text(json.dumps(schemas), encoding="utf-8")
             publish_folder(folder / "target", parsed)
     return parsed
 

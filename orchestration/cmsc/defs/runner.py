@@ -45,7 +45,7 @@ class DagsterRunner:
     ) -> tuple[list[AnyPlan], dict[str, float]]:
         """Returns the plans as they ended, and the seconds spent in each step."""
         kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
-        work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose)
+        work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose, plans)
         # With --as-of a user may settle days that have not come yet, and so have no partition.
         definitions = self.definitions if plans[-1].day <= today() else assemble(request.home, plans[-1].day)
         job = definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)

@@ -42,6 +42,7 @@ class Work:
     dates: Mapping[str, Sequence[date]]  # by run
     read: Snapshot | None = None
     verbose: bool = False
+    planned: Sequence[Plan] = ()  # by `settle`, a moment ago and on the same input
     ended: list[Plan] = field(default_factory=list)
     dbt_results: list[RunResult] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
@@ -57,7 +58,7 @@ class Work:
         opened = []
         for run, days in self.dates.items():
             request = replace(self.request, run=run)
-            plans = plan_days(request, self.snapshot, days)
+            plans = self.planned or plan_days(request, self.snapshot, days)
             opened.append(self.cleanup.enter_context(open_day_run(request, self.snapshot, plans)))
             opened[-1].batch.dbt = self.build
         return opened
@@ -75,7 +76,8 @@ class Work:
     def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:
         for run, days in self.dates.items():
             request = replace(self.request, run=run)
-            for plan in plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
+            planned = [plan for plan in self.planned if isinstance(plan, PeriodPlan)]
+            for plan in planned or plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
                 yield request, plan
 
     def build(self, batch: Path, folders: Sequence[str]) -> None:

@@ -11,11 +11,16 @@ from pathlib import Path
 from uuid import uuid4
 
 UNFINISHED = ".unfinished-"
+# Large, because after each block a thread waits for its turn at the interpreter, which may be starting Dagster.
+BLOCK_BYTES = 4 * 2**20
 
 
 def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as file:
+        while block := file.read(BLOCK_BYTES):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def flush(path: Path) -> None:

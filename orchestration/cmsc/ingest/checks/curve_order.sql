@@ -17,7 +17,7 @@ broken as (
     from curves
 ),
 
-steps as (
+steps as materialized (
     select
         *,
         curve[position - 1] as lower_step,
@@ -25,10 +25,10 @@ steps as (
     from broken
 ),
 
--- Seldom any. Without this step DuckDB would hash every offer.
+-- Seldom any. With a join here DuckDB would hash every offer.
 offered as materialized (
     select * from inputs.offers
-    semi join steps using (resource_id, trading_date, hour, product)
+    where list_contains((select list(distinct steps.resource_id) from steps), offers.resource_id)
 ),
 
 pairs as (

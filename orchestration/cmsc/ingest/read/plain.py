@@ -13,8 +13,9 @@ from pathlib import Path
 import re2
 
 from cmsc.engine import literal
+from cmsc.engine.files import BLOCK_BYTES
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read import limits
+from cmsc.ingest.read import limits, text
 from cmsc.ingest.read.clean import number_pattern, read_typed
 from cmsc.ingest.read.header import Header
 from cmsc.ingest.read.job import Job, delimited
@@ -50,14 +51,16 @@ def _count_matching_lines(path: Path, skip: int, row: str) -> int | None:
     options = re2.Options()
     options.encoding, options.log_errors = re2.Options.Encoding.LATIN1, False
     rows = re2.compile(rf"(?:{row}\r?\n)*".encode(), options)
+    tail = text.last_bytes(path, limits.LINE_BYTES)
+    end = path.stat().st_size - len(tail) + len(tail.rstrip(b"\r\n"))
     lines = 0
     with path.open("rb") as file:
-        for _ in range(skip):
-            file.readline()
-        while block := file.read(limits.MB) + file.readline(limits.LINE_BYTES):
-            if not file.peek(1) and (block := block.rstrip(b"\r\n")):
-                block += b"\n"
-            if not rows.fullmatch(block):
+        at = sum(len(file.readline()) for _ in range(skip))
+        while at < end:
+            file.seek(at)
+            block = file.read(BLOCK_BYTES) if end - at > BLOCK_BYTES else file.read(end - at) + b"\n"
+            whole = block.rfind(b"\n") + 1
+            if not whole or not rows.fullmatch(block, 0, whole):
                 return None
-            lines += block.count(b"\n")
+            at, lines = at + whole, lines + block.count(b"\n")
     return lines
