@@ -101,9 +101,8 @@ def _manifest() -> Manifest:
 @cache
 def _parsed() -> Path:
     """A folder with the parsed project, known by the project's content. Every home of a user shares it."""
-    digest = hashlib.sha256(
-        repr([version(f"dbt-{part}") for part in ("core", "common", "adapters", "duckdb")]).encode()
-    )
+    versions = " ".join(version(f"dbt-{package}") for package in ("core", "common", "adapters", "duckdb"))
+    digest = hashlib.sha256(versions.encode())
     for part in (
         "dbt_project.yml",
         "profiles.yml",
