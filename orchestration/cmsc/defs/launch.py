@@ -104,10 +104,14 @@ class _LazyRunner:
 def _start_runner(home: Home, verbose: bool) -> DagsterRunner:
     # This makes a million objects that live for ever; collecting among them costs a second.
     gc.disable()
+    # The parsers need the interpreter only for moments, and by default would wait 5 ms for each.
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.001)
     try:
         from cmsc.defs.runner import DagsterRunner
 
         return DagsterRunner(home, verbose)
     finally:
+        sys.setswitchinterval(usual)
         gc.freeze()
         gc.enable()
