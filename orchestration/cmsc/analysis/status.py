@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from itertools import chain
 
+from cmsc.analysis.cases import known_cases
+from cmsc.engine import connect
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS, Period
 from cmsc.runs import agenda
-from cmsc.runs.day_plan import Plan, State, input_days, plan_days
+from cmsc.runs.agenda import RECALCULATED, SCHEDULED_RUNS
+from cmsc.runs.day_plan import Plan, State, input_days, plan_runs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request
 from cmsc.runs.wording import spans, why_not
+from cmsc.settlement.cases import UNDETERMINED, Case
 from cmsc.store import DAY, PERIOD
+from cmsc.store.catalog import Key
 
 MONTHS_SHOWN = 12
 
@@ -38,6 +42,7 @@ class Status:
     earlier_months: int  # that have data, and are not shown
     standings: list[Standing]
     to_recalculate: list[date]
+    open_cases: list[Case]
 
 
 def status_of(request: Request, snapshot: Snapshot, first: date | None, last: date | None) -> Status:
@@ -48,26 +53,39 @@ def status_of(request: Request, snapshot: Snapshot, first: date | None, last: da
     months = in_range if first else in_range[-MONTHS_SHOWN:]
     days = [day for month in months for day in month.days]
 
-    def day_plans(run: str) -> list[Plan]:
-        asked, run_days = replace(request, run=run), days
-        if run not in agenda.SCHEDULED_RUNS:  # never due, so shown only where it was tried
-            tried = {day for other, day in (*issued, *catalog.refusals(DAY)) if other == run}
-            run_days = [day for day in days if day in tried]
-        return agenda.with_refusals(asked, plan_days(asked, snapshot, run_days))
-
-    def period_plans(run: str) -> list[PeriodPlan]:
-        asked = replace(request, run=run)
-        periods = set(months) if run in agenda.SCHEDULED_RUNS else set(months) & agenda.periods_of(asked)
-        return agenda.with_refusals(asked, plan_periods(asked, snapshot, periods))
-
-    with ThreadPoolExecutor(2) as pool:
-        changed = pool.submit(agenda.recalculation_would_change, request, snapshot, days)
-        by_run, closes = pool.map(day_plans, RUNS), pool.map(period_plans, RUNS)
-        plans = list(chain(*by_run))
+    with ThreadPoolExecutor(1) as beside:
+        periods = beside.submit(_periods_and_cases, request, snapshot, set(months))
+        plans, changed = _day_plans(request, snapshot, days, issued)
+    closes, cases = periods.result()
     stale = {(plan.run, plan.day) for plan in plans if plan.issued and plan.state != State.UNCHANGED}
-    standings = [*map(_day_standing, plans), *(_period_standing(plan, stale) for plan in chain(*closes))]
+    standings = [*map(_day_standing, plans), *(_period_standing(plan, stale) for plan in closes)]
     rerun = {plan.day for plan in plans if plan.run == "final" and plan.state == State.CHANGED}
-    return Status(months, len(in_range) - len(months), standings, [d for d in changed.result() if d not in rerun])
+    return Status(months, len(in_range) - len(months), standings, [d for d in changed if d not in rerun], cases)
+
+
+def _day_plans(
+    request: Request, snapshot: Snapshot, days: list[date], issued: list[Key]
+) -> tuple[list[Plan], list[date]]:
+    """The plans to show, and the days that a recalculation would change."""
+    latest = agenda.past_final(request)
+    # A recalculation is never due, so it is shown only where it was tried.
+    tried = {day for run, day in (*issued, *request.home.catalog.refusals(DAY)) if run == RECALCULATED}
+    asked = dict.fromkeys(SCHEDULED_RUNS, days) | {RECALCULATED: [d for d in days if d in tried or d in latest]}
+    plans = plan_runs(request, snapshot, asked)
+    changed = agenda.changed_since(latest, (plan for plan in plans if plan.run == RECALCULATED))
+    shown = [plan for plan in plans if plan.run != RECALCULATED or plan.day in tried]
+    return agenda.with_refusals(request, shown), changed
+
+
+def _periods_and_cases(
+    request: Request, snapshot: Snapshot, months: set[Period]
+) -> tuple[list[PeriodPlan], list[Case]]:
+    plans: list[PeriodPlan] = []
+    with connect() as con:
+        for asked in map(request.for_run, RUNS):
+            periods = months if asked.run in SCHEDULED_RUNS else months & agenda.periods_of(asked)
+            plans += plan_periods(asked, snapshot, periods, con)
+        return agenda.with_refusals(request, plans), known_cases(request, snapshot, UNDETERMINED, con)
 
 
 def _day_standing(plan: Plan) -> Standing:

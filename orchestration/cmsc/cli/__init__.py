@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 
@@ -57,6 +59,8 @@ for commands in (
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # a tenth of a quick command went to collecting among what it had just imported
+    atexit.register(gc.freeze)  # and as much again at its exit
     try:
         app()
     except CmscError as error:

@@ -31,9 +31,7 @@ def status(
     first: FromOption = None, last: ToOption = None, format: FormatOption = "table", home: HomeOption = None
 ) -> None:
     """Show a calendar of days by run, the billing periods and what blocks them, and case deadlines."""
-    from cmsc.analysis.cases import known_cases
     from cmsc.analysis.status import Standing, status_of
-    from cmsc.settlement.cases import UNDETERMINED
 
     request, snapshot = _latest(home)
     found = status_of(request, snapshot, first, last)
@@ -46,9 +44,8 @@ def status(
         print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
     else:
         print("No day is settled, and the input has no schedules or readings.")
-    undetermined = known_cases(request, snapshot, UNDETERMINED)
-    if undetermined:
-        rows = [(case.case_id, case.state(request.today), case.response_due) for case in undetermined]
+    if found.open_cases:
+        rows = [(case.case_id, case.state(request.today), case.response_due) for case in found.open_cases]
         print_table(("case", "state", "deadline"), sorted(rows, key=itemgetter(2)), "Open cases")
 
 

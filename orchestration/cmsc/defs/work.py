@@ -8,7 +8,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -57,7 +57,7 @@ class Work:
         """One for each run among the partitions."""
         opened = []
         for run, days in self.dates.items():
-            request = replace(self.request, run=run)
+            request = self.request.for_run(run)
             plans = self.planned or plan_days(request, self.snapshot, days)
             opened.append(self.cleanup.enter_context(open_day_run(request, self.snapshot, plans)))
             opened[-1].batch.dbt = self.build
@@ -75,7 +75,7 @@ class Work:
 
     def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:
         for run, days in self.dates.items():
-            request = replace(self.request, run=run)
+            request = self.request.for_run(run)
             planned = [plan for plan in self.planned if isinstance(plan, PeriodPlan)]
             for plan in planned or plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
                 yield request, plan

@@ -17,6 +17,7 @@ from cmsc.rulebook.holidays import SATURDAY, observed
 RUNS = ("preliminary", "final", "recalculated")  # each freezes those before it
 EST = timezone(timedelta(hours=-5))
 
+_ONE_DAY = timedelta(1)
 _observed = cache(observed)
 
 
@@ -86,6 +87,7 @@ class Period:
 class Calendar:
     rules: Rulebook
     _known: dict[date, bool] = field(default_factory=dict, compare=False)
+    _later: dict[tuple[date, int], date] = field(default_factory=dict, compare=False)
 
     def is_business_day(self, day: date) -> bool:
         if day not in self._known:
@@ -94,10 +96,13 @@ class Calendar:
         return self._known[day]
 
     def add_business_days(self, day: date, count: int) -> date:
-        while count:
-            day += timedelta(1)
-            count -= self.is_business_day(day)
-        return day
+        if (day, count) not in self._later:
+            later, left = day, count
+            while left:
+                later += _ONE_DAY
+                left -= self.is_business_day(later)
+            self._later[day, count] = later
+        return self._later[day, count]
 
     def run_date(self, run: str, day: date, today: date) -> date:
         """The date of a trading day's run, which is also the last day whose rows it sees."""

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 from cmsc.ingest.cache import stamp
 from cmsc.ingest.folder import find_files
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS, Period, days_between
-from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days
+from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days, plan_runs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request, hash_of
-from cmsc.store import DAY, PERIOD
+from cmsc.store import DAY, PERIOD, Version
 from cmsc.store.settings import SETTINGS_FILE
 
-SCHEDULED_RUNS = RUNS[:2]  # a recalculation is somebody's decision
+SCHEDULED_RUNS, RECALCULATED = RUNS[:2], RUNS[2]  # a recalculation is somebody's decision
 LOOK_BACK = timedelta(366)
 
 
@@ -80,7 +79,7 @@ def periods_of(request: Request, days: Iterable[date] = ()) -> set[Period]:
     """The periods that a run has begun: with a settled day, or closed."""
     catalog = request.home.catalog
     begun = [day for kind in (DAY, PERIOD) for run, day in catalog.current(kind) if run == request.run]
-    if request.run == "recalculated":  # recalculating some days does not reopen their period
+    if request.run == RECALCULATED:  # recalculating some days does not reopen their period
         begun = [day for day in begun if day == Period.of(day).last]
     return {Period.of(day) for day in (*begun, *days)}
 
@@ -94,11 +93,20 @@ def closable_periods(request: Request, snapshot: Snapshot) -> list[PeriodPlan]:
 
 def recalculation_would_change(request: Request, snapshot: Snapshot, days: Iterable[date]) -> list[date]:
     """The days past their final run whose input or rules are no longer what their latest run saw."""
-    latest = {version.day: version for version in request.home.catalog.select(DAY) if version.run != RUNS[0]}
-    plans = plan_days(replace(request, run="recalculated"), snapshot, latest.keys() & set(days))
+    latest = past_final(request)
+    return changed_since(latest, plan_runs(request, snapshot, {RECALCULATED: latest.keys() & set(days)}))
+
+
+def past_final(request: Request) -> dict[date, Version]:
+    """The latest version of each day that has had more than its preliminary run."""
+    return {version.day: version for version in request.home.catalog.select(DAY) if version.run != RUNS[0]}
+
+
+def changed_since(latest: Mapping[date, Version], recalculations: Iterable[Plan]) -> list[date]:
     return [
         plan.day
-        for plan in plans
+        for plan in recalculations
         if plan.input_hash
-        and (plan.input_hash, plan.rules_hash) != (latest[plan.day].input_hash, latest[plan.day].rules_hash)
+        and (version := latest.get(plan.day))
+        and (plan.input_hash, plan.rules_hash) != (version.input_hash, version.rules_hash)
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -62,6 +62,9 @@ class Plan:
     def label(self) -> str:
         return label_of(self.kind, self.day)
 
+    def is_due(self, today: date) -> bool:
+        return self.as_of_given or self.as_of <= today
+
     def compared(self, input_hash: str, rules_hash: str, runs_issued: Iterable[str]) -> Self:
         """With the state that follows from what it would be made of now."""
         if self.issued is None:
@@ -90,27 +93,35 @@ def input_days(request: Request, snapshot: Snapshot) -> set[date]:
 
 
 def plan_days(request: Request, snapshot: Snapshot, days: Iterable[date]) -> list[Plan]:
-    days = sorted(days)
-    if not days:
+    return plan_runs(request, snapshot, {request.run: days})
+
+
+def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, Iterable[date]]) -> list[Plan]:
+    """Several runs' days, in one pass over the input."""
+    asked = [(request.for_run(run), sorted(days)) for run, days in days_by_run.items()]
+    if not (every_day := [day for _, days in asked for day in days]):
         return []
-    current = request.home.catalog.current(DAY, days[0], days[-1])
+    current = request.home.catalog.current(DAY, min(every_day), max(every_day))
     with_input, traded = input_days(request, snapshot), days_with(snapshot, TRADING)
     faults = snapshot.faults(*day_tables(request.own_data))
     # A refusal may rest on standing rows of other days, such as which ids are known at all.
     standing = [stored.sha256 for stored in snapshot.of("resources", "totalization")]
 
     plans = [
-        Plan(DAY, request.run, d, *request.run_date(d, issued := current.get((request.run, d))), issued) for d in days
+        Plan(DAY, one.run, day, *one.run_date(day, issued := current.get((one.run, day))), issued)
+        for one, days in asked
+        for day in days
     ]
-    due = [plan for plan in plans if plan.day in with_input and (plan.as_of_given or plan.as_of <= request.today)]
+    due = [plan for plan in plans if plan.day in with_input and plan.is_due(request.today)]
     prints = fingerprints(snapshot, [(plan.day, plan.as_of) for plan in due], request.own_data)
 
     def decided(plan: Plan) -> Plan:
         if plan.day not in with_input:
             # Files may be archived once they are settled: the store has the rows.
             return replace(plan, state=State.UNCHANGED if plan.issued else State.NO_DATA)
-        if (seen := prints.get((plan.day, plan.as_of))) is None:
+        if not plan.is_due(request.today):
             return replace(plan, state=State.NOT_DUE)
+        seen = prints[plan.day, plan.as_of]
         if plan.issued and plan.issued.summary["traded"] and plan.day not in traded:
             return replace(plan, state=State.UNCHANGED)
         runs_issued = [run for run in RUNS if (run, plan.day) in current]

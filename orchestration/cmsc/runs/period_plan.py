@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from cmsc.engine import Connection, connect, install_macros, records, sql_beside
+from cmsc.engine import Connection, connect, install_macros, records, scalar, sql_beside
 from cmsc.engine.models import build_models
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.load import load_inputs
@@ -35,21 +36,27 @@ class PeriodPlan(Plan):
 
 
 def stage_periods(con: Connection, snapshot: Snapshot, rules: Rulebook, last_days: Sequence[Day]) -> None:
-    """The cases and period amounts that each period's last day can see."""
-    install_macros(con)
+    """The cases and period amounts that each period's last day can see. A later call changes only the days."""
     load_scope(con, last_days, rules)
-    load_inputs(con, snapshot, tables=[*PERIOD_TABLES, "events"])
-    build_models(con, ["stg_cases", "stg_period_amounts"])
+    if not scalar(con, "select getvariable('periods_staged')"):
+        install_macros(con)
+        load_inputs(con, snapshot, tables=[*PERIOD_TABLES, "events"], copy=True)
+        build_models(con, ["stg_cases", "stg_period_amounts"])
+        con.execute("set variable periods_staged = true")
 
 
-def plan_periods(request: Request, snapshot: Snapshot, periods: Iterable[Period]) -> list[PeriodPlan]:
+def plan_periods(
+    request: Request, snapshot: Snapshot, periods: Iterable[Period], shared: Connection | None = None
+) -> list[PeriodPlan]:
+    """Plans on one snapshot may share a connection, to stage it once."""
     periods = sorted(period for period in periods if period.last >= request.rulebook.opening_day)
     if not periods:
         return []
     planner = _Planner(request, snapshot)
     plans = [planner.dated(period) for period in periods]
     if snapshot.of(*PERIOD_TABLES):
-        planner.read([Day(plan.day, plan.as_of) for plan in plans])
+        with nullcontext(shared) if shared else connect() as con:
+            planner.read(con, [Day(plan.day, plan.as_of) for plan in plans])
     return [planner.decided(plan) for plan in plans]
 
 
@@ -74,17 +81,16 @@ class _Planner:
         dated_by = issued if issued and issued.as_of_given else self.issued.get(period.last)
         return PeriodPlan(PERIOD, run, period.last, *self.request.run_date(period.last, dated_by), issued)
 
-    def read(self, last_days: Sequence[Day]) -> None:
-        with connect() as con:
-            stage_periods(con, self.snapshot, self.request.rulebook, last_days)
-            self.cases = visible_cases(con, self.request.calendar, OWN_PERIOD)
-            self.amounts = records(con, "select * exclude (place) from stg_period_amounts order by all")
-            self.faults += conflicts(con, PERIOD_TABLES) + item_faults(con)
-            if self.cases:
-                self.case_events = records(con, sql_beside(__file__, "case_event_dates"))
+    def read(self, con: Connection, last_days: Sequence[Day]) -> None:
+        stage_periods(con, self.snapshot, self.request.rulebook, last_days)
+        self.cases = visible_cases(con, self.request.calendar, OWN_PERIOD)
+        self.amounts = records(con, "select * exclude (place) from stg_period_amounts order by all")
+        self.faults += conflicts(con, PERIOD_TABLES) + item_faults(con)
+        if self.cases:
+            self.case_events = records(con, sql_beside(__file__, "case_event_dates"))
 
     def decided(self, plan: PeriodPlan) -> PeriodPlan:
-        if not plan.as_of_given and plan.as_of > self.request.today:
+        if not plan.is_due(self.request.today):
             return replace(plan, state=State.NOT_DUE)
         cases = self.cases.get(plan.day, [])
         determined = [case for case in cases if case.determined_on]

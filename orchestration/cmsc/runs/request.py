@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -52,6 +52,12 @@ class Request:
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.rulebook)
+
+    def for_run(self, run: str) -> Request:
+        """The same for another run. It shares the rulebook, which is then read once."""
+        other = replace(self, run=run)
+        vars(other).update(rulebook=self.rulebook, calendar=self.calendar)
+        return other
 
     def run_date(self, day: date, issued: Version | None = None) -> tuple[date, bool]:
         """The date of a day's run, and whether a user gave it. A run that was issued late keeps its date."""

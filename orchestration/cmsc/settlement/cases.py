@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
 
 from cmsc.engine import Connection, records
 from cmsc.faults import Fault
@@ -74,10 +73,9 @@ class Case:
 def visible_cases(con: Connection, calendar: Calendar, where: str = "true") -> dict[date, list[Case]]:
     """The cases that each day in scope can see, narrowed by a SQL condition such as `OWN_PERIOD`."""
     cases: dict[date, list[Case]] = {}
-    earliest_deadline = cache(calendar.earliest_deadline)
     query = "select * exclude (place), file_name(place) as file, line_of(place) as line from stg_cases"
     for row in records(con, f"{query} where {where} order by case_id"):
-        earliest = earliest_deadline(row["notice_received"])
+        earliest = calendar.earliest_deadline(row["notice_received"])
         row["response_due"] = row["response_due"] or earliest
         cases.setdefault(row.pop("trading_date"), []).append(Case(**row, earliest_deadline=earliest))
     return cases

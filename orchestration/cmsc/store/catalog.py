@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
+from functools import lru_cache
 from typing import Any
 
 from cmsc.engine import sql_beside
@@ -179,8 +180,11 @@ def _versions(transaction: Transaction, kind: str, first: date, last: date) -> l
         from cmsc_versions where kind = ? and day between ? and ? order by day, number""",
         (kind, first.isoformat(), last.isoformat()),
     )
-    day_of = date.fromisoformat
-    return [
-        Version(kind, run, day_of(day), day_of(as_of), bool(given), inputs, rules, at, json.loads(summary), *rest)
-        for run, day, as_of, given, inputs, rules, at, summary, *rest in rows
-    ]
+    return [_version(kind, tuple(row)) for row in rows]
+
+
+@lru_cache(4096)  # a command may ask for a year's versions ten times
+def _version(kind: str, row: tuple[Any, ...]) -> Version:
+    run, day, as_of, given, inputs, rules, read_at, summary, *rest = row
+    day, as_of = date.fromisoformat(day), date.fromisoformat(as_of)
+    return Version(kind, run, day, as_of, bool(given), inputs, rules, read_at, json.loads(summary), *rest)

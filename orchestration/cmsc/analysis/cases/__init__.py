@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from cmsc.engine import connect, records, sql_beside
+from cmsc.engine import Connection, connect, records, sql_beside
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.period_plan import stage_periods
 from cmsc.runs.request import Request
@@ -35,11 +36,13 @@ class Matter:
     posted_in: str | None = None
 
 
-def known_cases(request: Request, snapshot: Snapshot, where: str = "true") -> list[Case]:
+def known_cases(
+    request: Request, snapshot: Snapshot, where: str = "true", shared: Connection | None = None
+) -> list[Case]:
     """Those received by the request's `today`."""
     if not snapshot.of("cases"):
         return []
-    with connect() as con:
+    with nullcontext(shared) if shared else connect() as con:
         stage_periods(con, snapshot, request.rulebook, [Day(request.today, request.today)])
         return visible_cases(con, request.calendar, where).get(request.today, [])
 

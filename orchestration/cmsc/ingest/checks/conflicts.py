@@ -14,6 +14,7 @@ SUSPECTS = {
     "meters": ("select * from stg_meter_days where revised", "meter_id, trading_date"),
     "schedules": ("select * from stg_schedule_days where revised", "resource_id, trading_date, product"),
     "offers": ("select * from inputs.offers where void", "resource_id, trading_date, hour, product"),
+    "cases": ("select case_id from inputs.cases group by case_id, received having count(*) > 1", "case_id"),
 }
 TOUCHES = {
     "resources": "days.trading_date >= coalesce(given.valid_from, days.trading_date)",
