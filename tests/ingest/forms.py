@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import xlsxwriter
 
-from cmsc.ingest.tables import DATE, FLAG, PRICE
+from cmsc.ingest.columns import DATE, FLAG, PRICE
 from tests.ingest.reading import EVENT_KINDS
 
 TEXTS = ("000123", "G 1", "Rivière", "=1+1", 'the "big" one', "NULL", "O'Neil")

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from cmsc.ingest.columns import DATE, FLAG, PRICE, REVISION
 from cmsc.ingest.read.checks import in_words
-from cmsc.ingest.tables import DATE, FLAG, PRICE, REVISION, TABLES
+from cmsc.ingest.tables import TABLES
 
 PAGE = Path(__file__).parents[2] / "docs" / "inputs.md"
 START, END = "<!-- columns: written by `python -m tests.ingest.manual` -->\n", "<!-- end of columns -->\n"

@@ -1,6 +1,5 @@
 """`cmsc explain`."""
 
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -35,7 +34,6 @@ def explain(
     home: HomeOption = None,
 ) -> None:
     """Show how an amount arose: a resource's CMSC, or a participant's hourly uplift or manual lines."""
-    gc.disable()  # the process ends within a second, a tenth of which would go on collecting
     from cmsc.analysis import explain as explaining
     from cmsc.analysis.explain import forms
 

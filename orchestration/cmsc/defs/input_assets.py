@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import dagster as dg
 
 from cmsc.defs.work import Work
-from cmsc.ingest.tables import TABLES, Table
+from cmsc.ingest.columns import Table
+from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Rulebook
 from cmsc.rulebook.entry import SQL_TYPES
 from cmsc.runs.batch import Stage

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 
 from cmsc.engine import Connection, identifier, literal
+from cmsc.ingest.columns import Table
 from cmsc.ingest.parts import stored_rows
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ingest.tables import TABLES, Table
+from cmsc.ingest.tables import TABLES
 
 # `place` is where a row came from: its part's number in the upper half, its line in the lower.
 LINE_BITS = 32

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cmsc.engine import literal, parquet
 from cmsc.faults import Fault
-from cmsc.ingest.tables import Table
+from cmsc.ingest.columns import Table
 
 # What a file can hold besides one table.
 WORKBOOK = "workbook"

@@ -2,87 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
-TEXT, DATE, SMALL, FLAG = "VARCHAR", "DATE", "TINYINT", "BOOLEAN"
-PRICE, MW, KWH, MONEY = "DECIMAL(9,2)", "DECIMAL(12,3)", "DECIMAL(15,3)", "DECIMAL(18,2)"
-FACTOR, MARKET_MWH = "DECIMAL(13,9)", "DECIMAL(18,9)"
-
-# Far above real use, and low enough that no later product or sum overflows.
-MOST_MW, MOST_KWH, MOST_MONEY, MOST_FACTOR, MOST_MARKET_MWH = 10**6, 10**10, 10**13, 1000, 10**8
-
-
-@dataclass(frozen=True)
-class Bounds:
-    low: int
-    high: int
-    above_low: bool = False  # the bound itself is refused
-    below_high: bool = False
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    sql_type: str
-    about: str
-    required: bool = True  # the header must name it
-    blank: bool = False  # a cell may be empty; so may any cell of a column that is not required
-    default: int | None = None
-    aliases: tuple[str, ...] = ()
-    choices: tuple[str, ...] = ()
-    bounds: Bounds | None = None  # a price's bound is in the rulebook instead
-    # Text that is more than text. A `new_id` is one that other tables are checked against.
-    form: Literal["", "new_id", "zone", "month", "event_kind"] = ""
-
-    @property
-    def may_be_blank(self) -> bool:
-        return self.blank or not self.required
-
-    @property
-    def when_blank(self) -> int | None:
-        return False if self.sql_type == FLAG else self.default
-
-    @property
-    def decimals(self) -> int | None:
-        """How many decimals a number keeps, or None if this is no number."""
-        if self.sql_type.startswith("DECIMAL"):
-            return int(self.sql_type[:-1].split(",")[1])
-        return 0 if self.sql_type in (SMALL, "INTEGER") else None
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    about: str
-    # What a row belongs to: a trading day, the days that it is valid, or a billing period's close.
-    span: Literal["day", "standing", "period"]
-    key: tuple[str, ...]
-    columns: tuple[Column, ...]
-
-    @property
-    def stored(self) -> tuple[Column, ...]:
-        """The columns of a parsed file."""
-        return (*self.columns, *REVISION)
-
-
-HOURS, INTERVALS = Bounds(1, 24), Bounds(1, 12)
-QUANTITY, SIGNED_MW, READING = Bounds(0, MOST_MW), Bounds(-MOST_MW, MOST_MW), Bounds(0, MOST_KWH)
-SIGNED_MONEY, SIGNED_FACTOR = Bounds(-MOST_MONEY, MOST_MONEY), Bounds(-MOST_FACTOR, MOST_FACTOR)
-LOSS = Bounds(-100, 100, above_low=True, below_high=True)
-CORRELATION = Bounds(0, 10, above_low=True)
-POSITIVE_FACTOR = Bounds(0, MOST_FACTOR, above_low=True)
-
-REVISION = (
-    Column(
-        "received",
-        DATE,
-        "When the row arrived. Blank is from the start.",
-        required=False,
-        aliases=("Received On", "Received Date", "Date Received"),
-    ),
-    Column("void", FLAG, "`true` withdraws the row's key.", required=False),
+from cmsc.ingest.columns import (
+    DATE,
+    FACTOR,
+    HOURS,
+    INTERVALS,
+    KWH,
+    LOSS,
+    MARKET_MWH,
+    MONEY,
+    MOST_MARKET_MWH,
+    MOST_MONEY,
+    MW,
+    POSITIVE_FACTOR,
+    PRICE,
+    QUANTITY,
+    READING,
+    SIGNED_FACTOR,
+    SIGNED_MONEY,
+    SIGNED_MW,
+    SMALL,
+    TEXT,
+    Bounds,
+    Column,
+    Table,
 )
+
 RESOURCE = Column("resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID"))
 PARTICIPANT = Column("participant_id", TEXT, "", aliases=("Participant", "Market Participant"))
 DAY = Column("trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date"))
@@ -117,12 +64,7 @@ _DECLARED = (
         (
             replace(RESOURCE, form="new_id"),
             replace(PARTICIPANT, about="Its owner.", form="new_id"),
-            Column(
-                "kind",
-                TEXT,
-                "What it is.",
-                choices=("generator", "load", "import", "export", "non_dispatchable"),
-            ),
+            Column("kind", TEXT, "What it is.", choices=("generator", "load", "import", "export", "non_dispatchable")),
             ZONE,
             Column("name", TEXT, "A name for reports.", required=False),
             Column("fuel", TEXT, "Its fuel, for reports.", required=False, aliases=("Fuel Type",)),
@@ -161,14 +103,7 @@ _DECLARED = (
                 default=1,
                 bounds=SIGNED_FACTOR,
             ),
-            Column(
-                "mec",
-                FACTOR,
-                "Measurement error correction.",
-                required=False,
-                default=1,
-                bounds=POSITIVE_FACTOR,
-            ),
+            Column("mec", FACTOR, "Measurement error correction.", required=False, default=1, bounds=POSITIVE_FACTOR),
             Column(
                 "loss_pct",
                 FACTOR,
@@ -195,11 +130,7 @@ _DECLARED = (
                 choices=("loss", "correlation"),
             ),
             Column(
-                "value",
-                FACTOR,
-                "The loss in per cent, or the correlation factor.",
-                blank=True,
-                bounds=SIGNED_FACTOR,
+                "value", FACTOR, "The loss in per cent, or the correlation factor.", blank=True, bounds=SIGNED_FACTOR
             ),
             *VALID,
         ),
@@ -251,11 +182,7 @@ _DECLARED = (
                 bounds=QUANTITY,
             ),
             Column(
-                "actual_mw",
-                MW,
-                "Reserve actually provided. Blank is the dispatch.",
-                required=False,
-                bounds=QUANTITY,
+                "actual_mw", MW, "Reserve actually provided. Blank is the dispatch.", required=False, bounds=QUANTITY
             ),
             Column("reason_code", TEXT, "Why an intertie transaction was cut (3.5.5).", required=False),
         ),
@@ -292,12 +219,7 @@ _DECLARED = (
             INTERVAL,
             Column("injected_kwh", KWH, "Energy into the grid.", blank=True, bounds=READING),
             Column("withdrawn_kwh", KWH, "Energy out of the grid.", blank=True, bounds=READING),
-            Column(
-                "quality",
-                TEXT,
-                "The meter system's own flag. It is kept, and changes no amount.",
-                required=False,
-            ),
+            Column("quality", TEXT, "The meter system's own flag. It is kept, and changes no amount.", required=False),
         ),
     ),
     Table(
@@ -305,13 +227,7 @@ _DECLARED = (
         "Operational meter readings. They never change or block a settlement.",
         "day",
         ("resource_id", "trading_date", "hour", "interval"),
-        (
-            RESOURCE,
-            DAY,
-            HOUR,
-            INTERVAL,
-            Column("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW),
-        ),
+        (RESOURCE, DAY, HOUR, INTERVAL, Column("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW)),
     ),
     Table(
         "events",
@@ -325,28 +241,12 @@ _DECLARED = (
             Column("to_hour", SMALL, "Last hour.", bounds=HOURS),
             Column("kind", TEXT, "What happened.", form="event_kind"),
             Column(
-                "from_interval",
-                SMALL,
-                "First interval of the first hour.",
-                required=False,
-                default=1,
-                bounds=INTERVALS,
+                "from_interval", SMALL, "First interval of the first hour.", required=False, default=1, bounds=INTERVALS
             ),
             Column(
-                "to_interval",
-                SMALL,
-                "Last interval of the last hour.",
-                required=False,
-                default=12,
-                bounds=INTERVALS,
+                "to_interval", SMALL, "Last interval of the last hour.", required=False, default=12, bounds=INTERVALS
             ),
-            Column(
-                "mw",
-                MW,
-                "What the operator added (+) or cut (−) under 3.5.1B.",
-                required=False,
-                bounds=SIGNED_MW,
-            ),
+            Column("mw", MW, "What the operator added (+) or cut (−) under 3.5.1B.", required=False, bounds=SIGNED_MW),
             Column("price", PRICE, "The earlier offer (3.5.6B) or the limit (3.5.6D).", required=False),
             Column("original_resource_id", TEXT, "The resource that was replaced (3.5.9).", required=False),
             Column("case_id", TEXT, "The case that decides the recovery (3.5.6E).", required=False),

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from cmsc.engine import connect, identifier, literal, parquet, sql_beside
+from cmsc.ingest.columns import Table
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ingest.tables import TABLES, Table
+from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import days_between
 from cmsc.runs.request import hash_of
 

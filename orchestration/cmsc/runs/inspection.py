@@ -12,9 +12,10 @@ from tempfile import TemporaryDirectory
 from cmsc.engine import connect, identifier, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts, every_curve_faults
+from cmsc.ingest.columns import REVISION, Table
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ingest.tables import REVISION, TABLES, Table
+from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Calendar, Period, Rulebook
 from cmsc.runs.batch import Batch, Stage, in_batches, open_batch
 from cmsc.runs.day_plan import before_opening

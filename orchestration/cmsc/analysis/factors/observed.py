@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from cmsc.analysis.ratios import percent, rounded
 from cmsc.engine import Connection, literal, records, sql_beside
-from cmsc.ingest.tables import MOST_FACTOR
+from cmsc.ingest.columns import MOST_FACTOR
 
 INTERVALS_A_DAY = 288
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from cmsc.engine import Connection, identifier, literal, scalar
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
-from cmsc.ingest.tables import TABLES, Table
+from cmsc.ingest.columns import Table
+from cmsc.ingest.tables import TABLES
 
 # The large tables are searched only where a key has more than one row, or a curve is voided.
 SUSPECTS = {

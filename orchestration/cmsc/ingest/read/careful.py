@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cmsc.engine import identifier, literal, parquet, scalar
+from cmsc.ingest.columns import Column
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import Check, row_checks, unless_void
 from cmsc.ingest.read.clean import is_plain
@@ -14,7 +15,6 @@ from cmsc.ingest.read.job import Job
 from cmsc.ingest.read.listing import Listing
 from cmsc.ingest.read.numbers import Notation, as_decimal, is_rounded
 from cmsc.ingest.read.words import Vocabulary, is_word
-from cmsc.ingest.tables import Column
 
 _FROM_TIMESTAMP = dict(
     zip(STAMPED, ('"timestamp"::date', 'hour("timestamp") + 1', 'minute("timestamp") // 5 + 1'), strict=True)

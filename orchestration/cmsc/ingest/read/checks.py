@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from cmsc.engine import identifier, literal
+from cmsc.ingest.columns import CORRELATION, HOURS, INTERVALS, LOSS, PRICE, Bounds, Column, Table
 from cmsc.ingest.parts import ReadOptions
-from cmsc.ingest.tables import CORRELATION, HOURS, INTERVALS, LOSS, PRICE, Bounds, Column, Table
 
 STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day has hours 1–24"
 UNCALCULATED = "#UNCALCULATED"  # stands in for a formula that has no value

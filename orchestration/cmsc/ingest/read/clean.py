@@ -5,12 +5,12 @@ from __future__ import annotations
 import duckdb
 
 from cmsc.engine import identifier, literal
+from cmsc.ingest.columns import DATE, FLAG, SMALL, TEXT, Column
 from cmsc.ingest.parts import Part, ReadOptions, stored_rows
 from cmsc.ingest.read.checks import choices_of, row_checks
 from cmsc.ingest.read.grid import has_bare_ends
 from cmsc.ingest.read.header import TIMESTAMP, Header
 from cmsc.ingest.read.job import Job
-from cmsc.ingest.tables import DATE, FLAG, SMALL, TEXT, Column
 
 _ACCENTED = literal(r"[\pL\pN](.*[\pL\pN])?")
 _PLAIN_FORMS = {"zone": "[A-Z0-9]+", "month": "20[0-9]{2}-(0[1-9]|1[0-2])"}

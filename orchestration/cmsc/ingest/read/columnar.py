@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 from cmsc.engine import parquet
+from cmsc.ingest.columns import Table
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.careful import read_carefully
 from cmsc.ingest.read.clean import read_clean
@@ -16,7 +17,6 @@ from cmsc.ingest.read.grid import Grid, trimmed
 from cmsc.ingest.read.header import Header, best_header, match_header
 from cmsc.ingest.read.job import Job, Unreadable
 from cmsc.ingest.read.text import COPY_AGAIN
-from cmsc.ingest.tables import Table
 
 
 def read_parquet(job: Job, path: Path, table: Table) -> tuple[Header, Part]:

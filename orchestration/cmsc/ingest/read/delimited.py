@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from cmsc.faults import Fault
+from cmsc.ingest.columns import Table
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import limits, text
 from cmsc.ingest.read.careful import read_carefully
@@ -18,7 +19,6 @@ from cmsc.ingest.read.job import Job, Unreadable
 from cmsc.ingest.read.numbers import is_decimal_point
 from cmsc.ingest.read.plain import read_plain
 from cmsc.ingest.read.split import split_lines
-from cmsc.ingest.tables import Table
 
 _SEPARATORS = ",;\t|"
 _ENOUGH_ROWS = 20  # to show that a column always has the same number of decimals

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from cmsc.faults import Fault
+from cmsc.ingest.columns import TEXT, Column, Table
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import Unreadable, shown
-from cmsc.ingest.tables import TEXT, Column, Table
 
 TIMESTAMP = Column(
     "timestamp",

@@ -12,8 +12,8 @@ from pathlib import Path
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.faults import Fault
+from cmsc.ingest.columns import Table
 from cmsc.ingest.parts import Part, ReadOptions, stored_rows
-from cmsc.ingest.tables import Table
 
 
 class Unreadable(Exception):

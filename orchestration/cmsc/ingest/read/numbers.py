@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 from cmsc.engine import literal, scalar
+from cmsc.ingest.columns import Column
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.job import BadCell, Job, query_on
-from cmsc.ingest.tables import Column
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
 _EXPONENT = "[eE][-+]?[0-9]{1,3}"

@@ -14,12 +14,12 @@ import re2
 
 from cmsc.engine import literal
 from cmsc.engine.files import BLOCK_BYTES
+from cmsc.ingest.columns import DATE, FLAG, SMALL, TEXT, Column
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import limits, text
 from cmsc.ingest.read.clean import number_pattern, read_typed
 from cmsc.ingest.read.header import Header
 from cmsc.ingest.read.job import Job, delimited
-from cmsc.ingest.tables import DATE, FLAG, SMALL, TEXT, Column
 
 _PATTERNS = {DATE: "20[0-9]{2}-[0-9]{2}-[0-9]{2}", SMALL: "[0-9]{1,2}", FLAG: "[tT]rue|[fF]alse"}
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from cmsc.ingest.columns import MW, PRICE, SIGNED_MW, TEXT, Column, Table
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.job import Job, query_on
-from cmsc.ingest.tables import DAY, HOUR, MW, PRICE, RESOURCE, SIGNED_MW, TEXT, Column, Table
+from cmsc.ingest.tables import DAY, HOUR, RESOURCE
 
 HOURLY_PRICES = Table(
     "the hourly price report",

@@ -9,6 +9,7 @@ from itertools import compress
 
 from cmsc.engine import scalar
 from cmsc.faults import nearest
+from cmsc.ingest.columns import DATE, FLAG, HOURS, SMALL, TEXT, Column
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.read import dates, limits
 from cmsc.ingest.read.checks import choices_of
@@ -16,7 +17,6 @@ from cmsc.ingest.read.clean import is_plain
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.header import TIMESTAMP
 from cmsc.ingest.read.job import BadCell, Job, Unreadable
-from cmsc.ingest.tables import DATE, FLAG, HOURS, SMALL, TEXT, Column
 
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), False

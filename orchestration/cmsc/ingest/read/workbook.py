@@ -14,6 +14,7 @@ from zipfile import BadZipFile, ZipFile
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from cmsc.engine import parquet
+from cmsc.ingest.columns import Table
 from cmsc.ingest.folder import table_named
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import limits
@@ -23,7 +24,7 @@ from cmsc.ingest.read.header import best_header, match_header
 from cmsc.ingest.read.job import Job, Unreadable, shown
 from cmsc.ingest.read.outcome import finished
 from cmsc.ingest.read.workbook_scan import Archive, Oddities
-from cmsc.ingest.tables import TABLES, Table
+from cmsc.ingest.tables import TABLES
 
 _DAMAGE = (BadZipFile, zlib.error, CalamineError, EOFError, KeyError, ValueError, RuntimeError, OSError)
 _PERCENTAGES = ("loss_pct", "value")
