@@ -168,6 +168,17 @@ def test_a_faulty_case_names_its_row_and_keeps_the_period_open(market, steps, fa
     assert (market.rows("manual_lines", "amount"), market.rows("cmsc_lines", "amount")) == ([], ["600.00"])
 
 
+def test_a_case_given_twice_must_agree_with_itself(market):
+    constrained_on(market)
+    market.event("G", "related_fuel", price=90, case_id="C")
+    determined(market, amount=500)
+    determined(market, amount=400)
+    assert "line 3, column amount: this row conflicts with cases.csv, line 2" in market.faults()
+    market.tables["cases"][1]["amount"] = 500
+    market.settle()
+    assert postings(market) == [("2012-10", "G", "3.5.6D", "-500.00")]
+
+
 def test_a_determination_on_the_day_of_the_response_may_take_all_that_is_left(market):
     constrained_on(market)
     market.event("G", "related_fuel", price=90, case_id="C")
