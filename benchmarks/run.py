@@ -22,6 +22,10 @@ def show(label: str, run: Measured, **others: Measured) -> None:
     print(f"  {label:<32}{run.seconds:8.2f} s {run.peak_gb:6.2f} GB   {ratios}".rstrip(), flush=True)
 
 
+def median(runs: list[Measured]) -> Measured:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 @dataclass
 class Trial:
     """One market, with an input folder and a home of its own under `work`."""
@@ -40,11 +44,14 @@ class Trial:
     def side_by_side(self) -> Measured:
         print(f"  input: {size_mb(self.input):,.0f} MB")
         script("floor", self.input)  # unmeasured, so that all three find the files in the page cache
-        floor = script("floor", self.input)
-        show("floor", floor)
+        # A shared machine's speed drifts, so the floor is taken before, between and after the other two.
+        floors = [script("floor", self.input)]
         baseline = script("baseline", self.input, self.work / "baseline.pickle")
-        show("baseline", baseline, floor=floor)
+        floors.append(script("floor", self.input))
         product = self.settle()
+        floor = median([*floors, script("floor", self.input)])
+        show("floor, median of 3", floor)
+        show("baseline", baseline, floor=floor)
         show("cmsc settle", product, floor=floor, baseline=baseline)
         stages = json.loads((self.home / "logs" / "timings.json").read_text())
         stages["start-up and the rest"] = product.seconds - sum(stages.values())
@@ -69,8 +76,8 @@ class Trial:
             ("statement", owner, day),
             ("status",),
         ):
-            runs = sorted((cmsc(self.home, *command) for _ in range(READ_REPEATS)), key=lambda run: run.seconds)
-            show(f"cmsc {command[0]}, median of {READ_REPEATS}", runs[READ_REPEATS // 2])
+            runs = [cmsc(self.home, *command) for _ in range(READ_REPEATS)]
+            show(f"cmsc {command[0]}, median of {READ_REPEATS}", median(runs))
 
     def rows(self, table: str) -> list[dict[str, str]]:
         return list(csv.DictReader((self.input / f"{table}.csv").read_text().splitlines()))

@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import re
 import shutil
@@ -230,3 +231,9 @@ def test_the_command_prints_csv_and_json_and_leaves_the_home_as_it_is(demo_home)
 def test_a_bad_question_says_how_to_ask(demo_home, arguments, options, error, message):
     with pytest.raises(error, match=re.escape(message)):
         explain(Home.open(demo_home), *arguments, **options)
+
+
+def test_an_explanation_prints_whole_in_an_ascii_locale(demo_home):
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    told = cmsc("explain", "OTTER-HYDRO", "2012-10-01", 15, 3, "--home", demo_home, env=ascii_only, encoding="utf-8")
+    assert "12 × AQEI" in told.stdout

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import io
 import os
 import sys
 
@@ -61,6 +62,8 @@ for commands in (
 def main() -> None:
     gc.set_threshold(50_000)  # a tenth of a quick command went to collecting among what it had just imported
     atexit.register(gc.freeze)  # and as much again at its exit
+    if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 in any locale, so that no id is ever lost
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app()
     except CmscError as error:

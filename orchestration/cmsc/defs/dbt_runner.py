@@ -22,7 +22,7 @@ from dbt.adapters.duckdb.credentials import DuckDBCredentials
 from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
-from dbt.contracts.project import Configuration, ProfileConfig, Project
+from dbt.contracts.project import Configuration, ProfileConfig, Project, ProjectFlags
 
 from cmsc.engine import bundled
 from cmsc.engine.files import fresh_folder, publish_folder
@@ -39,7 +39,7 @@ QUIET = (
 # What dbt reports when it is the machine that failed, not a model.
 MACHINE_ERRORS = ("IO Error", "No space left", "Out of Memory")
 # dbt checks its settings against these classes' JSON schemas, and takes half a second to derive them.
-CONTRACTS: tuple[Any, ...] = (Project, ProfileConfig, Configuration, DuckDBCredentials)
+CONTRACTS: tuple[Any, ...] = (Project, ProjectFlags, ProfileConfig, Configuration, DuckDBCredentials)
 SCHEMAS = "schemas.json"
 
 
@@ -102,7 +102,7 @@ def _manifest() -> Manifest:
 def _parsed() -> Path:
     """A folder with the parsed project, known by the project's content. Every home of a user shares it."""
     versions = " ".join(version(f"dbt-{package}") for package in ("core", "common", "adapters", "duckdb"))
-    digest = hashlib.sha256(versions.encode())
+    digest = hashlib.sha256(f"{versions} {CONTRACTS}".encode())
     for part in (
         "dbt_project.yml",
         "profiles.yml",
