@@ -36,7 +36,7 @@ weighted as (
     inner join coefficients using (meter_id, trading_date)
 ),
 
--- Four intervals to a group make the hash table small enough to be a third faster.
+-- Four intervals to a group make the hash table a quarter the size, and the model faster.
 -- Thousandths of a kWh times billionths, over 10^12, is thousandths of a MWh.
 fours as (
     select

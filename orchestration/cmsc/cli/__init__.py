@@ -60,8 +60,8 @@ for commands in (
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # a tenth of a quick command went to collecting among what it had just imported
-    atexit.register(gc.freeze)  # and as much again at its exit
+    gc.set_threshold(50_000)  # or a quick command spends its time collecting among what it has just imported
+    atexit.register(gc.freeze)  # and again at its exit
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 in any locale, so that no id is ever lost
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:

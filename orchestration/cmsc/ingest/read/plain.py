@@ -1,7 +1,7 @@
 """A plainly written text file: DuckDB reads it straight into types, while one pattern proves each line.
 
 A cast alone would take hour `1.5`, year `12` or `1_0`, and the reader passes over empty lines and
-trailing separators. Matching the raw bytes costs a third of testing each cell in SQL.
+trailing separators. Matching the raw bytes is quicker than testing each cell in SQL.
 """
 
 from __future__ import annotations
