@@ -64,7 +64,7 @@ def input_sensor(home: Home, job: Job, clock: Callable[[], date] = today) -> dg.
         if not quiet or _days_running(context.instance, job):
             return dg.SensorResult(skip_reason="Days are being settled." if quiet else GROWING)
         snapshot = request.read_input()
-        touched = {run: agenda.touched_days(replace(request, run=run), snapshot) for run in agenda.SCHEDULED_RUNS}
+        touched = {run: agenda.touched_days(request.for_run(run), snapshot) for run in agenda.SCHEDULED_RUNS}
         requests = [launch for plans in touched.values() for launch in _day_requests(request, plans)]
         rerun = {plan.day for plan in touched["final"]}
         report = "The changes touch no day that is due."
@@ -95,7 +95,7 @@ def period_sensor(home: Home, job: Job, clock: Callable[[], date] = today) -> dg
                 request, [plan], run_key=hash_of(plan.label, run, plan.attempt_hash, plan.issued, request.today)
             )
             for run in RUNS
-            for plan in agenda.closable_periods(replace(request, run=run), snapshot)
+            for plan in agenda.closable_periods(request.for_run(run), snapshot)
         ]
         return dg.SensorResult(requests, skip_reason=None if requests else "No period is ready to close.", cursor=state)
 

@@ -1,6 +1,5 @@
 """The dbt models that no settlement waits for: the revised schedules and compliance."""
 
-from dataclasses import replace
 from datetime import date
 
 import dagster as dg
@@ -41,7 +40,7 @@ def revised_schedules_asset() -> dg.AssetsDefinition:
     def revised_schedules(
         context: dg.AssetExecutionContext, config: DaysToPost, work: dg.ResourceParam[Work]
     ) -> Events:
-        request = replace(work.request, run=POSTED)
+        request = work.request.for_run(POSTED)
         if config.first or config.last:
             days = config.days()
         else:
@@ -77,7 +76,7 @@ def compliance_asset(partitions: Partitions) -> dg.AssetsDefinition:
             versions = home.catalog.select(DAY, run, days[0], days[-1])
             for _, batch in compliance_batches(home, versions, telemetry, work.request.rulebook):
                 yield from _build(context, work, batch, COMPLIANCE.name)
-                for day, rows in post(replace(work.request, run=run), COMPLIANCE, batch).items():
+                for day, rows in post(work.request.for_run(run), COMPLIANCE, batch).items():
                     counted = {"dagster/row_count": rows}
                     context.log_event(dg.AssetMaterialization(COMPLIANCE.name, None, counted, key_of(DAY, run, day)))
             if missing := set(days) - {version.day for version in versions}:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import glob
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -70,6 +71,11 @@ def literal(value: object) -> str:
 def values(rows: Iterable[Iterable[object]]) -> str:
     """A few rows, as they follow SQL's `values`."""
     return ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
+
+
+def unnested(cells: Sequence[object], sql_type: str) -> str:
+    """Many cells as a column. One JSON text parses far faster than thousands of literals."""
+    return f"unnest({literal(json.dumps(cells, default=str))}::json::{sql_type}[])"
 
 
 def parquet(paths: Iterable[Path], *options: str) -> str:

@@ -15,11 +15,16 @@ UNFINISHED = ".unfinished-"
 BLOCK_BYTES = 4 * 2**20
 
 
-def sha256_of(path: Path) -> str:
-    digest = hashlib.sha256()
+def blocks(path: Path) -> Iterator[bytes]:
     with path.open("rb", buffering=0) as file:
         while block := file.read(BLOCK_BYTES):
-            digest.update(block)
+            yield block
+
+
+def sha256_of(path: Path) -> str:
+    digest = hashlib.sha256()
+    for block in blocks(path):
+        digest.update(block)
     return digest.hexdigest()
 
 

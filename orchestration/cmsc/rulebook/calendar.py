@@ -17,7 +17,6 @@ from cmsc.rulebook.holidays import SATURDAY, observed
 RUNS = ("preliminary", "final", "recalculated")  # each freezes those before it
 EST = timezone(timedelta(hours=-5))
 
-_ONE_DAY = timedelta(1)
 _observed = cache(observed)
 
 
@@ -99,7 +98,7 @@ class Calendar:
         if (day, count) not in self._later:
             later, left = day, count
             while left:
-                later += _ONE_DAY
+                later += timedelta(1)
                 left -= self.is_business_day(later)
             self._later[day, count] = later
         return self._later[day, count]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from cmsc.engine import connect, identifier, literal, parquet, sql_beside
+from cmsc.engine.connection import unnested
 from cmsc.ingest.columns import Table
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
@@ -51,12 +51,10 @@ def fingerprints(
         return {}
     near = snapshot.within(min(wanted)[0] - timedelta(1), max(wanted)[0] + timedelta(1))
     digests = [stored.digest for stored in near.of(*day_tables(own_data)) if stored.days]
-    # One text for each column parses far faster than a literal for each date.
-    days, as_ofs = (literal(json.dumps(column, default=str)) for column in zip(*set(wanted), strict=True))
+    days, as_ofs = (unnested(column, "date") for column in zip(*set(wanted), strict=True))
     with connect() as con:
         con.execute(
-            f"""create table wanted as
-                select unnest({days}::json::date[]) as trading_date, unnest({as_ofs}::json::date[]) as as_of;
+            f"""create table wanted as select {days} as trading_date, {as_ofs} as as_of;
             create table loads as select resource_id from ({as_read(near, TABLES["resources"])}) where kind = 'load';
             create view stored_digests as {f"from {parquet(digests)}" if digests else NO_DIGESTS};
             create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Sequence
 
-from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.engine import Connection, identifier, parquet
+from cmsc.engine.connection import unnested
 from cmsc.store.catalog import Version
 from cmsc.store.home import Home
 from cmsc.store.reports import REPORTS
@@ -21,7 +21,7 @@ def attach_versions(
     schema: str = "main",
 ) -> None:
     """Create table `versions`, and a view of each output table over just those versions."""
-    columns = {
+    columns: dict[str, tuple[str, Sequence[object]]] = {
         "kind": ("varchar", [v.kind for v in versions]),
         "run": ("varchar", [v.run for v in versions]),
         "trading_date": ("date", [str(v.day) for v in versions]),
@@ -32,15 +32,11 @@ def attach_versions(
         "published_at": ("varchar", [v.published_at for v in versions]),
         "publication": ("bigint", [v.publication for v in versions]),
     }
-    # One JSON text per column parses far faster than thousands of literals.
-    unnested = (
-        f"unnest({literal(json.dumps(cells))}::json::{sql_type}[]) as {name}"
-        for name, (sql_type, cells) in columns.items()
-    )
+    selected = (f"{unnested(cells, sql_type)} as {name}" for name, (sql_type, cells) in columns.items())
     declared = OUTPUTS | REPORTS
     statements = [
         f"create schema if not exists {schema}",
-        f"create or replace table {schema}.versions as select {', '.join(unnested)}",
+        f"create or replace table {schema}.versions as select {', '.join(selected)}",
         *(f"create or replace view {schema}.{n} as {_rows(home, declared[n], versions, schema)}" for n in tables),
     ]
     con.execute(";\n".join(statements))

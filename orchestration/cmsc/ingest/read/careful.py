@@ -71,7 +71,7 @@ def _typed(job: Job, grid: Grid, words: Vocabulary, notation: Notation) -> str:
                 value = f"coalesce({cell}_meaning, {value})"
         else:
             value = cell
-        if column.default is not None or column.name == "void":
+        if column.when_blank is not None:
             value = f"case when {cell} is null then {literal(column.when_blank)}::{column.sql_type} else {value} end"
         values.append(f"{value} as {identifier(column.name)}")
     stamped = _FROM_TIMESTAMP if header.stamped else {}

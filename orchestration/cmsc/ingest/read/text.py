@@ -6,9 +6,9 @@ import codecs
 import gzip
 import re
 import zlib
-from collections.abc import Iterator
 from pathlib import Path
 
+from cmsc.engine.files import blocks
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import Job, Unreadable
 
@@ -28,12 +28,6 @@ COPY_AGAIN = "Copy or export the file again"
 def first_bytes(path: Path, size: int) -> bytes:
     with path.open("rb") as file:
         return file.read(size)
-
-
-def blocks(path: Path) -> Iterator[bytes]:
-    with path.open("rb", buffering=0) as file:
-        while block := file.read(_BLOCK):
-            yield block
 
 
 def unpacked(job: Job, path: Path) -> Path:
