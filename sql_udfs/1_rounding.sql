@@ -6,15 +6,6 @@ create or replace macro rounded_quotient(dividend, divisor) as (
     ((dividend * 10 // divisor)::decimal(18, 0) * 0.1)::bigint
 );
 
--- The same for a 128-bit dividend. Such division is ten times slower, so it is left to those that need it.
-create or replace macro rounded_wide_quotient(dividend, divisor) as (
-    case
-        when dividend between -900000000000000000 and 900000000000000000
-            then rounded_quotient(dividend::bigint, divisor)
-        else rounded_quotient(dividend, divisor)
-    end
-);
-
 create or replace macro to_cents(dollars) as ((dollars::decimal(22, 2) * 100)::bigint);
 create or replace macro from_cents(cents) as (cents::decimal(18, 0) * 0.01);
 create or replace macro to_thousandths(quantity) as ((quantity * 1000)::bigint);

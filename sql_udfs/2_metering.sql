@@ -27,12 +27,25 @@ create or replace macro interpolated_kwh(kwh_before, kwh_after, step, steps) as 
     )::decimal(15, 3)
 );
 
+-- A net of weighted readings, which has 12 decimals, as MWh to the thousandth.
+-- Rounding in 128 bits is ten times slower, so it is left to values that need it.
+create or replace macro rounded_mwh(kwh) as (
+    0.001 * case
+        when kwh between -999999 and 999999 then kwh::decimal(18, 12)::decimal(18, 0)
+        else kwh::decimal(18, 0)
+    end
+);
+
+create or replace macro factor_of(factor_e11) as (factor_e11::decimal(18, 0) * 0.00000000001);
+
 -- 3.1.4A: a quantity moved to the defined metering point. 200 MW at a 1 % loss is 198 MW.
--- The factor is an integer with 11 decimals, as a loss in per cent has 9.
+-- The factor is an integer with 11 decimals, as a loss in per cent has 9. The first product fits in 64 bits.
 create or replace macro at_dmp(mw, factor_e11) as (
-    from_thousandths(
-        rounded_wide_quotient(to_thousandths(mw)::hugeint * factor_e11, 100000000000)
-    )::decimal(12, 3)
+    case
+        when mw between -999 and 999 and factor_e11 between 0 and 999999999999
+            then (mw::decimal(6, 3) * factor_of(factor_e11)::decimal(12, 11))::decimal(12, 3)
+        else (mw * factor_of(factor_e11)::decimal(24, 11))::decimal(12, 3)
+    end
 );
 
 -- A row's `place` is its file in the upper half of one number, and its line in the lower.

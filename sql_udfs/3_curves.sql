@@ -7,13 +7,11 @@ create or replace macro curve_step(step_price, step_from, step_to) as (
     )
 );
 
--- A curve from its (mw, price) pairs, sorted. Each is zipped with the one before; equal pairs count once.
+-- A curve from its (mw, price) pairs, sorted. Equal pairs count once.
 create or replace macro curve_of(pairs) as (
-    list_transform(
-        list_filter(list_zip(pairs, list_prepend(null, pairs), true), lambda two: two[1] is distinct from two[2]),
-        lambda two: curve_step(
-            struct_extract(two[1], 'price'), coalesce(struct_extract(two[2], 'mw'), 0), struct_extract(two[1], 'mw')
-        )
+    list_filter(
+        list_transform(pairs, lambda p, i: curve_step(p.price, coalesce(pairs[i - 1].mw, 0), p.mw)),
+        lambda s, i: case when i > 1 and s.from_mw = s.to_mw then s.price != pairs[i - 1].price else true end
     )
 );
 

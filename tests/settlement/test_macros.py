@@ -64,10 +64,37 @@ def test_a_paths_running_product_is_rounded_once_from_its_exact_value(con, runni
 
 
 @seeded
-@given(st.integers(-(10**27), 10**27) | st.integers(-9, 9).map(lambda n: n * 5 * 10**11))
-def test_a_quotient_is_rounded_half_away_from_zero_on_both_sides_of_64_bits(con, dividend):
-    [(quotient,)] = con.execute(f"select rounded_wide_quotient({dividend}::hugeint, {10**12})").fetchall()
-    assert quotient == rounded(Fraction(dividend, 10**12), 0)
+@given(numbers(-(10**15), 10**15, 12) | numbers(-(10**6), 10**6, 12) | numbers(-9, 9, 1))
+@example(Decimal("999999"))
+@example(Decimal("999998.5"))
+@example(Decimal("-999999.5"))
+@example(Decimal("1000000.499999999999"))
+def test_a_net_reading_is_rounded_half_away_from_zero_on_both_sides_of_64_bits(con, kwh):
+    [(mwh,)] = con.execute(f"select rounded_mwh({kwh:f}::decimal(38, 12))").fetchall()
+    assert mwh == rounded(Fraction(kwh) / 1000, 3)
+
+
+@seeded
+@given(numbers(-(10**6), 10**6, 3) | numbers(-1000, 1000, 3), st.integers(1, 10**12))
+@example(Decimal(999), 10**12 - 1)
+@example(Decimal(999), 10**12)
+@example(Decimal("-0.001"), 5 * 10**10)
+@example(Decimal("0.001"), 5 * 10**10 - 1)
+@example(Decimal("999.001"), 5 * 10**10)
+@example(Decimal("-999.001"), 5 * 10**10)
+def test_a_converted_quantity_is_rounded_half_away_from_zero_on_both_sides_of_64_bits(con, mw, factor_e11):
+    given = f"select {mw}::decimal(12, 3) as mw, {factor_e11}::bigint as factor"
+    [(converted,)] = con.execute(f"select at_dmp(mw, factor) from ({given})").fetchall()
+    assert converted == rounded(Fraction(mw) * Fraction(factor_e11, 10**11), 3)
+
+
+@seeded
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(-1, 1)), min_size=1, max_size=8).map(sorted))
+def test_equal_pairs_of_a_curve_count_once_and_rival_prices_are_kept(con, pairs):
+    listed = ", ".join(f"{{mw: {mw}, price: {price}}}" for mw, price in pairs)
+    [(curve,)] = con.execute(f"select curve_of([{listed}])").fetchall()
+    steps = pairwise([(0, None), *sorted(set(pairs))])
+    assert curve == [{"price": price, "from_mw": low, "to_mw": top} for (low, _), (top, price) in steps]
 
 
 @seeded

@@ -33,7 +33,7 @@ select
     resource_id,
     trading_date,
     applied_method as method,
-    factor_e11::decimal(18, 0) * 0.00000000001 as factor,
+    factor_of(factor_e11) as factor,
     factor_e11,
     at_dmp(mlp_mw, factor_e11) as mlp_mw,
     place

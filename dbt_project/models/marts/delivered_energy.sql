@@ -14,8 +14,8 @@ coefficients as (
         meter_id,
         trading_date,
         first_key,
-        sum(to_billionths(injection)) as injection,
-        sum(to_billionths(withdrawal)) as withdrawal
+        sum(injection)::decimal(22, 9) as injection,
+        sum(withdrawal)::decimal(22, 9) as withdrawal
     from paths
     group by meter_id, trading_date, first_key
 ),
@@ -30,22 +30,21 @@ weighted as (
     select
         coefficients.first_key + readings.slot as interval_key,
         interval_key % 4 as position,
-        to_thousandths(readings.injected_kwh) * coefficients.injection
-        - to_thousandths(readings.withdrawn_kwh) * coefficients.withdrawal as net
+        -- 15 digits times 22 cannot overflow, so DuckDB does not test each product.
+        readings.injected_kwh * coefficients.injection - readings.withdrawn_kwh * coefficients.withdrawal as net
     from readings
     inner join coefficients using (meter_id, trading_date)
 ),
 
 -- Four intervals to a group make the hash table a quarter the size, and the model faster.
--- Thousandths of a kWh times billionths, over 10^12, is thousandths of a MWh.
 fours as (
     select
         interval_key - position as four_key,
         [
-            rounded_wide_quotient(sum(net) filter (where position = 0), 1000000000000),
-            rounded_wide_quotient(sum(net) filter (where position = 1), 1000000000000),
-            rounded_wide_quotient(sum(net) filter (where position = 2), 1000000000000),
-            rounded_wide_quotient(sum(net) filter (where position = 3), 1000000000000)
+            rounded_mwh(sum(net) filter (where position = 0)),
+            rounded_mwh(sum(net) filter (where position = 1)),
+            rounded_mwh(sum(net) filter (where position = 2)),
+            rounded_mwh(sum(net) filter (where position = 3))
         ] as nets
     from weighted
     group by four_key
@@ -55,7 +54,10 @@ totals as (
     select
         points.resource_id,
         points.trading_date,
-        fours.four_key + unnest([0, 1, 2, 3]) as interval_key,
+        fours.four_key,
+        hour_of(fours.four_key - points.first_key) as "hour",
+        interval_of(fours.four_key - points.first_key) as first_interval,
+        unnest([0, 1, 2, 3]::tinyint[]) as position,
         unnest(fours.nets) as net
     from fours
     inner join points on fours.four_key - fours.four_key % 288 = points.first_key
@@ -80,11 +82,11 @@ touched as (
 select
     totals.resource_id,
     totals.trading_date,
-    hour_of(totals.interval_key % 288) as "hour",
-    interval_of(totals.interval_key % 288) as "interval",
-    from_thousandths(greatest(totals.net, 0)) as injected_mwh,
-    from_thousandths(greatest(-totals.net, 0)) as withdrawn_mwh,
+    totals.hour,
+    totals.first_interval + totals.position as "interval",
+    greatest(totals.net, 0) as injected_mwh,
+    greatest(-totals.net, 0) as withdrawn_mwh,
     touched.interval_key is not null as estimated
 from totals
-left join touched on totals.interval_key = touched.interval_key
+left join touched on totals.four_key + totals.position = touched.interval_key
 where totals.net is not null and touched.complete is not false

@@ -3,6 +3,12 @@ with seen as ({{ seen('meters') }}),
 irregular as (
     select * from {{ ref('stg_meter_days') }}
     where not regular
+),
+
+-- Implied by the join below, but the scan can use it.
+near as (
+    select * from seen
+    where meter_id in (select irregular.meter_id from irregular)
 )
 
 select
@@ -12,6 +18,6 @@ select
     coalesce(injected_kwh, 0) as injected_kwh,
     coalesce(withdrawn_kwh, 0) as withdrawn_kwh,
     place
-from seen
+from near
 semi join irregular using (meter_id, trading_date)
-qualify {{ is_latest('meter_id, slot') }} and coalesce(seen.injected_kwh, seen.withdrawn_kwh) is not null
+qualify {{ is_latest('meter_id, slot') }} and coalesce(near.injected_kwh, near.withdrawn_kwh) is not null

@@ -6,12 +6,21 @@ select
 from converted_schedules
 where issued_market_mw != issued_dispatch_mw;
 
+-- A twelfth the size of `differing`, so the large tables are narrowed by this.
+create or replace temp table differing_hours as
+select distinct resource_id, trading_date, hour, product from differing;
+
 create or replace temp table curves as
 select * from converted_offers
-semi join differing using (resource_id, trading_date, hour, product);
+semi join differing_hours using (resource_id, trading_date, hour, product);
 
 create or replace temp table credits as
-with priced as (
+with metered as (
+    select * from delivered_energy
+    semi join differing_hours using (resource_id, trading_date, hour)
+),
+
+priced as (
     select
         differing.* exclude (actual_mw),
         resources.participant_id,
@@ -48,7 +57,7 @@ with priced as (
     inner join stg_resources as resources using (resource_id, trading_date)
     inner join batch.rules as rules using (trading_date)
     left join stg_prices as prices using (trading_date, slot, zone, product)
-    left join delivered_energy as metered using (resource_id, trading_date, hour, "interval")
+    left join metered using (resource_id, trading_date, hour, "interval")
 ),
 
 limited as (

@@ -1,6 +1,11 @@
 -- A participant's weight: MW withdrawn, summed over the hour's intervals. Exports count as dispatched.
 create or replace temp table withdrawals as
-with by_resource as (
+with exports as (
+    select * from stg_resources
+    where kind = 'export'
+),
+
+by_resource as (
     select
         resource_id,
         trading_date,
@@ -16,11 +21,11 @@ with by_resource as (
         hour_of(slot) as "hour",
         dispatch_mw as weight
     from stg_schedules
-    semi join (
-        select * from stg_resources
-        where kind = 'export'
-    ) using (resource_id, trading_date)
-    where product = 'energy' and dispatch_mw > 0
+    semi join exports using (resource_id, trading_date)
+    where
+        resource_id in (select exports.resource_id from exports)  -- implied by the join, but the scan can use it
+        and product = 'energy'
+        and dispatch_mw > 0
 )
 
 select

@@ -20,11 +20,18 @@ bids as (
 
 schedules as (
     select resource_id, trading_date, slot, market_mw, dispatch_mw from stg_schedules
-    semi join constrained_off using (resource_id, trading_date)
-    where product = 'energy'
+    where product = 'energy' and resource_id in (select loads.resource_id from constrained_off as loads)
     union all
     select resource_id, trading_date, slot, market_mw, dispatch_mw from stg_adjacent_schedules
     where resource_id in (select loads.resource_id from constrained_off as loads)
+),
+
+own_bids as (
+    select
+        *,
+        (hour + unnest([-1, 1]))::tinyint as next_door_hour
+    from bids
+    semi join constrained_off using (resource_id, trading_date, hour)
 ),
 
 -- 3.5.1D.1: the start or the end of the hour, where the bid next door has other pairs.
@@ -36,10 +43,9 @@ edges as (
         slot_of(own.hour, case when next_door.hour < own.hour then 1 else 12 end) as own_slot,
         own_slot + next_door.hour - own.hour as next_door_slot,
         unnest(list_append(generate_series(slot_of(own.hour, 1), slot_of(own.hour, 12)), next_door_slot)) as slot
-    from bids as own
-    semi join constrained_off using (resource_id, trading_date, hour)
+    from own_bids as own
     inner join bids as next_door using (resource_id, trading_date)
-    where abs(next_door.hour - own.hour) = 1 and next_door.curve != own.curve
+    where next_door.hour = own.next_door_hour and next_door.curve != own.curve
 ),
 
 -- 3.5.1D.2 and 3: the market schedule steps there, and the dispatch moves. A missing row is zero.
