@@ -9,9 +9,12 @@ create or replace macro curve_step(step_price, step_from, step_to) as (
 
 -- A curve from its (mw, price) pairs, sorted. Equal pairs count once.
 create or replace macro curve_of(pairs) as (
-    list_filter(
-        list_transform(pairs, lambda p, i: curve_step(p.price, coalesce(pairs[i - 1].mw, 0), p.mw)),
-        lambda s, i: case when i > 1 and s.from_mw = s.to_mw then s.price != pairs[i - 1].price else true end
+    list_transform(
+        list_filter(
+            generate_series(1, len(pairs)),
+            lambda i: i = 1 or pairs[i].mw != pairs[i - 1].mw or pairs[i].price != pairs[i - 1].price
+        ),
+        lambda i: curve_step(pairs[i].price, coalesce(pairs[i - 1].mw, 0), pairs[i].mw)
     )
 );
 

@@ -23,6 +23,7 @@ from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
 from dbt.contracts.project import Configuration, ProfileConfig, Project, ProjectFlags
+from dbt_common.behavior_flags import BehaviorFlagRendered
 
 from cmsc.engine import bundled
 from cmsc.engine.files import fresh_folder, publish_folder
@@ -57,6 +58,8 @@ def warm_up() -> None:
     kept = json.loads((_parsed() / SCHEMAS).read_bytes())
     for contract in CONTRACTS:
         contract.json_schema = partial(dict, kept[contract.__name__])
+    # To name who declared each flag, dbt finds the source file of every frame on the stack.
+    BehaviorFlagRendered._default_source = staticmethod(lambda: "dbt.adapters")  # type: ignore[method-assign]
 
 
 def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = False) -> list[RunResult]:

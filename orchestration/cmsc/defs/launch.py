@@ -86,11 +86,13 @@ class _LazyRunner:
             self._starting = self._starting or self._thread.submit(self._start)
             return self._starting
 
-    def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
+    def __call__(
+        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
+    ) -> list[AnyPlan]:
         started = time.perf_counter()
         runner = self.begin().result()
         self.seconds["start Dagster and dbt"] += time.perf_counter() - started
-        ended, seconds = runner.run(request, snapshot, plans)
+        ended, seconds = runner.run(request, snapshot, plans, following)
         for stage, spent in seconds.items():
             self.seconds[stage] += spent
         return ended
@@ -98,7 +100,7 @@ class _LazyRunner:
     def close(self) -> None:
         self._thread.shutdown()
         if self._starting and not self._starting.exception():
-            self._starting.result().instance.dispose()
+            self._starting.result().close()
 
 
 def _start_runner(home: Home, verbose: bool) -> DagsterRunner:

@@ -17,7 +17,7 @@ from cmsc.defs.period_report import PERIOD_REPORT, report_links, write_reports
 from cmsc.defs.work import Work
 from cmsc.faults import listed
 from cmsc.rulebook import Period
-from cmsc.runs.batch import LONGEST_BATCH
+from cmsc.runs.batch import LONGEST_BATCH, Stage
 from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.wording import why_not
@@ -76,11 +76,13 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
         backfill_policy=dg.BackfillPolicy.multi_run(LONGEST_BATCH),
     )
     def days(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Iterator[dg.AssetCheckResult]:
+        work.advance(Stage.SETTLED)
         unbalanced = [str(hour) for day_run in work.day_runs for hour in day_run.unbalanced_hours()]
         yield _balance(HOURS_BALANCE, unbalanced, work)
         with work.timed("publish days"):
             for day_run in work.day_runs:
                 work.ended += day_run.publish()
+            work.cleanup.close()  # the statements, and the next batch, can use its memory
         with ThreadPoolExecutor(1) as beside:  # DuckDB writes them while Python stores the events
             files = beside.submit(_write_statements, work)
             for plan, table in product(_green(work), DAY_TABLES):

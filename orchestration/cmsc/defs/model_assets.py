@@ -60,13 +60,15 @@ def model_assets(partitions: Partitions) -> dg.AssetsDefinition:
             yield from checks_of(context, work)
             raise
         built = {result.node.name: result for result in work.dbt_results}
-        days = {"dagster/row_count": sum(len(day_run.batch.days) for day_run in work.day_runs)}
+        days = {"dagster/row_count": work.modelled_days}
         for spec in SCOPE_SPECS:
             context.log_event(dg.AssetMaterialization(spec.key, metadata=days))
         for model in models_in(*STAGING_FOLDERS):
             context.log_event(dg.AssetMaterialization(model, metadata=_figures(built[model])))
         for model in (model for model in built if dg.AssetKey(model) in context.selected_asset_keys):
-            _count_by_day(context, work, model)
+            for (run, day), rows in work.modelled_rows.get(model, {}).items():
+                counted = {"dagster/row_count": rows}
+                context.add_asset_metadata(counted, asset_key=model, partition_key=key_of(DAY, run, day))
             yield dg.MaterializeResult(asset_key=model, metadata={"seconds": round(built[model].execution_time, 3)})
         yield from checks_of(context, work)
 
@@ -88,12 +90,3 @@ def checks_of(context: dg.AssetExecutionContext, work: Work) -> Events:
                 passed=not any(ran),
                 metadata={"bad rows": sum(ran)},
             )
-
-
-def _count_by_day(context: dg.AssetExecutionContext, work: Work, model: str) -> None:
-    for day_run in work.day_runs:
-        for day, rows in day_run.batch.con.execute(
-            f"select trading_date, count(*) from {model} group by all"
-        ).fetchall():
-            partition = key_of(DAY, day_run.request.run, day)
-            context.add_asset_metadata({"dagster/row_count": rows}, asset_key=model, partition_key=partition)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import cast
 from uuid import uuid4
@@ -14,7 +15,7 @@ from cmsc.defs.instance import open_instance
 from cmsc.defs.line_assets import NotSettled
 from cmsc.defs.liveness import alive, fail_dead_runs
 from cmsc.defs.partitions import range_tags
-from cmsc.defs.work import Work
+from cmsc.defs.work import WAITING, Work
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import today
 from cmsc.runs.batch import Stage
@@ -39,17 +40,24 @@ class DagsterRunner:
         fail_dead_runs(home, self.instance)
         self.definitions.resolve_job_def(DAYS_JOB)
         dbt_runner.warm_up()
+        self._thread = ThreadPoolExecutor(1)
+        self._next: Work | None = None
 
     def run(
-        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]
+        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan]
     ) -> tuple[list[AnyPlan], dict[str, float]]:
         """Returns the plans as they ended, and the seconds spent in each step."""
         kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
-        work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose, plans)
-        # With --as-of a user may settle days that have not come yet, and so have no partition.
-        definitions = self.definitions if plans[-1].day <= today() else assemble(request.home, plans[-1].day)
-        job = definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)
-        with alive(request.home, run_id), work.cleanup, suppress(NotSettled):
+        work, self._next = self._next or self._begin(request, snapshot, plans), None
+        with work.cleanup, alive(request.home, run_id), suppress(NotSettled):
+            assert list(work.planned) == list(plans)
+            self._next = self._begin(request, snapshot, following) if following else None
+            if kind == DAY:  # dbt needs the interpreter most at its start; a failure is for a step to report
+                with suppress(Exception):
+                    work.advance(Stage.STAGED)
+            # With --as-of a user may settle days that have not come yet, and so have no partition.
+            definitions = self.definitions if plans[-1].day <= today() else assemble(request.home, plans[-1].day)
+            job = definitions.resolve_job_def(DAYS_JOB if kind == DAY else PERIODS_JOB)
             job.execute_in_process(
                 instance=self.instance,
                 run_id=run_id,
@@ -58,7 +66,21 @@ class DagsterRunner:
                 run_config={"loggers": {"console": {"config": {"log_level": "DEBUG" if self.verbose else "CRITICAL"}}}},
             )
         seconds = work.seconds
-        if kind == DAY:
-            seconds |= {STAGE_NAMES[stage]: spent for stage, spent in work.day_runs[0].batch.seconds.items()}
         seconds["Dagster's steps and events"] = time.perf_counter() - started - sum(seconds.values())
+        if kind == DAY:
+            stages = {STAGE_NAMES[stage]: spent for stage, spent in work.day_runs[0].batch.seconds.items()}
+            overlap = seconds.pop(WAITING) - sum(stages.values())
+            seconds = stages | seconds | {"less what ran at the same time": overlap}
         return cast("list[AnyPlan]", work.ended), seconds
+
+    def close(self) -> None:
+        if self._next:
+            self._next.cleanup.close()
+        self._thread.shutdown()
+        self.instance.dispose()
+
+    def _begin(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> Work:
+        work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose, plans)
+        if plans[0].kind == DAY:
+            work.begin(self._thread)
+        return work

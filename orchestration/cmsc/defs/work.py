@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -17,12 +18,14 @@ import dagster as dg
 from dbt.artifacts.schemas.run import RunResult
 
 from cmsc.defs import dbt_runner
+from cmsc.defs.ahead import Ahead
 from cmsc.defs.liveness import alive
 from cmsc.defs.partitions import launched
+from cmsc.engine.models import models_in
 from cmsc.faults import BrokenInvariant
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period
-from cmsc.runs.batch import Stage
+from cmsc.runs.batch import MART_FOLDERS, Stage
 from cmsc.runs.day_plan import Plan, plan_days
 from cmsc.runs.day_run import DayRun, open_day_run
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
@@ -30,6 +33,7 @@ from cmsc.runs.request import Request
 from cmsc.store import Home
 
 TODAY_TAG = "cmsc/today"
+WAITING = "waiting for the batch"
 
 
 class FailedTest(BrokenInvariant):
@@ -45,8 +49,13 @@ class Work:
     planned: Sequence[Plan] = ()  # by `settle`, a moment ago and on the same input
     ended: list[Plan] = field(default_factory=list)
     dbt_results: list[RunResult] = field(default_factory=list)
+    # As dbt left the batch: settling may go on to refuse more days.
+    modelled_days: int = 0
+    modelled_rows: dict[str, dict[tuple[str, date], int]] = field(default_factory=dict)  # by model, run and day
     seconds: dict[str, float] = field(default_factory=dict)
     cleanup: ExitStack = field(default_factory=ExitStack)
+    _reached: int = 0
+    _ahead: Ahead | None = None
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -63,9 +72,35 @@ class Work:
             opened[-1].batch.dbt = self.build
         return opened
 
+    def begin(self, thread: Executor) -> None:
+        """Have every stage computed there, from now on."""
+        [day_run] = self.day_runs
+        self._ahead = Ahead(thread, self._compute, day_run.batch.con.interrupt)
+        self.cleanup.callback(self._ahead.stop)
+
     def advance(self, stage: Stage) -> None:
+        with self.timed(WAITING):
+            if self._ahead:
+                self._ahead.wait_for(stage)
+            else:
+                for earlier in list(Stage)[self._reached : stage]:
+                    self._compute(earlier)
+
+    def _compute(self, stage: Stage) -> None:
         for day_run in self.day_runs:
             day_run.batch.advance(stage)
+            if stage == Stage.MODELLED:
+                self._count(day_run)
+        self._reached = stage
+
+    def _count(self, day_run: DayRun) -> None:
+        self.modelled_days += len(day_run.batch.days)
+        models = models_in(*MART_FOLDERS)
+        query = " union all ".join(
+            f"select '{name}', trading_date, count(*) from {name} group by all" for name in models
+        )
+        for model, day, rows in day_run.batch.con.execute(query).fetchall():
+            self.modelled_rows.setdefault(model, {})[day_run.request.run, day] = rows
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:

@@ -58,7 +58,7 @@ def lock(path: Path | str, *, wait: bool = True) -> AbstractContextManager[objec
     """A lock that the system frees when its process dies. Without `wait`, a held one raises TimeoutError."""
     from filelock import FileLock  # it imports asyncio, which commands that only read need not pay for
 
-    return FileLock(path, blocking=wait)
+    return FileLock(path, blocking=wait, thread_local=False)
 
 
 @contextmanager

@@ -5,10 +5,12 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from cmsc.engine import Connection, connect, identifier, literal, parquet
@@ -60,6 +62,8 @@ class ParsedFiles:
         except (OSError, ValueError):
             self._known = {}
         self._seen: dict[str, list[Any]] = {}
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
+        self._opened = ExitStack()
 
     def parts(self, file: InputFile, options: ReadOptions, memory: str) -> list[StoredPart]:
         try:
@@ -69,7 +73,7 @@ class ParsedFiles:
             if not (self.root / key).is_dir():
                 self._on_parse(file.name)
                 with fresh_folder(self.root) as folder:
-                    with connect(spill=folder / "spill", memory=memory) as con:
+                    with self._connection(memory) as con:
                         _parse(con, file, options, content, folder)
                     if stamp(file.path) != before:
                         raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.")
@@ -93,6 +97,22 @@ class ParsedFiles:
     def remember_hashes(self) -> None:
         if self._seen != self._known:
             write_atomically(self._index, json.dumps(self._seen))
+
+    def close(self) -> None:
+        self._opened.close()
+
+    @contextmanager
+    def _connection(self, memory: str) -> Iterator[Connection]:
+        """Starting a database takes longer than reading a small file, so each reads one file after another."""
+        try:
+            database = self._idle.get_nowait()
+        except Empty:
+            spill = self._opened.enter_context(fresh_folder(self.root))
+            database = self._opened.enter_context(connect(spill=spill, memory=memory))
+        with database.cursor() as con:
+            con.execute("set enable_progress_bar = false")
+            yield con
+        self._idle.put(database)
 
     def _content_hash(self, path: Path, now: list[int]) -> str:
         known = self._known.get(str(path))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Container
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -40,7 +41,7 @@ class Snapshot:
         parsed = ParsedFiles(cache, on_file)
         by_content: dict[tuple[Path, str], StoredPart] = {}
         # Hashing, flushing and small files each use one core, so two files are read at a time.
-        with ThreadPoolExecutor(2) as pool:
+        with closing(parsed), ThreadPoolExecutor(2) as pool:
             wanted = [file for file in files if file.holds not in unread]
             for parts in pool.map(lambda file: parsed.parts(file, options, memory), wanted):
                 for stored in parts:

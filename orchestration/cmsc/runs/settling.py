@@ -28,11 +28,18 @@ def no_progress(doing: str, done: int, total: int) -> None:
 
 
 class Runner(Protocol):
-    def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
-        """Carry out the plans of consecutive days, or of consecutive periods. Returns them as they ended."""
+    def __call__(
+        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
+    ) -> list[AnyPlan]:
+        """Carry out the plans of consecutive days, or of consecutive periods. Returns them as they ended.
+
+        `following` are the next call's plans, on which it may begin.
+        """
 
 
-def run_directly(request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
+def run_directly(
+    request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
+) -> list[AnyPlan]:
     """The assets' own steps, without Dagster and dbt around them, for studies and quick tests."""
     ended: Sequence[Plan]
     if plans[0].kind == DAY:
@@ -80,10 +87,10 @@ def settle(
     shown = [day for day, plan in plans.items() if plan.needs_run or (plan.faults and day >= opened)]
     batches = [batch for batch in in_batches(shown) if any(plans[day].needs_run for day in batch)]
     done, total = 0, sum(map(len, batches))
-    for batch in batches:
+    spans = [[plan for day, plan in plans.items() if batch[0] <= day <= batch[-1]] for batch in batches]
+    for batch, spanned, following in zip(batches, spans, [*spans[1:], []], strict=False):
         progress(f"Settling {batch[0]} to {batch[-1]}", done, total)
-        spanned = [plan for day, plan in plans.items() if batch[0] <= day <= batch[-1]]
-        plans |= {plan.day: plan for plan in runner(request, snapshot, spanned)}
+        plans |= {plan.day: plan for plan in runner(request, snapshot, spanned, following)}
         done += len(batch)
 
     closes = record(request, plan_periods(request, snapshot, periods))
