@@ -23,6 +23,7 @@ from cmsc.runs.day_plan import Plan, State
 from cmsc.runs.wording import why_not
 from cmsc.statements.files import refresh_statements
 from cmsc.store.tables import OUTPUTS
+from cmsc.store.warehouse import refresh_warehouse
 
 DAY_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
 PERIODS_AT_ONCE = 12
@@ -82,9 +83,10 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
         with work.timed("publish days"):
             for day_run in work.day_runs:
                 work.ended += day_run.publish()
-            work.cleanup.close()  # the statements, and the next batch, can use its memory
-        with ThreadPoolExecutor(1) as beside:  # DuckDB writes them while Python stores the events
+        with ThreadPoolExecutor(1) as beside:  # DuckDB writes them while Python does the rest
             files = beside.submit(_write_statements, work)
+            work.cleanup.close()  # the statements, and the next batch, can use its memory
+            refresh_warehouse(work.request.home)
             for plan, table in product(_green(work), DAY_TABLES):
                 context.log_event(materialization(table, table, plan))
         for plan in _green(work):

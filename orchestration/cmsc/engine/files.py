@@ -23,8 +23,10 @@ def blocks(path: Path) -> Iterator[bytes]:
 
 def sha256_of(path: Path) -> str:
     digest = hashlib.sha256()
-    for block in blocks(path):
-        digest.update(block)
+    with path.open("rb", buffering=0) as file:
+        block = memoryview(bytearray(min(BLOCK_BYTES, path.stat().st_size + 1)))
+        while size := file.readinto(block):
+            digest.update(block[:size])
     return digest.hexdigest()
 
 

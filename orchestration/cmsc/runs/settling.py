@@ -18,6 +18,7 @@ from cmsc.runs.day_run import open_day_run, record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD
+from cmsc.store.warehouse import refresh_warehouse
 
 Progress = Callable[[str, int, int], None]  # what is being done; days done, and days in all
 READING = "Reading"
@@ -45,6 +46,7 @@ def run_directly(
     if plans[0].kind == DAY:
         with open_day_run(request, snapshot, plans) as run:
             ended = run.publish()
+        refresh_warehouse(request.home)
     else:
         ended = [close_period(request, snapshot, plan) for plan in plans if isinstance(plan, PeriodPlan)]
     return cast("list[AnyPlan]", ended)

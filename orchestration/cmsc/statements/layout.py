@@ -16,7 +16,7 @@ _TEXT = "escaped({})"
 FIELDS = (
     Field("Record Type", "record_type"),
     Field("Charge Type", "charge_type"),
-    Field("Trading Date", "trading_date", "statement_date({})"),
+    Field("Trading Date", "trading_date", "printed_date"),
     Field("Trading Hour", "hour"),
     Field("Trading Interval", "interval"),
     Field("Settlement Amount", "amount"),

@@ -48,6 +48,13 @@ with changes as (
     select * from first_lines
     union all by name
     select * from changed_lines
+),
+
+dated_steps as (
+    select
+        *,
+        statement_date(trading_date) as printed_date
+    from steps
 )
 
 select
@@ -55,8 +62,9 @@ select
     steps.statement_run,
     steps.run::run_name as first_stated_in,
     steps.settlement_type,
+    steps.printed_date,
     steps.tax_rate,
     steps.printed_tax_rate,
     tax_on(changes.amount, steps.tax_rate) as tax
 from changes
-inner join steps using (trading_date, of_period, run);
+inner join dated_steps as steps using (trading_date, of_period, run);

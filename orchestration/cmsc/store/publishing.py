@@ -18,13 +18,15 @@ from cmsc.store.catalog import Version
 from cmsc.store.home import MANIFEST, Home
 from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS, Table
-from cmsc.store.warehouse import refresh_warehouse
 
 _FORMAT = f"{PARQUET_FORMAT}, compression zstd, compression_level 1"
 
 
 def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any]) -> list[Version]:
-    """Publish the connection's output tables for these days. `made_from` is kept in the manifest."""
+    """Publish the connection's output tables for these days. `made_from` is kept in the manifest.
+
+    The warehouse is the caller's to refresh.
+    """
     if not drafts:
         return []
     with write_publication(home, made_from) as (publication, folder):
@@ -40,7 +42,6 @@ def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: d
     accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts)
     if not accepted:
         shutil.rmtree(target)
-    refresh_warehouse(home)
     return accepted
 
 

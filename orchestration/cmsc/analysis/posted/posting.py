@@ -13,6 +13,7 @@ from cmsc.store import Home, Version
 from cmsc.store.publishing import publish
 from cmsc.store.reports import REVISED_SCHEDULES
 from cmsc.store.tables import Table
+from cmsc.store.warehouse import refresh_warehouse
 
 
 def unposted_days(home: Home, snapshot: Snapshot, today: date) -> list[date]:
@@ -36,4 +37,5 @@ def post(request: Request, table: Table, batch: Batch) -> dict[date, int]:
             replace(blank, day=day.trading_date, as_of=day.as_of, input_hash=hash_of(digest), summary=summary)
         )
     publish(request.home, batch.con, drafts, request.made_from(batch.snapshot) | {"rules": batch.rules.to_toml()})
+    refresh_warehouse(request.home)
     return counts

@@ -13,6 +13,7 @@ from cmsc.ingest.read.header import TIMESTAMP, Header
 from cmsc.ingest.read.job import Job
 
 _ACCENTED = literal(r"[\pL\pN](.*[\pL\pN])?")
+_FEW_ROWS = 50_000  # reading so few once is quicker than opening their file for each column
 _PLAIN_FORMS = {"zone": "[A-Z0-9]+", "month": "20[0-9]{2}-(0[1-9]|1[0-2])"}
 
 
@@ -78,17 +79,20 @@ def _or_default(column: Column, cell: str) -> str:
 
 def _has_doubtful_row(job: Job, header: Header, part: Part) -> bool:
     """Asked of the Parquet, a column at a time, so that its dictionaries and statistics answer for most rows."""
-    rows, checks = stored_rows(header.table, [job.scratch / part.parquet]), row_checks(header.table, job.options)
+    checks = row_checks(header.table, job.options)
     searches = []
     for column in header.table.columns:
         name, fails = identifier(column.name), [check.fails for check in checks if check.column == column.name]
         if column.sql_type == TEXT and column in header.given:
             # Inside an aggregate the tests are not pushed below the `distinct`.
             fails.append(f"{_is_sound(column, name, job.options)} is not true")
-            searches.append(f"select bool_or(({') or ('.join(fails)})) from (select distinct {name} from {rows})")
+            searches.append(f"select bool_or(({') or ('.join(fails)})) from (select distinct {name} from part)")
         elif fails:
-            searches.append(f"select count(*) > 0 from {rows} where ({') or ('.join(fails)})")
-    return any(found for (found,) in job.con.execute(" union all ".join(searches)).fetchall())
+            searches.append(f"select count(*) > 0 from part where ({') or ('.join(fails)})")
+    rows = stored_rows(header.table, [job.scratch / part.parquet])
+    kept = "materialized" if part.rows < _FEW_ROWS else "not materialized"
+    query = f"with part as {kept} (from {rows}) {' union all '.join(searches)}"
+    return any(found for (found,) in job.con.execute(query).fetchall())
 
 
 def _is_sound(column: Column, cell: str, options: ReadOptions) -> str:
