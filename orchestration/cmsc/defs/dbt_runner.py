@@ -22,7 +22,7 @@ from dbt.adapters.duckdb.credentials import DuckDBCredentials
 from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
-from dbt.contracts.project import Configuration, ProfileConfig, Project, ProjectFlags
+from dbt.contracts.project import Configuration, PackageConfig, ProfileConfig, Project, ProjectFlags
 from dbt_common.behavior_flags import BehaviorFlagRendered
 
 from cmsc.engine import bundled
@@ -40,7 +40,7 @@ QUIET = (
 # What dbt reports when it is the machine that failed, not a model.
 MACHINE_ERRORS = ("IO Error", "No space left", "Out of Memory")
 # dbt checks its settings against these classes' JSON schemas, and takes half a second to derive them.
-CONTRACTS: tuple[Any, ...] = (Project, ProjectFlags, ProfileConfig, Configuration, DuckDBCredentials)
+CONTRACTS: tuple[Any, ...] = (Project, ProjectFlags, PackageConfig, ProfileConfig, Configuration, DuckDBCredentials)
 SCHEMAS = "schemas.json"
 
 

@@ -4,7 +4,8 @@ Each partition is reported by itself. So a refused day is red, beside the batch'
 """
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from datetime import date
 from itertools import product
 
@@ -80,13 +81,11 @@ def day_assets(partitions: Partitions) -> dg.AssetsDefinition:
         work.advance(Stage.SETTLED)
         unbalanced = [str(hour) for day_run in work.day_runs for hour in day_run.unbalanced_hours()]
         yield _balance(HOURS_BALANCE, unbalanced, work)
+        work.cleanup.callback(refresh_warehouse, work.request.home)
         with work.timed("publish days"):
             for day_run in work.day_runs:
                 work.ended += day_run.publish()
-        with ThreadPoolExecutor(1) as beside:  # DuckDB writes them while Python does the rest
-            files = beside.submit(_write_statements, work)
-            work.cleanup.close()  # the statements, and the next batch, can use its memory
-            refresh_warehouse(work.request.home)
+        with _writing_statements(work) as files:
             for plan, table in product(_green(work), DAY_TABLES):
                 context.log_event(materialization(table, table, plan))
         for plan in _green(work):
@@ -115,6 +114,7 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
         if selected == {PERIOD_REPORT.key}:
             write_reports(context, home, ((run, Period.of(day)) for run, days in work.dates.items() for day in days))
             return
+        work.cleanup.callback(refresh_warehouse, home)
         try:
             for request, plan in work.period_plans():
                 with work.timed("close periods"):
@@ -122,10 +122,10 @@ def period_assets(partitions: Partitions) -> dg.AssetsDefinition:
         except Unbalanced as error:
             yield _balance(PERIOD_BALANCES, [str(error)], work)
             raise
-        _write_statements(work)
-        for ended in _green(work):
-            links = report_links(home, Period.of(ended.day), ended.run)
-            context.log_event(materialization("manual_lines", "manual_lines", ended, **links))
+        with _writing_statements(work):
+            for ended in _green(work):
+                links = report_links(home, Period.of(ended.day), ended.run)
+                context.log_event(materialization("manual_lines", "manual_lines", ended, **links))
         if PERIOD_BALANCES.key in context.selected_asset_check_keys:
             yield _balance(PERIOD_BALANCES, [], work)
         if PERIOD_REPORT.key in selected:
@@ -145,10 +145,15 @@ def _balance(check: dg.AssetCheckSpec, out_of_balance: list[str], work: Work) ->
     )
 
 
-def _write_statements(work: Work) -> dict[tuple[str, date], int]:
+@contextmanager
+def _writing_statements(work: Work) -> Iterator[Future[dict[tuple[str, date], int]]]:
+    """DuckDB writes them while this thread refreshes the warehouse, frees the batch and stores events."""
     days = [plan.day for plan in work.ended]
-    with work.timed("statements"):
-        return refresh_statements(work.request.home, min(days), max(days)) if days else {}
+    with work.timed("statements"), ThreadPoolExecutor(1) as beside:
+        files = beside.submit(lambda: refresh_statements(work.request.home, min(days), max(days)) if days else {})
+        work.cleanup.close()
+        yield files
+        files.result()
 
 
 def _green(work: Work) -> list[Plan]:

@@ -15,7 +15,7 @@ from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.faults import Fault
 from cmsc.ingest.cache import ParsedFiles, StoredPart
 from cmsc.ingest.folder import find_files
-from cmsc.ingest.parts import ReadOptions
+from cmsc.ingest.parts import InputFile, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,15 @@ class Snapshot:
         # Hashing, flushing and small files each use one core, so two files are read at a time.
         with closing(parsed), ThreadPoolExecutor(2) as pool:
             wanted = [file for file in files if file.holds not in unread]
-            for parts in pool.map(lambda file: parsed.parts(file, options, memory), wanted):
-                for stored in parts:
-                    by_content.setdefault((stored.folder, stored.part.parquet), stored)
+            # Largest first: DuckDB then has work while the small ones wait for the interpreter.
+            by_size = sorted(wanted, key=_size, reverse=True)
+            reading = {file: pool.submit(parsed.parts, file, options, memory) for file in by_size}
+            try:
+                for file in wanted:
+                    for stored in reading[file].result():
+                        by_content.setdefault((stored.folder, stored.part.parquet), stored)
+            finally:
+                pool.shutdown(cancel_futures=True)
         parsed.remember_hashes()
         return Snapshot(tuple(by_content.values()), read_at, tuple(skipped))
 
@@ -89,3 +95,10 @@ class Snapshot:
 
     def warnings(self) -> list[str]:
         return [f"{stored.name}: {warning}" for stored in self.parts for warning in stored.part.warnings]
+
+
+def _size(file: InputFile) -> int:
+    try:
+        return file.path.stat().st_size
+    except OSError:  # reading it will say why
+        return 0

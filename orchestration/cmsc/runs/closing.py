@@ -22,7 +22,6 @@ from cmsc.settlement.scope import Day
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.publishing import publish
 from cmsc.store.views import attach_versions
-from cmsc.store.warehouse import refresh_warehouse
 
 READS = ("recoveries", "case_events", "withdrawals", "market_totals")
 
@@ -82,4 +81,3 @@ def _publish(request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Cl
         "days": sources,
     }
     publish(request.home, closing.con, [plan.draft(snapshot.read_at, summary)], request.made_from(snapshot))
-    refresh_warehouse(request.home)

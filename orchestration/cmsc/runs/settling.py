@@ -46,9 +46,9 @@ def run_directly(
     if plans[0].kind == DAY:
         with open_day_run(request, snapshot, plans) as run:
             ended = run.publish()
-        refresh_warehouse(request.home)
     else:
         ended = [close_period(request, snapshot, plan) for plan in plans if isinstance(plan, PeriodPlan)]
+    refresh_warehouse(request.home)
     return cast("list[AnyPlan]", ended)
 
 
