@@ -101,6 +101,6 @@ def test_the_dbt_tests_fail_on_rows_that_no_model_may_make(tmp_path):
 def test_dbt_refuses_a_mart_that_breaks_its_contract(tmp_path):
     with open_batch(tmp_path, Snapshot(()), Rulebook.load(), []) as batch:
         batch.advance(Stage.MODELLED)
-        batch.con.execute("drop table delivered_energy; create or replace macro from_thousandths(n) as n / 1000")
+        batch.con.execute("drop table delivered_energy; create or replace macro rounded_mwh(kwh) as kwh / 1000")
         with pytest.raises(BrokenInvariant, match="enforced contract"):
             dbt_runner.invoke(["run", "--select", "delivered_energy"], batch.folder, batch.folder)

@@ -28,7 +28,7 @@ from cmsc.cli import (
     study,
     whatif,
 )
-from cmsc.cli.failures import explained
+from cmsc.cli.failures import explained, interrupted
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
@@ -70,7 +70,11 @@ def main() -> None:
         _stop(str(error), 2 if isinstance(error, UsageError) else 1)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except Exception as error:
+    except SystemExit:
+        raise
+    except BaseException as error:
+        if interrupted(error):
+            sys.exit(130)
         if not (message := explained(error)):
             raise
         _stop(message, 1)

@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from cmsc.faults import CmscError
 
 # By name, as their libraries are slow to import.
 _MACHINE = ("IOException", "OutOfMemoryException", "FatalException", "TransactionException", "OperationalError")
 _DAMAGE = ("JSONDecodeError", "DatabaseError")
+_INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
 
 
-def explained(error: BaseException | None) -> str:
+def interrupted(raised: BaseException) -> bool:
+    """Ctrl-C, which DuckDB and Dagster each turn into an error of their own."""
+    return any(type(error).__name__ in _INTERRUPTS for error in _chain(raised))
+
+
+def explained(raised: BaseException) -> str:
     """The cause and the remedy, or nothing if the error is a bug."""
-    while error is not None:
+    for error in _chain(raised):
         kind = type(error).__name__
         cause = next(iter(str(error).splitlines()), kind)
         if kind in _DAMAGE or _is_bad_parquet(error):
             return f"A stored file cannot be read: {cause}\n`cmsc verify` names it. Restore it from a backup."
         if isinstance(error, OSError | MemoryError | CmscError) or kind in _MACHINE:
             return f"{cause}\nNothing was half-written. Check free space, memory and permissions, then run it again."
-        error = error.__cause__ or error.__context__
     return ""
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    """Dagster raises a step's error again from its own wrapper of it, so the causes may run in a circle."""
+    seen = set()
+    while error is not None and id(error) not in seen:
+        seen.add(id(error))
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 def _is_bad_parquet(error: BaseException) -> bool:

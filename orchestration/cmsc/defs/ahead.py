@@ -25,9 +25,9 @@ class Ahead:
 
     def stop(self) -> None:
         """Returns once nothing uses the batch any more."""
-        if running := [stage for stage in reversed(self._stages) if not stage.cancel() and not stage.done()]:
-            self._interrupt()
-            wait(running)
+        running = [stage for stage in reversed(self._stages) if not stage.cancel()]
+        while wait(running, timeout=0.05).not_done:
+            self._interrupt()  # it reaches only a query that has begun
 
     def _next(self, stage: Stage) -> None:
         if stage > Stage.LOADED:

@@ -46,14 +46,17 @@ class DagsterRunner:
     def run(
         self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan]
     ) -> tuple[list[AnyPlan], dict[str, float]]:
-        """Returns the plans as they ended, and the seconds spent in each step."""
+        """Returns the plans as they ended, and the seconds spent in each step.
+
+        The `following` batch is computed while this one is published, so at most two are in memory.
+        """
         kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
         work, self._next = self._next or self._begin(request, snapshot, plans), None
         with work.cleanup, alive(request.home, run_id), suppress(NotSettled):
-            assert list(work.planned) == list(plans)
+            assert work.planned == plans
             self._next = self._begin(request, snapshot, following) if following else None
-            if kind == DAY:  # dbt needs the interpreter most at its start; a failure is for a step to report
-                with suppress(Exception):
+            if kind == DAY:  # until then dbt needs the interpreter, and Dagster would hold it up
+                with suppress(Exception):  # the step that asks again reports it
                     work.advance(Stage.STAGED)
             # With --as-of a user may settle days that have not come yet, and so have no partition.
             definitions = self.definitions if plans[-1].day <= today() else assemble(request.home, plans[-1].day)
