@@ -11,6 +11,9 @@ from cmsc.cli.failures import explained, interrupted
 from tests.conftest import DEMO_RANGE
 from tests.support import cmsc
 
+# In two parts, so that a thread of DuckDB's own is at work too.
+ENDLESS = " union all ".join(f"select max(hash(range)) from range({10**15 + part})" for part in range(2))
+
 
 def started(*arguments):
     def hear_ctrl_c():  # a test run in the background inherits it as ignored
@@ -40,7 +43,7 @@ def test_causes_that_run_in_a_circle_are_followed_once():
 
 @pytest.mark.slow
 def test_ctrl_c_ends_a_query_quietly(demo_home):
-    process = started("sql", "select max(hash(range)) from range(1000000000000000)", "--home", demo_home)
+    process = started("sql", ENDLESS, "--home", demo_home)
     time.sleep(5)
     assert_stops_quietly(process)
 

@@ -19,7 +19,7 @@ from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
 from tests.support import all_published, settle_directly
 
-DAYS = [date(2012, month, 15) for month in (10, 11, 12)]  # too far apart to share a batch
+DAYS = [date(2012, 10, 15), date(2012, 11, 20), date(2012, 12, 27)]  # too far apart to share a batch
 SPAN = (date(2012, 10, 1), date(2012, 12, 31))
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import current_thread, main_thread
+from types import FrameType
 
 import duckdb
 
@@ -32,7 +35,8 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
             set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""
         )
         try:
-            yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
+            with _interruptible(con):
+                yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
         except BAD_QUERY as error:
             tables = (
                 f"\nThe tables are {', '.join(WAREHOUSE_TABLES)} and versions."
@@ -40,6 +44,25 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
                 else ""
             )
             raise UsageError(f"The query failed. {error}{tables}") from None
+
+
+@contextmanager
+def _interruptible(con: Connection) -> Iterator[None]:
+    """On Ctrl-C DuckDB waits for its other threads without stopping them, and a user's query may never end."""
+    usual = signal.getsignal(signal.SIGINT)
+    if current_thread() is not main_thread() or not callable(usual):
+        yield
+        return
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        con.interrupt()
+        usual(number, frame)
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _sole_query(con: Connection, text: str) -> str:

@@ -14,7 +14,7 @@ _INTERRUPTS = ("KeyboardInterrupt", "DagsterExecutionInterruptedError")
 
 def interrupted(raised: BaseException) -> bool:
     """Ctrl-C, which DuckDB and Dagster each turn into an error of their own."""
-    return any(type(error).__name__ in _INTERRUPTS for error in _chain(raised))
+    return any(type(error).__name__ in _INTERRUPTS or error.args == ("Query interrupted",) for error in _chain(raised))
 
 
 def explained(raised: BaseException) -> str:
