@@ -9,9 +9,9 @@ from datetime import date
 from cmsc.analysis.cases import known_cases
 from cmsc.engine import connect
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import RUNS, Period
+from cmsc.rulebook import RECALCULATED, RUNS, Period
 from cmsc.runs import agenda
-from cmsc.runs.agenda import RECALCULATED, SCHEDULED_RUNS
+from cmsc.runs.agenda import SCHEDULED_RUNS
 from cmsc.runs.day_plan import Plan, State, input_days, plan_runs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request

@@ -1,6 +1,6 @@
 """Dated rules as data, and the market's calendar."""
 
 from cmsc.rulebook.book import Rulebook
-from cmsc.rulebook.calendar import RUNS, Calendar, Period, days_between, today
+from cmsc.rulebook.calendar import RECALCULATED, RUNS, Calendar, Period, days_between, today
 
-__all__ = ["RUNS", "Calendar", "Period", "Rulebook", "days_between", "today"]
+__all__ = ["RECALCULATED", "RUNS", "Calendar", "Period", "Rulebook", "days_between", "today"]

@@ -15,6 +15,7 @@ from cmsc.rulebook.book import Rulebook
 from cmsc.rulebook.holidays import SATURDAY, observed
 
 RUNS = ("preliminary", "final", "recalculated")  # each freezes those before it
+RECALCULATED = RUNS[-1]
 EST = timezone(timedelta(hours=-5))
 
 _observed = cache(observed)
@@ -105,7 +106,7 @@ class Calendar:
 
     def run_date(self, run: str, day: date, today: date) -> date:
         """The date of a trading day's run, which is also the last day whose rows it sees."""
-        if run == "recalculated":
+        if run == RECALCULATED:
             return today
         lag = self.rules.value("preliminary_lag_days", day)
         if run == "final":

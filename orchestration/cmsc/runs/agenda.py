@@ -9,14 +9,14 @@ from datetime import date, timedelta
 from cmsc.ingest.cache import stamp
 from cmsc.ingest.folder import find_files
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import RUNS, Period, days_between
+from cmsc.rulebook import RECALCULATED, RUNS, Period, days_between
 from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days, plan_runs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.request import Request, hash_of
 from cmsc.store import DAY, PERIOD, Version
 from cmsc.store.settings import SETTINGS_FILE
 
-SCHEDULED_RUNS, RECALCULATED = RUNS[:2], RUNS[2]  # a recalculation is somebody's decision
+SCHEDULED_RUNS = RUNS[:2]  # a recalculation is somebody's decision
 LOOK_BACK = timedelta(366)
 
 

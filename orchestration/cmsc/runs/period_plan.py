@@ -13,7 +13,7 @@ from cmsc.engine.models import build_models
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import RUNS, Period, Rulebook
+from cmsc.rulebook import RECALCULATED, RUNS, Period, Rulebook
 from cmsc.runs.day_plan import Plan, State, input_days
 from cmsc.runs.request import Request, hash_of
 from cmsc.settlement.cases import OWN_PERIOD, Case, visible_cases
@@ -66,7 +66,7 @@ class _Planner:
         catalog = request.home.catalog
         self.closed = catalog.current(PERIOD)
         refusals = catalog.refusals(DAY)
-        chosen = catalog.select(DAY, None if request.run == "recalculated" else request.run)
+        chosen = catalog.select(DAY, None if request.run == RECALCULATED else request.run)
         self.issued = {version.day: version for version in chosen}
         # A day whose correction was refused is not settled, though its earlier version stands.
         self.refused = {day for run, day in refusals if run == request.run}

@@ -16,7 +16,7 @@ from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import Calendar, Rulebook, today
+from cmsc.rulebook import RECALCULATED, Calendar, Rulebook, today
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, Settings
@@ -63,7 +63,7 @@ class Request:
         """The date of a day's run, and whether a user gave it. A run that was issued late keeps its date."""
         if self.as_of:
             return self.as_of, True
-        if issued and issued.as_of_given and self.run != "recalculated":
+        if issued and issued.as_of_given and self.run != RECALCULATED:
             return issued.as_of, True
         return self.calendar.run_date(self.run, day, self.today), False
 

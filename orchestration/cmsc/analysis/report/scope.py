@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from cmsc.analysis.basis import settled_range
-from cmsc.rulebook import RUNS, Period
+from cmsc.rulebook import RECALCULATED, RUNS, Period
 from cmsc.store import DAY, PERIOD, Home, Version
 
 
@@ -26,7 +26,7 @@ class Scope:
             days, _ = settled_range(home, run, *span)
             return Scope(period, max((day.run for day in days), key=RUNS.index), participant, days, None)
         # A recalculated close takes each day's latest run. It may have no days, only postings for earlier ones.
-        days = home.catalog.select(DAY, None if close.run == "recalculated" else close.run, *span)
+        days = home.catalog.select(DAY, None if close.run == RECALCULATED else close.run, *span)
         return Scope(period, close.run, participant, days, close)
 
     @property
