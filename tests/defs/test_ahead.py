@@ -2,14 +2,14 @@
 
 import json
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import date
 
 import dagster as dg
 import duckdb
 import pytest
 
-from cmsc.defs.ahead import Ahead
+from cmsc.defs.ahead import Ahead, Lanes
 from cmsc.defs.instance import open_instance
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.defs.partitions import key_of
@@ -43,8 +43,8 @@ def test_a_failed_stage_is_not_tried_again_and_fails_those_after_it():
         if stage == Stage.CHECKED:
             raise OSError("full")
 
-    with ThreadPoolExecutor(1) as thread:
-        ahead = Ahead(thread, compute, lambda: None)
+    with closing(Lanes()) as lanes:
+        ahead = Ahead(lanes, compute, lambda: None)
         ahead.wait_for(Stage.STAGED)
         with pytest.raises(OSError, match="full"):
             ahead.wait_for(Stage.SETTLED)
@@ -59,8 +59,8 @@ def test_stopping_ends_an_endless_query_and_starts_no_other_stage():
         begun.set()
         con.execute("select max(hash(range)) from range(1000000000000000)").fetchall()
 
-    with connect() as con, ThreadPoolExecutor(1) as thread:
-        ahead = Ahead(thread, compute, con.interrupt)
+    with connect() as con, closing(Lanes()) as lanes:
+        ahead = Ahead(lanes, compute, con.interrupt)
         begun.wait()
         ahead.stop()
         with pytest.raises(duckdb.InterruptException):

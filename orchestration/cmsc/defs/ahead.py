@@ -1,4 +1,4 @@
-"""A batch's stages, computed on another thread ahead of the steps that ask for them.
+"""A batch's stages, computed on other threads ahead of the steps that ask for them.
 
 Dagster's events, publishing and statements each leave a core idle, which the next stage or batch can use.
 """
@@ -6,18 +6,31 @@ Dagster's events, publishing and statements each leave a core idle, which the ne
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 
 from cmsc.runs.batch import Stage
 
 
+class Lanes:
+    """One thread for all that needs dbt, as two of its commands cannot share a process; another for settling."""
+
+    def __init__(self) -> None:
+        self._modelling, self._settling = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+
+    def of(self, stage: Stage) -> Executor:
+        return self._modelling if stage <= Stage.MODELLED else self._settling
+
+    def close(self) -> None:
+        self._modelling.shutdown()
+        self._settling.shutdown()
+
+
 class Ahead:
-    def __init__(self, thread: Executor, compute: Callable[[Stage], None], interrupt: Callable[[], None]) -> None:
-        """`thread` does one thing at a time, as two dbt commands cannot share a process."""
+    def __init__(self, lanes: Lanes, compute: Callable[[Stage], None], interrupt: Callable[[], None]) -> None:
         self._compute, self._interrupt = compute, interrupt
         self._stages: list[Future[None]] = []
         for stage in Stage:
-            self._stages.append(thread.submit(self._next, stage))
+            self._stages.append(lanes.of(stage).submit(self._next, stage))
 
     def wait_for(self, stage: Stage) -> None:
         """Raises whatever stopped this stage or an earlier one."""

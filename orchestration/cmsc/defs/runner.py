@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import cast
 from uuid import uuid4
 
 from cmsc.defs import dbt_runner
+from cmsc.defs.ahead import Lanes
 from cmsc.defs.assemble import DAYS_JOB, PERIODS_JOB, assemble
 from cmsc.defs.instance import open_instance
 from cmsc.defs.line_assets import NotSettled
@@ -40,7 +40,7 @@ class DagsterRunner:
         fail_dead_runs(home, self.instance)
         self.definitions.resolve_job_def(DAYS_JOB)
         dbt_runner.warm_up()
-        self._thread = ThreadPoolExecutor(1)
+        self._lanes = Lanes()
         self._next: Work | None = None
 
     def run(
@@ -48,7 +48,7 @@ class DagsterRunner:
     ) -> tuple[list[AnyPlan], dict[str, float]]:
         """Returns the plans as they ended, and the seconds spent in each step.
 
-        The `following` batch is computed while this one is published, so at most two are in memory.
+        The `following` batch is modelled while this one is settled and published, so at most two are in memory.
         """
         kind, run_id, started = plans[0].kind, str(uuid4()), time.perf_counter()
         work, self._next = self._next or self._begin(request, snapshot, plans), None
@@ -79,11 +79,11 @@ class DagsterRunner:
     def close(self) -> None:
         if self._next:
             self._next.cleanup.close()
-        self._thread.shutdown()
+        self._lanes.close()
         self.instance.dispose()
 
     def _begin(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> Work:
         work = Work(request, {request.run: [plan.day for plan in plans]}, snapshot, self.verbose, plans)
         if plans[0].kind == DAY:
-            work.begin(self._thread)
+            work.begin(self._lanes)
         return work

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,7 +17,7 @@ import dagster as dg
 from dbt.artifacts.schemas.run import RunResult
 
 from cmsc.defs import dbt_runner
-from cmsc.defs.ahead import Ahead
+from cmsc.defs.ahead import Ahead, Lanes
 from cmsc.defs.liveness import alive
 from cmsc.defs.partitions import launched
 from cmsc.engine.models import models_in
@@ -72,10 +71,10 @@ class Work:
             opened[-1].batch.dbt = self.build
         return opened
 
-    def begin(self, thread: Executor) -> None:
+    def begin(self, lanes: Lanes) -> None:
         """Have every stage computed there, from now on."""
         [day_run] = self.day_runs
-        self._ahead = Ahead(thread, self._compute, day_run.batch.con.interrupt)
+        self._ahead = Ahead(lanes, self._compute, day_run.batch.con.interrupt)
         self.cleanup.callback(self._ahead.stop)
 
     def advance(self, stage: Stage) -> None:
