@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import gc
 import json
+import os
 import sys
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import date
 from functools import partial
-from threading import Lock
+from threading import Lock, get_native_id
 from typing import TYPE_CHECKING
 
 from cmsc.engine.files import lock, write_atomically
-from cmsc.engine.threads import give_way
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.day_plan import AnyPlan
 from cmsc.runs.request import Request
@@ -43,7 +43,7 @@ def settle_with_dagster(
     def watched(doing: str, done: int, total: int) -> None:
         if doing.startswith(READING):  # a new file nearly always means work
             lazy.begin()
-            give_way()  # Dagster starts on one thread, and against six it would end last
+            _give_way()
         progress(doing, done, total)
 
     with ExitStack() as held:
@@ -61,6 +61,16 @@ def settle_with_dagster(
         seconds = {"read and plan": time.perf_counter() - started - sum(lazy.seconds.values()), **lazy.seconds}
         write_atomically(home.logs / "timings.json", json.dumps({k: round(s, 2) for k, s in seconds.items()}))
     return outcome
+
+
+def _give_way() -> None:
+    """Lower this parsing thread's priority, and so that of the threads it starts.
+
+    Dagster starts on one thread. Against six it would end last, with every other core idle.
+    """
+    if sys.platform == "linux":  # elsewhere a priority is the whole process's
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, get_native_id(), os.getpriority(os.PRIO_PROCESS, os.getpid()) + 5)
 
 
 class _LazyRunner:

@@ -53,7 +53,6 @@ class Work:
     modelled_rows: dict[str, dict[tuple[str, date], int]] = field(default_factory=dict)  # by model, run and day
     seconds: dict[str, float] = field(default_factory=dict)
     cleanup: ExitStack = field(default_factory=ExitStack)
-    _reached: int = 0
     _ahead: Ahead | None = None
 
     @cached_property
@@ -82,15 +81,14 @@ class Work:
             if self._ahead:
                 self._ahead.wait_for(stage)
             else:
-                for earlier in list(Stage)[self._reached : stage]:
-                    self._compute(earlier)
+                self._compute(stage)
 
     def _compute(self, stage: Stage) -> None:
         for day_run in self.day_runs:
-            day_run.batch.advance(stage)
-            if stage == Stage.MODELLED:
+            if day_run.batch.stage < Stage.MODELLED <= stage:
+                day_run.batch.advance(Stage.MODELLED)
                 self._count(day_run)
-        self._reached = stage
+            day_run.batch.advance(stage)
 
     def _count(self, day_run: DayRun) -> None:
         self.modelled_days += len(day_run.batch.days)

@@ -23,10 +23,8 @@ def blocks(path: Path) -> Iterator[bytes]:
 
 def sha256_of(path: Path) -> str:
     digest = hashlib.sha256()
-    with path.open("rb", buffering=0) as file:
-        block = memoryview(bytearray(min(BLOCK_BYTES, path.stat().st_size + 1)))
-        while size := file.readinto(block):
-            digest.update(block[:size])
+    for block in blocks(path):
+        digest.update(block)
     return digest.hexdigest()
 
 
