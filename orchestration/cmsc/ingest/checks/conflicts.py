@@ -10,12 +10,11 @@ from cmsc.faults import Fault
 from cmsc.ingest.columns import Table
 from cmsc.ingest.tables import TABLES
 
-# The large tables are searched only where a key has more than one row, or a curve is voided.
+# A table is searched only where a key has more than one row. Staging knows that of the large ones.
 SUSPECTS = {
     "meters": ("select * from stg_meter_days where revised", "meter_id, trading_date"),
     "schedules": ("select * from stg_schedule_days where revised", "resource_id, trading_date, product"),
     "offers": ("select * from inputs.offers where void", "resource_id, trading_date, hour, product"),
-    "cases": ("select case_id from inputs.cases group by case_id, received having count(*) > 1", "case_id"),
 }
 TOUCHES = {
     "resources": "days.trading_date >= coalesce(given.valid_from, days.trading_date)",
@@ -27,15 +26,17 @@ TOUCHES = {
 def conflicts(con: Connection, tables: Iterable[str]) -> list[Fault]:
     faults = []
     for name in tables:
-        narrowed = ""
-        if name in SUSPECTS:
-            suspects, series = SUSPECTS[name]
-            con.execute(f"create or replace temp table suspects as select distinct {series} from ({suspects})")
-            if not scalar(con, "select count(*) from suspects"):
-                continue
-            narrowed = f"semi join suspects using ({series})"
-        faults += find(con, _query(TABLES[name], narrowed))
+        suspects, series = SUSPECTS.get(name) or _repeated_keys(TABLES[name])
+        if scalar(con, f"create or replace temp table suspects as select distinct {series} from ({suspects})"):
+            faults += find(con, _query(TABLES[name], f"semi join suspects using ({series})"))
     return faults
+
+
+def _repeated_keys(table: Table) -> tuple[str, str]:
+    """Only a key's first column is sure never to be blank, so the search is narrowed by that."""
+    key = ", ".join(map(identifier, table.key))
+    repeated = f"select {key} from inputs.{table.name} group by {key}, received, hourly_report having count(*) > 1"
+    return repeated, identifier(table.key[0])
 
 
 def _query(table: Table, narrowed: str) -> str:
