@@ -13,6 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from datetime import date
 from functools import partial
+from importlib import import_module
 from threading import Lock, get_native_id
 from typing import TYPE_CHECKING
 
@@ -110,6 +111,7 @@ def _start_runner(home: Home, verbose: bool) -> DagsterRunner:
     usual = sys.getswitchinterval()
     sys.setswitchinterval(0.001)
     try:
+        _put_off_schema_code()
         from cmsc.defs.runner import DagsterRunner
 
         return DagsterRunner(home, verbose)
@@ -117,6 +119,17 @@ def _start_runner(home: Home, verbose: bool) -> DagsterRunner:
         sys.setswitchinterval(usual)
         gc.freeze()
         gc.enable()
+
+
+def _put_off_schema_code() -> None:
+    """dbt imports a JSON schema builder that compiles itself for 0.3 s, and that only a first parse uses."""
+    from mashumaro.config import BaseConfig
+
+    usual, BaseConfig.lazy_compilation = BaseConfig.lazy_compilation, True
+    try:
+        import_module("mashumaro.jsonschema")
+    finally:
+        BaseConfig.lazy_compilation = usual
 
 
 # Python keeps frames in 16 kB pieces, and the deep imports map and unmap one 12,000 times. A huge frame leaves room.

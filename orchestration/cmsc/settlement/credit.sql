@@ -10,9 +10,15 @@ where issued_market_mw != issued_dispatch_mw;
 create or replace temp table differing_hours as
 select distinct resource_id, trading_date, hour, product from differing;
 
+-- Narrowed by a join, every curve would be converted first.
 create or replace temp table curves as
+with needed as (
+    select stg_offers.place from stg_offers
+    semi join differing_hours using (resource_id, trading_date, hour, product)
+)
+
 select * from converted_offers
-semi join differing_hours using (resource_id, trading_date, hour, product);
+where place in (select needed.place from needed);
 
 create or replace temp table credits as
 with metered as (
