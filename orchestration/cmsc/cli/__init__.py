@@ -7,6 +7,8 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Sequence
+from types import ModuleType
 
 import typer
 
@@ -32,13 +34,7 @@ from cmsc.cli.failures import explained, interrupted
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
-app = typer.Typer(
-    help="Congestion Management Settlement Credits for Ontario's two-schedule electricity market.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-for commands in (
+_MODULES = (
     settle,
     check,
     status,
@@ -55,8 +51,22 @@ for commands in (
     study,
     factors,
     rules,
-):
-    app.add_typer(commands.app)
+)
+
+
+def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
+    whole = typer.Typer(
+        help="Congestion Management Settlement Credits for Ontario's two-schedule electricity market.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for module in modules:
+        whole.add_typer(module.app)
+    return whole
+
+
+app = _assembled(_MODULES)
 
 
 def main() -> None:
@@ -64,8 +74,10 @@ def main() -> None:
     atexit.register(gc.freeze)  # and again at its exit
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 in any locale, so that no id is ever lost
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Typer reads every command's signature before it runs one, so a command's own module is given alone.
+    own = [module for module in _MODULES for name in sys.argv[1:2] if name in _commands_of(module)]
     try:
-        app()
+        (_assembled(own) if own else app)()
     except CmscError as error:
         _stop(str(error), 2 if isinstance(error, UsageError) else 1)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
@@ -78,6 +90,10 @@ def main() -> None:
         if not (message := explained(error)):
             raise
         _stop(message, 1)
+
+
+def _commands_of(module: ModuleType) -> list[str]:
+    return [command.name or command.callback.__name__ for command in module.app.registered_commands]
 
 
 def _stop(message: str, status: int) -> None:

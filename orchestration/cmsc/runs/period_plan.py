@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -74,7 +75,7 @@ class _Planner:
         self.faults = snapshot.faults(*PERIOD_TABLES)
         self.cases: dict[date, list[Case]] = {}
         self.amounts: list[dict[str, object]] = []
-        self.case_events: list[dict[str, Any]] = []
+        self.case_events: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
 
     def dated(self, period: Period) -> PeriodPlan:
         run, issued = self.request.run, self.closed.get((self.request.run, period.last))
@@ -87,7 +88,8 @@ class _Planner:
         self.amounts = records(con, "select * exclude (place) from stg_period_amounts order by all")
         self.faults += conflicts(con, PERIOD_TABLES) + item_faults(con)
         if self.cases:
-            self.case_events = records(con, sql_beside(__file__, "case_event_dates"))
+            for event in records(con, sql_beside(__file__, "case_event_dates")):
+                self.case_events[event["case_id"]].append(event)
 
     def decided(self, plan: PeriodPlan) -> PeriodPlan:
         if not plan.is_due(self.request.today):
@@ -125,9 +127,8 @@ class _Planner:
         rules, ids = self.request.rulebook, {case.case_id for case in determined}
         days = {day for day in period.previous.days if rules.value(NEGATIVE_OFFERS.name, day) is not None}
         days |= {day for day, version in self.issued.items() if not ids.isdisjoint(version.summary["cases"])}
-        for event in self.case_events:
-            day = event["trading_date"]
-            if event["case_id"] in ids and day not in self.issued:
+        for event in (event for case_id in ids for event in self.case_events[case_id]):
+            if (day := event["trading_date"]) not in self.issued:
                 as_of, _ = self.request.run_date(day)
                 if event["since"] <= as_of < event["superseded"]:
                     days.add(day)
