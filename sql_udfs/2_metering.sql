@@ -47,6 +47,3 @@ create or replace macro at_dmp(mw, factor_e11) as (
         else (mw * factor_of(factor_e11)::decimal(24, 11))::decimal(12, 3)
     end
 );
-
--- A row's `place` is its file in the upper half of one number, and its line in the lower.
-create or replace macro line_of(place) as (place & 4294967295);

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, HomeOption, RunOption, VersionOption, open_home
+from cmsc.cli.options import FormatOption, HomeOption, RunOption, VersionOption, open_home, start_duckdb
 from cmsc.cli.output import emit, emit_json, printable, tell
 from cmsc.faults import BrokenInvariant
 
@@ -34,6 +34,7 @@ def explain(
     home: HomeOption = None,
 ) -> None:
     """Show how an amount arose: a resource's CMSC, or a participant's hourly uplift or manual lines."""
+    start_duckdb()
     from cmsc.analysis import explain as explaining
     from cmsc.analysis.explain import forms
 

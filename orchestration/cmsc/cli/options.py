@@ -54,6 +54,12 @@ DateOrderOption = Annotated[
 ]
 
 
+def start_duckdb() -> None:
+    from cmsc.engine.connection import connect_ahead
+
+    connect_ahead()
+
+
 def open_home(path: Path | None) -> Home:
     """An existing home. If it has moved, its warehouse is mended on the way."""
     import duckdb

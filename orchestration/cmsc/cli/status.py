@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, FromOption, HomeOption, RunOption, ToOption, date_option, open_home
+from cmsc.cli.options import (
+    FormatOption,
+    FromOption,
+    HomeOption,
+    RunOption,
+    ToOption,
+    date_option,
+    open_home,
+    start_duckdb,
+)
 from cmsc.cli.output import emit, print_table, printable, warn
 from cmsc.faults import CmscError, listed
 
@@ -31,6 +40,7 @@ def status(
     first: FromOption = None, last: ToOption = None, format: FormatOption = "table", home: HomeOption = None
 ) -> None:
     """Show a calendar of days by run, the billing periods and what blocks them, and case deadlines."""
+    start_duckdb()
     from cmsc.analysis.status import Standing, status_of
 
     request, snapshot = _latest(home)

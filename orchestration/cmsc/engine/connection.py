@@ -5,10 +5,12 @@ from __future__ import annotations
 import glob
 import json
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import duckdb
@@ -17,6 +19,7 @@ Connection = duckdb.DuckDBPyConnection
 DEFAULT_MEMORY = "2GB"
 # Small dictionaries suit ids and dates, and are given up early on quantities, which version 2 stores as differences.
 PARQUET_FORMAT = "format parquet, parquet_version v2, dictionary_size_limit 4096, write_bloom_filter false"
+_started: SimpleQueue[Future[Connection]] = SimpleQueue()
 
 
 def bundled(name: str) -> Path:
@@ -28,7 +31,7 @@ def bundled(name: str) -> Path:
 
 def connect(path: Path | str | None = None, *, spill: Path | None = None, memory: str = DEFAULT_MEMORY) -> Connection:
     """Open a database, in memory if no path is given. Past `memory` it writes to `spill`."""
-    con = duckdb.connect(str(path) if path else ":memory:")
+    con = duckdb.connect(str(path)) if path else _empty_database()
     con.execute(
         f"""set global autoinstall_known_extensions = false;
         set global memory_limit = {literal(memory)};
@@ -36,6 +39,20 @@ def connect(path: Path | str | None = None, *, spill: Path | None = None, memory
         set enable_progress_bar = false"""
     )
     return con
+
+
+def connect_ahead() -> None:
+    """Start the next in-memory database on another core, while a quick command imports the rest of itself."""
+    starter = ThreadPoolExecutor(1)
+    _started.put(starter.submit(duckdb.connect, ":memory:"))
+    starter.shutdown(wait=False)
+
+
+def _empty_database() -> Connection:
+    try:
+        return _started.get_nowait().result()
+    except Empty:
+        return duckdb.connect(":memory:")
 
 
 def install_macros(con: Connection) -> None:

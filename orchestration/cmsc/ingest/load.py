@@ -33,6 +33,7 @@ def load_inputs(
     statements = [
         "create schema if not exists inputs",
         f"create or replace macro file_name(place) as ({names}::varchar[])[(place >> {LINE_BITS}) + 1]",
+        f"create macro if not exists line_of(place) as place & {2**LINE_BITS - 1}",
     ]
     for name in tables:
         table = TABLES[name]

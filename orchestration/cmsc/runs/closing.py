@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from cmsc.engine import Connection, connect
+from cmsc.engine import Connection, connect, install_macros
 from cmsc.engine.files import fresh_folder
 from cmsc.faults import BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
@@ -38,6 +38,7 @@ def compute_close(
     con: Connection, snapshot: Snapshot, rules: Rulebook, last_day: Day, days: Sequence[date], own_data: bool
 ) -> Closing:
     """Close a period on a connection that holds the tables in `READS` for these settled days."""
+    install_macros(con)
     stage_periods(con, snapshot, rules, [last_day])
     if faults := period.case_faults(con):
         return Closing(con, faults, [], Decimal(0))

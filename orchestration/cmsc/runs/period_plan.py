@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from cmsc.engine import Connection, connect, install_macros, records, scalar, sql_beside
+from cmsc.engine import Connection, connect, records, scalar, sql_beside
 from cmsc.engine.models import build_models
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.load import load_inputs
@@ -40,7 +40,6 @@ def stage_periods(con: Connection, snapshot: Snapshot, rules: Rulebook, last_day
     """The cases and period amounts that each period's last day can see. A later call changes only the days."""
     load_scope(con, last_days, rules)
     if not scalar(con, "select getvariable('periods_staged')"):
-        install_macros(con)
         load_inputs(con, snapshot, tables=[*PERIOD_TABLES, "events"], copy=True)
         build_models(con, ["stg_cases", "stg_period_amounts"])
         con.execute("set variable periods_staged = true")
