@@ -10,8 +10,9 @@ test: .venv/.installed
 	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
 
 # Real servers, a browser, killed processes and long properties.
+# These tests often wait for the daemon's next tick, so one worker more than the cores keeps them busy.
 test-slow: .venv/.installed
-	$(BIN)/pytest -n auto --dist worksteal -m slow
+	$(BIN)/pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal -m slow
 
 lint: .venv/.installed
 	$(BIN)/ruff check .
@@ -20,7 +21,7 @@ lint: .venv/.installed
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint --processes 0 --disable-progress-bar dbt_project sql_udfs orchestration
 
-# make bench SCENARIOS="day month wide year"
+# make bench SCENARIOS="day month forms wide year"
 bench: .venv/.installed
 	$(BIN)/python -m benchmarks.run $(SCENARIOS)
 

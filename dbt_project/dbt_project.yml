@@ -1,6 +1,5 @@
 name: cmsc
 profile: cmsc
-macro-paths: [macros, materializations]
 
 flags:
   send_anonymous_usage_stats: false
@@ -9,6 +8,11 @@ flags:
 models:
   cmsc:
     +materialized: table
+    # The analytics read the warehouse, and all the other models a batch. One database never holds both.
+    +enabled: "{{ not var('on_warehouse', false) }}"
+    analytics:
+      +enabled: "{{ var('on_warehouse', false) }}"
+      +persist_docs: {relation: true, columns: true}
     marts:
       +contract:
         enforced: true

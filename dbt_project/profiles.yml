@@ -1,10 +1,8 @@
-# A batch's database is in the memory of its process, under its folder's name. dbt takes the last part for the catalog's.
+# For plain `dbt` in a checkout: CMSC_DATABASE names the file that `cmsc dbt` has prepared.
 cmsc:
-  target: batch
+  target: cmsc
   outputs:
-    batch:
+    cmsc:
       type: duckdb
-      path: ":memory:{{ env_var('CMSC_BATCH', 'target') }}/memory"
-      # While DuckDB runs the large models, dbt renders the small ones.
+      path: "{{ env_var('CMSC_DATABASE', '../cmsc-home/dbt/cmsc.duckdb') }}"
       threads: 4
-      keep_open: false

@@ -1,7 +1,7 @@
 -- Rounding is half away from zero. DuckDB's `round` does that exactly on decimals, but `/` gives
 -- floats, so every division is made here, on integers.
 
--- Cutting off after one more digit keeps all that decides the rounding: 7 / 2 -> 35 -> 3.5 -> 4.
+-- The first decimal alone decides the rounding, so the division keeps just that: 7 / 2 is 70 // 2 = 35 tenths, or 4.
 create or replace macro rounded_quotient(dividend, divisor) as (
     ((dividend * 10 // divisor)::decimal(18, 0) * 0.1)::bigint
 );

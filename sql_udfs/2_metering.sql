@@ -39,7 +39,8 @@ create or replace macro rounded_mwh(kwh) as (
 create or replace macro factor_of(factor_e11) as (factor_e11::decimal(18, 0) * 0.00000000001);
 
 -- 3.1.4A: a quantity moved to the defined metering point. 200 MW at a 1 % loss is 198 MW.
--- The factor is an integer with 11 decimals, as a loss in per cent has 9. The first product fits in 64 bits.
+-- The factor is an integer with 11 decimals, as a loss in per cent has 9.
+-- Both branches give the same value; the first, for ordinary sizes, is faster because it fits in 64 bits.
 create or replace macro at_dmp(mw, factor_e11) as (
     case
         when mw between -999 and 999 and factor_e11 between 0 and 999999999999

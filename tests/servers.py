@@ -1,6 +1,7 @@
 """Shared by the tests that drive Dagster's real webserver and daemon."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-PATIENCE_SECONDS = 400
+PATIENCE_SECONDS = int(os.environ.get("CMSC_PATIENCE", "400"))  # for a machine that is busy
 
 
 def free_port():

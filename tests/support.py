@@ -16,10 +16,11 @@ from cmsc.faults import listed
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period
 from cmsc.runs.request import Request
-from cmsc.runs.settling import run_directly, settle
+from cmsc.runs.settling import settle
 from cmsc.store import Home
 from cmsc.store.reading import reading, selected
 from cmsc.store.tables import OUTPUTS
+from tests.direct import run_directly
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

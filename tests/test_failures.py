@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 from cmsc.cli.failures import explained, interrupted
@@ -21,6 +22,12 @@ def started(*arguments):
 
     command = [sys.executable, "-m", "cmsc", *map(str, arguments)]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c)
+
+
+def wait_until(process, ready):
+    while not ready():
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.01)
 
 
 def assert_stops_quietly(process):
@@ -44,7 +51,8 @@ def test_causes_that_run_in_a_circle_are_followed_once():
 @pytest.mark.slow
 def test_ctrl_c_ends_a_query_quietly(demo_home):
     process = started("sql", ENDLESS, "--home", demo_home)
-    time.sleep(5)
+    # The command's start takes under a second of work, so after three it is in the query.
+    wait_until(process, lambda: psutil.Process(process.pid).cpu_times().user > 3)
     assert_stops_quietly(process)
 
 
@@ -53,8 +61,7 @@ def test_ctrl_c_within_a_step_ends_settle_quietly_and_a_rerun_goes_on(demo_home,
     span = ("--from", DEMO_RANGE[0], "--to", DEMO_RANGE[1], "--partial")
     command = ("settle", demo_home / "demo-input", *span, "--home", tmp_path)
     process, log = started(*command), tmp_path / "logs" / "dagster.log"
-    while process.poll() is None and not (log.exists() and "STEP_START" in log.read_text()):
-        time.sleep(0.01)
+    wait_until(process, lambda: log.exists() and "STEP_START" in log.read_text())
     assert_stops_quietly(process)
     assert not list(tmp_path.glob("work/.unfinished-*"))
     assert "periods closed" in cmsc(*command).stdout

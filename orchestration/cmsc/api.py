@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -12,14 +13,16 @@ import pandas as pd
 from duckdb import DuckDBPyRelation
 
 from cmsc.analysis.diff import FLAT_LINES, comparing
+from cmsc.analysis.differences.reminders import after_settling
 from cmsc.analysis.explain import explain, moment_of
 from cmsc.analysis.explain.forms import as_text
+from cmsc.analysis.outcome import amendments_of, held_back, restatements_of, warnings_of
 from cmsc.analysis.query import querying
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.faults import CmscError, UsageError, listed
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import parse_day
-from cmsc.runs.day_plan import Plan, State
+from cmsc.runs.plan import State
 from cmsc.runs.request import Request
 from cmsc.runs.wording import why_not
 from cmsc.store import Home
@@ -27,7 +30,7 @@ from cmsc.store.reading import output_table, reading, selected
 
 __all__ = ["CmscError", "Warehouse", "open", "settle"]
 
-Day = date | str
+DateLike = date | str
 # pandas would make floats of whole numbers that have a null among them.
 DTYPES = dict.fromkeys(("tinyint", "smallint", "integer", "bigint"), "Int64") | {
     "boolean": "boolean",
@@ -47,8 +50,8 @@ class Warehouse:
         name: str,
         *,
         run: str | None = None,
-        first: Day | None = None,
-        last: Day | None = None,
+        first: DateLike | None = None,
+        last: DateLike | None = None,
         version: int | None = None,
     ) -> pd.DataFrame:
         """A published table, as `cmsc export` gives it: by default, each day's latest run."""
@@ -66,8 +69,8 @@ class Warehouse:
         old: str | None = None,
         new: str | None = None,
         *,
-        first: Day | None = None,
-        last: Day | None = None,
+        first: DateLike | None = None,
+        last: DateLike | None = None,
         participant: str | None = None,
     ) -> pd.DataFrame:
         """The lines that differ between two runs or versions, with their causes, as `cmsc diff` gives them."""
@@ -77,7 +80,7 @@ class Warehouse:
     def explain(
         self,
         name: str,
-        when: Day,
+        when: DateLike,
         hour: int | None = None,
         interval: int | None = None,
         *,
@@ -101,15 +104,18 @@ def settle(
     input: Path | str,
     home: Path | str | None = None,
     *,
-    first: Day | None = None,
-    last: Day | None = None,
+    first: DateLike | None = None,
+    last: DateLike | None = None,
     run: str = "preliminary",
-    as_of: Day | None = None,
+    as_of: DateLike | None = None,
     rules: Path | str | None = None,
     allow_gaps: bool = False,
     partial: bool = False,
     own_data: bool = False,
     date_order: str | None = None,
+    strict: bool = False,
+    force: bool = False,
+    reason: str | None = None,
 ) -> Warehouse:
     """As `cmsc settle`. If a day or period is refused, the others are published and `CmscError` lists the faults."""
     if not Path(input).is_dir():
@@ -118,22 +124,22 @@ def settle(
         raise UsageError(f"{date_order} is not a date order. Give dmy or mdy.")
     span = _day(first), _day(last)
     given: dict[str, Any] = {"run": _run(run), "as_of": _day(as_of), "rules": rules, "date_order": date_order}
-    given |= {"allow_gaps": allow_gaps, "partial": partial, "own_data": own_data}
+    given |= {"allow_gaps": allow_gaps, "partial": partial, "own_data": own_data, "strict": strict}
+    given |= {"force": force, "reason": reason, "command": f"cmsc.settle({str(input)!r}, run={run!r})"}
     request = Request.of(Home.open(home, create=True), input=input, **given)
     outcome = settle_with_dagster(request, *span)
 
-    plans = [*outcome.days, *outcome.periods]
-    unsettled = [f"{plan.label} is {plan.state}: {why_not(plan)}." for plan in plans if _is_held_up(plan)]
-    if not outcome.ok:
-        raise CmscError("\n".join([*listed(outcome.faults), *unsettled]))
-    noted = listed(warning for plan in plans if plan.settled and plan.issued for warning in plan.issued.warnings)
-    for message in (*outcome.warnings, *noted, *unsettled):
+    for note in (*amendments_of(request, outcome), *after_settling(request.home)):
+        logging.getLogger("cmsc").info(note)
+    # A restatement is announced although another day was refused.
+    told = [*warnings_of(request, outcome), "\n".join(restatements_of(request, outcome))]
+    for message in filter(None, [*told, *(held_back(outcome) if outcome.ok else [])]):
         warnings.warn(message, stacklevel=2)
+    if not outcome.ok:
+        refused = [plan for plan in (*outcome.days, *outcome.periods) if plan.state == State.REFUSED]
+        reasons = [f"{plan.label} is {plan.state}: {why_not(plan)}." for plan in refused]
+        raise CmscError("\n".join([*listed(outcome.faults), *reasons, *held_back(outcome)]))
     return Warehouse(request.home)
-
-
-def _is_held_up(plan: Plan) -> bool:
-    return not plan.settled and plan.state != State.NO_DATA
 
 
 def _frame(result: DuckDBPyRelation) -> pd.DataFrame:
@@ -149,7 +155,7 @@ def _run(run: str | None) -> str | None:
     return run
 
 
-def _day(day: Day | None) -> date | None:
+def _day(day: DateLike | None) -> date | None:
     if isinstance(day, str):
         return parse_day(day)
     return day and _plain_date(day)

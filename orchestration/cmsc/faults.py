@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -10,6 +11,7 @@ from difflib import get_close_matches
 from typing import Any
 
 FAULTS_SHOWN = 20
+ALIKE_SHOWN = 2
 
 
 class CmscError(Exception):
@@ -37,12 +39,15 @@ class Fault:
     last_day: date | None = None
     received: date | None = None  # a run dated before this cannot see the row
     unlisted: int = 0  # how many more of its kind were counted but not kept
+    doubt: bool = False  # a warning that the input may not be what was meant; --strict refuses its days
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
         column = f"column {self.column}" if self.column else ""
         place = ", ".join(part for part in (self.file, line, column) if part)
-        return f"{place}{': ' if place else ''}{self.cause}. {self.remedy}."
+        # A warning about a whole file comes as finished sentences, without a remedy of its own.
+        said = f"{self.cause}. {self.remedy}." if self.remedy else self.cause
+        return f"{place}: {said}" if place else said
 
     def touches(self, first: date, last: date, as_of: date) -> bool:
         seen = (self.received or date.min) <= as_of
@@ -71,6 +76,24 @@ def listed(faults: Iterable[Fault]) -> list[str]:
         total = len(ordered) + sum(fault.unlisted for fault in ordered)
         if more := total - min(len(ordered), FAULTS_SHOWN):
             lines.append(f"{file or 'The input'}: and {more:,} more, {total:,} faults in all.")
+    return lines
+
+
+def grouped(warnings: Iterable[Fault | str], more: str = "") -> list[str]:
+    """The first warnings of each kind, then a count of the rest, with `more` to say where they are listed."""
+    kinds: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for warning in warnings:
+        # Warnings of one kind end in the same advice, but for its names and numbers.
+        advice = re.split(r"[.?:] ", text := str(warning))[-1]
+        unlisted = warning.unlisted if isinstance(warning, Fault) else 0
+        kinds[re.sub(r"(?<= )\S*[A-Z]\S*|\S*\d\S*", "", advice)].setdefault(text, 1 + unlisted)
+    lines = []
+    for alike in kinds.values():
+        total = sum(alike.values())
+        shown = list(alike)[: total if total <= ALIKE_SHOWN + 1 else ALIKE_SHOWN]
+        lines += shown
+        if total > len(shown):
+            lines.append(f"and {total - len(shown):,} more like that. {more}".rstrip())
     return lines
 
 

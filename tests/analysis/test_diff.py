@@ -11,6 +11,8 @@ from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
 from tests.support import SHARED, Market, cmsc, csv_rows, needs_shared, settle_directly
 
+pytestmark = pytest.mark.slow
+
 LATE = {"received": "2012-11-05"}  # after the preliminary run of 15 October, and before its final run
 LATE_FOR_PERIOD = {"received": "2012-11-20"}
 
@@ -80,6 +82,7 @@ def test_each_kind_of_input_is_named_on_its_own_line_and_on_no_other(market):
     market.line("SCHEDULE", 150, 60, [], **LATE)
     market.add("offers", resource_id="OFFER", hour=10, product="energy", price=30, quantity_mw=250, **LATE)
     market.add("resources", resource_id="SOLD", participant_id="Q", kind="generator", zone="ONZN", **LATE)
+    market.line("GONE", 60, 60, [], interval=2)
     market.line("GONE", 120, 60, [], void=True, **LATE)
     market.resource("BROKEN", "generator")
     for price, when in ((34, {}), (37, LATE)):
@@ -118,7 +121,6 @@ def test_each_kind_of_input_is_named_on_its_own_line_and_on_no_other(market):
     assert "M-GAP, hour 10 interval 2: 5000 kWh in, 0 out → 6000 kWh in, 0 out" in details["P GAP cmsc"]
 
 
-@pytest.mark.slow
 def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
     eve = {"trading_date": date(2012, 10, 14)}
     market.resource("L", "load", mw=60)
@@ -131,7 +133,6 @@ def test_a_bid_of_the_day_before_is_the_cause_of_an_exclusion(market):
     assert line["detail"] == "energy curve, hour 24 of the day before: none → 90.00 to 250 MW (offers.csv, line 3)"
 
 
-@pytest.mark.slow
 def test_a_share_names_the_reading_or_export_that_moved_its_weight(market):
     generator(market, "G")
     market.resource("U", "non_dispatchable", "U", mw=120)
@@ -148,7 +149,6 @@ def test_a_share_names_the_reading_or_export_that_moved_its_weight(market):
     assert lines["T uplift"]["detail"] == "the market's withdrawals: 2980 → 4040"
 
 
-@pytest.mark.slow
 def test_a_case_and_a_period_amount_are_the_causes_of_their_manual_lines(tmp_path):
     market = Market(tmp_path, "2012-09-17")
     generator(market, "G")
@@ -164,7 +164,6 @@ def test_a_case_and_a_period_amount_are_the_causes_of_their_manual_lines(tmp_pat
     assert lines["P counterparty 4.8.1.1"]["detail"] == "item 4.8.1.1, P: 5.00 → 7.00 (period_amounts.csv, line 3)"
 
 
-@pytest.mark.slow
 def test_an_agreed_amount_moves_between_owners_with_the_claim_of_either(market):
     generator(market, "G", valid_to=market.day)
     market.event("G", "safety_or_law", case_id="C")
@@ -178,7 +177,6 @@ def test_an_agreed_amount_moves_between_owners_with_the_claim_of_either(market):
     assert (line["old_amount"], line["new_amount"], line["cause"]) == (-15, -10, "price")
 
 
-@pytest.mark.slow
 def test_two_versions_of_a_run_differ_by_the_rule_that_was_overridden(market):
     market.resource("G", "generator", mw=60)
     market.line("G", 120, 60, [(-10, 250)])
@@ -188,7 +186,6 @@ def test_two_versions_of_a_run_differ_by_the_rule_that_was_overridden(market):
     assert changed(market.home, "preliminary:2", "preliminary:1")["P G cmsc"]["change"] == -20
 
 
-@pytest.mark.slow
 def test_the_command_exits_1_on_a_difference_and_0_on_none(demo_home, tmp_path):
     day = ("--from", "2012-10-01", "--to", "2012-10-01", "--participant", "NORTHWATER", "--home", demo_home)
     rows = csv_rows(cmsc("diff", *day, "--format", "csv", "--xlsx", tmp_path / "diff.xlsx", status=1).stdout)
@@ -214,3 +211,19 @@ def test_the_command_exits_1_on_a_difference_and_0_on_none(demo_home, tmp_path):
 def test_a_bad_comparison_says_what_is_wrong(demo_home, runs, options, error, message):
     with pytest.raises(error, match=re.escape(message)):
         changed(demo_home, *runs, **options)
+
+
+def test_a_case_that_the_close_before_saw_otherwise_is_the_cause_of_the_next_periods_posting(market):
+    generator(market, "G")
+    market.event("G", "safety_or_law", case_id="C")
+    case = {"case_id": "C", "notice_received": "2012-10-16", "determined_on": "2012-10-30"}
+    market.add("cases", **case, amount=50)
+    market.add("cases", **case, amount=40, **LATE_FOR_PERIOD)
+    market.settle(months=2)
+    market.settle(months=2, run="final")
+    posting = changed(market.home, first=date(2012, 11, 1))["P G posting 3.5.6C"]
+    assert (str(posting["old_amount"]), str(posting["new_amount"])) == ("10.00", "0.00")
+    assert posting["detail"] == (
+        "case C, at the close before: determined on 2012-10-30 at 50.00 → determined on 2012-10-30 at 40.00 "
+        "(cases.csv, line 3)"
+    )

@@ -15,10 +15,12 @@ from cmsc.analysis.explain import explain
 from cmsc.analysis.explain.forms import as_text
 from cmsc.analysis.explain.picture import shaded, write_html
 from cmsc.faults import CmscError, UsageError
-from cmsc.rulebook import Period
+from cmsc.rulebook import Period, Rulebook
 from cmsc.settlement.units import EXCLUSIONS, RECOVERIES
 from cmsc.store import Home
 from tests.support import Market, cmsc, csv_rows, published
+
+pytestmark = pytest.mark.slow
 
 DAY, OCTOBER = date(2012, 10, 15), Period(2012, 10)
 
@@ -51,7 +53,7 @@ def test_the_printed_steps_add_up_to_the_stored_amount_under_every_rule(demo_hom
     groups = {}
     for taking in published(demo_home, "recoveries"):
         groups.setdefault(taking["section"], []).append(key(taking))
-    assert set(groups) == {unit.section for unit in (*EXCLUSIONS, *RECOVERIES)}
+    assert set(groups) == {unit.section for unit in (*EXCLUSIONS, *RECOVERIES) if Rulebook.load().value(unit.name, DAY)}
     groups["3.5.6"] = [k for k, line in lines.items() if line["price_limit"] is not None]
     groups["Reserve"] = [k for k, line in lines.items() if line["product"] != "energy"]
 

@@ -20,7 +20,8 @@ def settled(tmp_path_factory):
     market.add("dmp_factors", resource_id="OLD", method="correlation", value="0.99", valid_from="2011-10-14")
     market.add("dmp_factors", resource_id="SOUND", method="correlation", value="0.99", valid_from="2011-10-15")
     market.add("dmp_factors", resource_id="DRIFTED", method="loss", received="2012-10-20")
-    settle_directly(market.home, market.write())
+    market.add("schedules", resource_id="OLD", hour=1, product="energy", market_mw=120, dispatch_mw=120)
+    assert settle_directly(market.home, market.write()).ok
     return market
 
 
@@ -77,7 +78,9 @@ def test_a_noisy_synthetic_year_gives_back_its_known_losses(tmp_path):
                 if(resource_id = 'C', 0, true_mw * f * 1000) as injected_kwh,
                 if(resource_id = 'C', true_mw * f * 1000, 0) as withdrawn_kwh from truth) to '{folder}/meters.csv';
         copy (select resource_id, trading_date, hour, "interval", round(true_mw * (1 + noise * 0.00001), 3) as mw
-            from truth where n % 20 != 0) to '{folder}/telemetry.csv'"""
+            from truth where n % 20 != 0) to '{folder}/telemetry.csv';
+        copy (select resource_id, trading_date, hour, "interval", 'energy' as product,
+                true_mw as market_mw, true_mw as dispatch_mw from truth) to '{folder}/schedules.csv'"""
     )
     assert settle_directly(tmp_path / "home", folder).ok
     rows, _ = answer(tmp_path / "home", "factors", "derive")

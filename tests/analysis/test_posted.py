@@ -6,7 +6,7 @@ import pytest
 
 from cmsc.defs.assemble import assemble
 from cmsc.defs.partitions import range_tags
-from cmsc.defs.work import TODAY_TAG
+from cmsc.defs.tags import TODAY_TAG
 from cmsc.faults import CmscError
 from cmsc.store import DAY, PERIOD, Home
 from tests.analysis.studies import answer, folder_of
@@ -99,8 +99,8 @@ def test_the_schedule_posts_the_day_before_then_catches_up_and_skips_a_faulty_da
     assert schedule.default_status == dg.DefaultScheduleStatus.RUNNING
 
     def tick(day):
-        context = dg.build_schedule_context(scheduled_execution_time=datetime(2012, 10, day, 11, tzinfo=UTC))
-        [request] = schedule.evaluate_tick(context).run_requests
+        with dg.build_schedule_context(scheduled_execution_time=datetime(2012, 10, day, 11, tzinfo=UTC)) as context:
+            [request] = schedule.evaluate_tick(context).run_requests
         assert request.tags[TODAY_TAG] == f"2012-10-{day}"
         job = definitions.resolve_job_def(schedule.job_name)
         done = job.execute_in_process(QUIET, tags=request.tags, raise_on_error=False)
@@ -109,23 +109,27 @@ def test_the_schedule_posts_the_day_before_then_catches_up_and_skips_a_faulty_da
 
     assert tick(16) == (True, [15])
     assert tick(19) == (False, [15, 16, 18])
+    posted, _ = answer(tmp_path / "home", "export", "revised_schedules", "--from", "2012-10-15", "--to", "2012-10-16")
+    assert [(row["run"], row["dispatch_mw"]) for row in posted] == [("posted", "148.500")] * 2
 
 
 @pytest.mark.slow
 def test_dagster_posts_compliance_and_writes_the_report_that_the_period_links(settled):
     definitions = assemble(Home.open(settled.home))
+    checks = []
 
     def launch(job, kind, day):
         tags = range_tags(kind, "preliminary", day, day)
         done = definitions.resolve_job_def(job).execute_in_process(QUIET, tags=tags)
-        assert all(check.passed for check in done.get_asset_check_evaluations())
+        checks.extend((check.check_name, check.passed) for check in done.get_asset_check_evaluations())
         return {e.asset_key.path[0]: e.materialization.metadata for e in done.get_asset_materialization_events()}
 
     launch("post_compliance", DAY, settled.day)
     assert in_warehouse(settled.home, "select run, count(*) from compliance group by run") == [("preliminary", 4)]
+    assert sorted(checks) == [("deviations_exceed_the_deadband", True), ("one_deviation_an_interval", True)]
 
     page = settled.home / "reports" / "2012-10-preliminary.html"
-    assert launch("close_periods", PERIOD, date(2012, 10, 31))["manual_lines"]["report"].url == page.as_uri()
-    assert not page.exists()
+    assert launch("close_periods", PERIOD, date(2012, 10, 31))["manual_lines"]["report"].url == f"/reports/{page.name}"
     assert "period_report" in launch("close_and_report", PERIOD, date(2012, 10, 31))
     assert "CMSC for October 2012" in page.read_text()
+    assert len(checks) == 2, "a period that was not closed again has nothing to balance"

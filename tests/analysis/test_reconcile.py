@@ -9,8 +9,11 @@ from cmsc.analysis.reconcile import reconcile
 from cmsc.faults import CmscError, UsageError
 from cmsc.statements.files import refresh_statements
 from cmsc.store import Home
+from tests.desk.statements import changed
 from tests.statements.records import DAY, LAST_DAY, corrected_homes, run, statement
-from tests.support import cmsc, csv_rows
+from tests.support import Market, cmsc, csv_rows
+
+pytestmark = pytest.mark.slow
 
 # The operator's two paddings of one record, of a charge type that is not CMSC.
 PUBLISHED = [
@@ -45,11 +48,6 @@ def save(tmp_path):
     return save
 
 
-def changed(record, **fields):
-    """`changed(record, f6="1.00")` sets field 6."""
-    return "|".join(str(fields.get(f"f{number}", cell)) for number, cell in enumerate(record.split("|"), 1))
-
-
 def compare(home, *files, **options):
     return reconcile(Home.open(home), files, **options)
 
@@ -82,6 +80,7 @@ def test_a_cent_changed_a_line_removed_and_a_line_added_are_exactly_what_is_repo
     assert "Correction asked for: 92.49 1. Charge type 105, location GEN, hour 10, interval 2" in text
     assert "Amount (field 6) 100.01 100.00 OP(M) (field 28) 100.00 100.00" in text
     assert "price 40.00 $/MWh, market schedule 60.000 MW" in text
+    assert "it asks to be paid 7.51 less on 2 lines" in done.stderr
 
 
 def test_the_tolerance_is_inclusive_and_what_it_lets_pass_is_counted(home, preliminary, save):
@@ -140,12 +139,14 @@ def test_a_file_of_differences_alone_is_added_to_the_statement_before_it(home, p
     assert compare(home, differences).net == -400
 
 
-def test_uplift_by_the_interval_is_summed_and_needs_its_participant_named(home, save):
+def test_uplift_by_the_interval_is_summed_and_a_file_that_is_nobodys_needs_its_participant_named(home, save):
     first, *rest = statement(home, "T", run="preliminary").splitlines()[2:]
-    file = save([changed(first, f5=1, f6="-100.00"), changed(first, f5=2, f6="-200.00"), *rest])
+    file = save(
+        [changed(first, f5=1, f6="-100.00", f35="-13.00"), changed(first, f5=2, f6="-200.00", f35="-26.00"), *rest]
+    )
+    assert compare(home, file).rows == compare(home, file, participant="T").rows == []
     with pytest.raises(CmscError, match="--participant"):
-        compare(home, file)
-    assert compare(home, file, participant="T").rows == []
+        compare(home, save([changed(first, f6="-1.00", f35="-0.13")]))
 
 
 def test_a_manual_line_is_compared_whatever_its_comment(home, save):
@@ -185,6 +186,7 @@ def test_a_malformed_statement_names_each_line_and_field(home, preliminary, save
         changed(good, f8=""): "field 8 (Location ID)",
         changed(good, f9="X"): "field 9 (Settlement Type)",
         changed(good, f28="n/a"): "field 28 (Amount 1)",
+        changed(good, f35="none"): "field 35 (Tax Amount)",
         good[:30]: "the record has 6 fields, not 35",
         good.replace("|", ";"): "does not have `|` between its fields",
         "H|P|soon|final": "field 3 (Trading Date)",
@@ -215,3 +217,58 @@ def test_own_data_checks_the_shares_whose_pools_it_was_given_and_says_which_it_c
     assert (
         found.unchecked == 1 and "1 line of charge type 155, -100.00 in all, could not be checked" in found.warnings[0]
     )
+
+
+def test_tax_is_compared_and_a_cent_from_rounding_each_record_is_no_difference(home, preliminary, save):
+    first, second, third, *rest = preliminary
+    halves = [changed(third, f6="50.04", f35="6.51"), changed(third, f6="49.92", f35="6.49")]
+    halves.append(changed(third, f6="0.04", f35="0.01"))
+    found = compare(home, save([changed(first, f35="12.00"), changed(second, f34="0.05", f35=""), *halves, *rest]))
+    assert told(found, "difference", "tax_difference", "cause") == [
+        ("0.00", "-1.00", "the tax is 12.00, ours 13.00"),
+        ("0.00", "-8.00", "the tax rate is 0.05, ours 0.13; the tax is 5.00, ours 13.00"),
+    ]
+
+
+def test_a_statement_that_was_issued_again_is_never_added_to_the_first(home, preliminary, save):
+    wrong = [changed(preliminary[0], f6="90.00"), *preliminary[1:]]
+    with pytest.raises(CmscError, match="and a different one in"):
+        compare(home, save(wrong, "one.txt"), save(preliminary, "other.txt"))
+    found = compare(home, save(preliminary, "p_v10.txt"), save(wrong, "p_v9.txt"))
+    assert found.rows == [] and "p_v9.txt is replaced" in found.warnings[0]
+    assert compare(home, save(preliminary[:2], "part-1"), save(preliminary[2:], "part-2")).rows == []
+
+
+def test_a_folder_is_read_and_its_other_files_and_missing_days_are_named(home, preliminary, save, tmp_path):
+    save(preliminary), save(["Call Sam."], "todo.txt"), save(["%PDF"], "scan.pdf"), save(["x"], ".hidden")
+    done = run(home, "reconcile", tmp_path, "--from", "2012-10-13", "--to", "2012-10-16")
+    assert done.exit_code == 0 and "hidden" not in done.stderr
+    assert "todo.txt is skipped" in done.stderr and "scan.pdf is skipped" in done.stderr
+    assert "no statement of P for 2012-10-13 to 2012-10-14, 2012-10-16" in done.stderr
+
+
+def test_a_version_of_a_run_can_be_named(market, save):
+    market.resource("IMP", "import")
+    market.line("IMP", 12, 0, [(28, 12)])
+    market.settle()
+    file = save([statement(market.home, "P")])
+    market.tables["offers"][0]["price"] = 16
+    market.settle()
+    assert (compare(market.home, file).net, compare(market.home, file, run="preliminary:1").rows) == (-12, [])
+    with pytest.raises(CmscError, match="has no version 3"):
+        compare(market.home, file, run="preliminary:3")
+    with pytest.raises(UsageError, match="prelim is not a run"):
+        run(market.home, "reconcile", file, "--run", "prelim")
+
+
+def test_an_amendment_that_is_not_applied_is_named_beside_the_lines_that_it_could_touch(tmp_path, save):
+    market = Market(tmp_path, "2019-05-15")
+    market.resource("GEN", "generator", mw=60)
+    market.line("GEN", 0, 60, [(60, 100)])  # constrained on
+    market.line("GEN", 120, 60, [(20, 120)], hour=11)  # constrained off, twice
+    market.line("GEN", 120, 60, [], hour=11, interval=2)
+    market.settle()
+    on, off, explained = statement(market.home, "P", market.day).splitlines()[2:]
+    file = save([changed(on, f6="10.00"), changed(off, f6="20.00"), changed(explained, f6="30.00", f28="130.00")])
+    assert told(compare(market.home, file), "amendments") == [("MR-00414, Appendix 7.6",), ("Appendix 7.6",), ("None",)]
+    assert "not applied here: MR-00414" in run(market.home, "reconcile", file).stdout

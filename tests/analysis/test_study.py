@@ -57,6 +57,7 @@ def test_table_2_is_given_with_and_without_plants_that_differ_by_over_5_mw(study
         ("gas", 1, "2.000", "1.00", 1, "2.000", "1.00"),
         ("hydro", 1, "-6.000", "-6.00", 0, "0.000", None),
         ("fossil and hydro", 2, "-4.000", "-1.33", 1, "2.000", "1.00"),
+        ("fossil and adjusted hydro", 2, "-4.000", "-1.33", 1, "2.000", "1.00"),
         ("total", 2, "-4.000", "-1.33", 1, "2.000", "1.00"),
     ]
     assert "no telemetry or no revenue meter: WIND" in told
@@ -78,8 +79,15 @@ def test_the_workbook_and_the_page_hold_all_three_tables(settled, study):
     book, page = openpyxl.load_workbook(settled.home.parent / "s.xlsx"), (settled.home.parent / "s.html").read_text()
     assert book.sheetnames == ["Table 1", "Table 2", "Table 3"]
     assert book["Table 1"]["C2"].value == 98
-    assert page.count("<svg") == 3
+    assert page.count("<figure><div") == 3
     assert "−364.56" in page
+
+
+def test_the_studys_own_row_keeps_a_fossil_plant_however_far_it_differs(settled, tmp_path):
+    folder = folder_of(tmp_path / "in", telemetry=f"{TELEMETRY}GAS,2012-10-15,10,1,208,\nDAM,2012-10-15,10,1,93,\n")
+    tables, _ = answer(settled.home, "study", "dmp", "--table", 2, "--input", folder)
+    adjusted = {row["fuel"]: row["adjusted_mw"] for row in tables["table_2"]}
+    assert (adjusted["fossil and hydro"], adjusted["fossil and adjusted hydro"]) == ("0.000", "10.000")
 
 
 def test_a_plant_that_differs_by_exactly_5_mw_stays_in(settled, tmp_path):

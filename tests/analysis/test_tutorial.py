@@ -16,7 +16,8 @@ def transcript():
 
 
 def as_pattern(shown):
-    return "".join(r"(?:.*\n)*" if line == "…" else re.escape(line.rstrip()) + " *\n" for line in shown)
+    """A `…` stands for any lines or, within a line, for any text."""
+    return "".join(r"(?:.*\n)*" if line == "…" else re.escape(line).replace("…", ".*") + " *\n" for line in shown)
 
 
 @pytest.mark.slow
@@ -30,4 +31,4 @@ def test_the_tutorial_prints_what_it_shows(tmp_path):
         done = subprocess.run(command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == (int(following[1]) if following[0] == "echo $?" else 0), done.stderr
         assert re.fullmatch(as_pattern(shown), done.stdout), f"{command}\n{done.stdout}"
-    assert (tmp_path / "evidence.html").exists()
+    assert (tmp_path / "notice" / "explain" / "item-1-hour-9.html").exists()

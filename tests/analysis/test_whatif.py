@@ -14,9 +14,17 @@ from tests.statements.records import run
 from tests.support import Market, cmsc, csv_rows, settle_directly
 
 
+def example_market(folder):
+    """The study's market, and an import that is paid $30 for being constrained on under an outside reason code."""
+    market = study_market(folder)
+    market.resource("ON", "import", "I-ON", "NYSI")
+    market.line("ON", 0, 12, [(70, 12)], hour=13, reason_code="TLRe")
+    return market
+
+
 @pytest.fixture(scope="module")
 def settled(tmp_path_factory):
-    market = study_market(tmp_path_factory.mktemp("whatif"))
+    market = example_market(tmp_path_factory.mktemp("whatif"))
     market.settle()
     return market
 
@@ -45,17 +53,15 @@ def hashes(home):
 
 def test_no_change_gives_zero_everywhere(demo_home):
     rows, _ = answer(demo_home, "whatif", "--run", "preliminary")
-    assert {row["by"] for row in rows} == {"participant", "fuel", "section", "direction", "total"}
+    assert {row["by"] for row in rows} == {"participant", "fuel", "section", "direction", "total", "held"}
     assert all(row["settled"] == row["what_if"] and row["change"] == "0.00" for row in rows)
     assert {"3.5.2", "3.5.4", "3.9", "3.5.6B", "4.8.2.15"} <= set(changes(rows, "section", "settled"))
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[] if name == "one-more-zone" else pytest.mark.slow) for name in examples()]
-)
+@pytest.mark.parametrize("name", examples())
 @pytest.mark.slow
 def test_each_example_equals_the_difference_of_two_real_settlements(settled, tmp_path, name):
-    other = study_market(tmp_path)
+    other = example_market(tmp_path)
     other.settle(examples()[name].read_text())
     rows, _ = answer(settled.home, "whatif", "--rules", name)
     assert changes(rows) == really_changed(settled.home, other.home) != {}
@@ -69,6 +75,14 @@ def test_withholding_moves_the_money_from_the_pool_to_the_hour(settled, tmp_path
     assert changes(rows, "fuel", "cmsc") == {"import": -90}
     assert changes(rows, "participant", "postings") == {"I-MB": 90}
     assert openpyxl.load_workbook(tmp_path / "who.xlsx")["participant"]["A2"].value == "X"
+
+
+def test_an_event_without_a_case_is_priced_as_held_and_moves_no_money(settled, tmp_path):
+    # GAS is paid (52 − 40) × 98 / 12 = 98 for being constrained on.
+    events = "resource_id,trading_date,from_hour,to_hour,kind\nGAS,2012-10-15,10,10,safety_or_law\n"
+    done = run(settled.home, "whatif", "--input", folder_of(tmp_path / "extra", events=events))
+    assert " ".join(done.stdout.split()).endswith("G, GAS, 3.5.6C 0.00 -98.00 -98.00")
+    assert "Changes by" not in done.stdout
 
 
 def test_extra_rows_replace_stored_ones_are_seen_whenever_received_and_leave_the_home_alone(settled, tmp_path):
@@ -128,4 +142,4 @@ def test_bad_requests_say_what_is_wrong(settled, tmp_path):
 def test_the_examples_are_listed_without_a_home(tmp_path):
     listed = csv_rows(cmsc("whatif", "--examples", "--format", "csv", cwd=tmp_path).stdout)
     assert [row["name"] for row in listed] == list(examples())
-    assert len(listed) == 6
+    assert {"whole-credit-3.5.10", "either-way-3.5.4", "loss-1"} <= set(examples())

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing, contextmanager
-from datetime import date
+from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -92,7 +92,9 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
         with open_instance(Home.open(home)) as instance:
             starting, worker = wait_until(lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTING, "(pid"), 0.2)
             os.killpg(worker, signal.SIGKILL)
-            started, worker = wait_until(lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTED, 'step "days"'), 0.2)
+            started, worker = wait_until(
+                lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTED, '"days.load_batch"'), 0.2
+            )
             os.kill(worker, signal.SIGKILL)
             script("start", folder)
 
@@ -147,6 +149,11 @@ def test_a_password_that_is_wrong_or_badly_written_is_not_repeated(first_home, t
     message = cmsc("init", tmp_path, "--postgres-url", url.replace(urlsplit(url).password, password), status=1).stderr
     assert "postgres_url" in message
     assert "sesame" not in message
+
+
+def test_redis_does_not_hand_out_a_slow_batch_a_second_time(first_home):
+    with open_instance(first_home) as instance, instance.run_launcher.celery.connection() as broker:
+        assert broker.default_channel.visibility_timeout >= timedelta(7).total_seconds()
 
 
 def test_a_worker_says_so_when_redis_is_down(empty_database, tmp_path):

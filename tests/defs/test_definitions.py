@@ -1,10 +1,16 @@
 """The Dagster definitions and the dbt project."""
 
+import json
+from pathlib import Path
+
 import dagster as dg
 import pytest
 
-from cmsc.defs import dbt_runner
 from cmsc.defs.assemble import assemble
+from cmsc.defs.automation.schedules import run_schedule
+from cmsc.defs.automation.sensors import input_sensor, period_sensor
+from cmsc.defs.dbt import runner as dbt_runner
+from cmsc.defs.dbt.project import manifest_json
 from cmsc.defs.partitions import Partitions, launched
 from cmsc.engine.models import model, models_in
 from cmsc.faults import BrokenInvariant
@@ -13,12 +19,18 @@ from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS, Stage, open_batch
 from cmsc.store import Home
 
+pytestmark = pytest.mark.slow
+
 SCHEMA, LINEAGE = "dagster/column_schema", "dagster/column_lineage"
 
 
 @pytest.fixture(scope="module")
-def graph(tmp_path_factory):
-    definitions = assemble(Home.open(tmp_path_factory.mktemp("home"), create=True))
+def definitions(tmp_path_factory):
+    return assemble(Home.open(tmp_path_factory.mktemp("home"), create=True))
+
+
+@pytest.fixture(scope="module")
+def graph(definitions):
     dg.Definitions.validate_loadable(definitions)
     return definitions.resolve_asset_graph()
 
@@ -73,7 +85,7 @@ def test_a_range_of_partitions_may_span_runs_as_well_as_days():
 
 
 def test_every_model_and_column_is_described_and_dbt_sees_the_same_parents(empty_batch):
-    nodes = {node["name"]: node for node in dbt_runner.manifest_json()["nodes"].values()}
+    nodes = {node["name"]: node for node in manifest_json()["nodes"].values()}
     for name in models_in(*STAGING_FOLDERS, *MART_FOLDERS):
         built = [column for column, *_ in empty_batch.con.execute(f"describe {name}").fetchall()]
         assert nodes[name]["description"]
@@ -104,3 +116,26 @@ def test_dbt_refuses_a_mart_that_breaks_its_contract(tmp_path):
         batch.con.execute("drop table delivered_energy; create or replace macro rounded_mwh(kwh) as kwh / 1000")
         with pytest.raises(BrokenInvariant, match="enforced contract"):
             dbt_runner.invoke(["run", "--select", "delivered_energy"], batch.folder, batch.folder)
+
+
+def test_every_name_of_the_first_release_is_still_there(definitions, graph):
+    released = json.loads(Path(__file__).with_name("released_names.json").read_text())
+    repository = definitions.get_repository_def()
+    names = {
+        "assets": [key.to_user_string() for key in graph.get_all_asset_keys()],
+        "checks": [key.to_user_string() for key in graph.asset_check_keys],
+        "jobs": repository.job_names,
+        "schedules": [schedule.name for schedule in repository.schedule_defs],
+        "sensors": [sensor.name for sensor in repository.sensor_defs],
+    }
+    assert {kind: set(released[kind]) - set(now) for kind, now in names.items()} == {kind: set() for kind in released}
+
+
+def test_the_schedules_and_sensors_start_by_themselves_only_in_a_home_that_names_its_input(tmp_path):
+    def running(home):
+        automation = (run_schedule(home, "final"), input_sensor(home), period_sensor(home))
+        return {it.default_status.value for it in automation}
+
+    assert running(Home.open(tmp_path, create=True)) == {"STOPPED"}
+    (tmp_path / "cmsc.toml").write_text('input = "input"')
+    assert running(Home.open(tmp_path)) == {"RUNNING"}

@@ -13,6 +13,8 @@ import pytest
 from tests.conftest import DEMO_RANGE
 from tests.support import SHARED, all_published, cmsc, needs_shared
 
+pytestmark = pytest.mark.slow
+
 KILLS = int(os.environ.get("CMSC_KILLS", "3"))
 
 
@@ -29,7 +31,6 @@ def assert_mended_by_a_rerun(home, demo_home):
     assert len(list(home.glob("statements/*/*"))) >= 5
 
 
-@pytest.mark.slow
 def test_the_demo_gives_what_the_steps_give_without_dagster_and_a_second_run_never_imports_it(tmp_path, demo_home):
     shown = cmsc("demo", "--home", tmp_path).stdout
     assert "days settled" in shown and "periods closed" in shown and "Try next" in shown
@@ -50,7 +51,6 @@ def test_a_refused_day_exits_1_with_its_reason_and_wrong_usage_exits_2(market):
 
 
 @needs_shared
-@pytest.mark.slow
 def test_every_worked_case_matches_to_the_cent():
     command = [sys.executable, SHARED / "compare.py", *sorted((SHARED / "cases").iterdir())]
     done = subprocess.run(
@@ -59,14 +59,12 @@ def test_every_worked_case_matches_to_the_cent():
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.slow
 def test_two_settles_at_once_publish_each_day_once(tmp_path, demo_home):
     both = [subprocess.Popen(settle_command(demo_home / "demo-input", tmp_path)) for _ in range(2)]
     assert [process.wait() for process in both] == [0, 0]
     assert_mended_by_a_rerun(tmp_path, demo_home)
 
 
-@pytest.mark.slow
 def test_after_kill_9_at_any_moment_a_rerun_equals_a_clean_run(tmp_path, demo_home):
     """CMSC_KILLS=50 tries more moments."""
     started = time.monotonic()
@@ -81,7 +79,6 @@ def test_after_kill_9_at_any_moment_a_rerun_equals_a_clean_run(tmp_path, demo_ho
         shutil.rmtree(home)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("largest_file", [10_000, 300_000])
 def test_a_disk_that_takes_no_more_gives_a_clear_error_and_a_rerun_mends_it(tmp_path, demo_home, largest_file):
     def limit():

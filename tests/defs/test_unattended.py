@@ -1,64 +1,77 @@
 """The schedules and sensors, driven over simulated dates. Every run that they ask for is really made."""
 
+import errno
+import os
 from datetime import date, datetime, time
+from pathlib import Path
 
 import dagster as dg
 import pytest
 
-from cmsc.defs.assemble import DAYS_JOB, PERIODS_JOB, assemble
-from cmsc.defs.automation import GROWING, input_sensor, period_sensor
+from cmsc.defs.assemble import assemble
+from cmsc.defs.automation.sensors import input_sensor, period_sensor
+from cmsc.defs.automation.ticks import GROWING
 from cmsc.defs.instance import open_instance
+from cmsc.defs.jobs import DAYS_JOB, PERIODS_JOB
+from cmsc.defs.launch import settle_with_dagster
 from cmsc.defs.partitions import launched
 from cmsc.rulebook import days_between
 from cmsc.rulebook.calendar import EST
+from cmsc.runs.agenda import folder_state
+from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
-from tests.support import Market, all_published, settle_directly
+from tests.defs.markets import trading
+from tests.statements.records import run as command
+from tests.support import all_published, settle_directly
 
 D = date.fromisoformat
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 class Operator:
     """Stands in for the daemon's clock."""
 
-    def __init__(self, market, settings="quiet_seconds = 0\n"):
-        market.home.mkdir()
-        (market.home / "cmsc.toml").write_text(f'input = "{market.write()}"\npartial = true\n{settings}')
+    def __init__(self, market, quiet_seconds=0, partial=True, launching=True):
+        market.home.mkdir(exist_ok=True)
+        settings = f'input = "{market.write()}"\npartial = {str(partial).lower()}\nquiet_seconds = {quiet_seconds}'
+        (market.home / "cmsc.toml").write_text(settings)
+        self.launching = launching
         self.home = Home.open(market.home, create=True)
         self.definitions, self.instance = assemble(self.home), open_instance(self.home)
-        self.jobs = {job.name: job for job in self.definitions.jobs}
         self.today, self.cursors, self.said = None, {}, {}
 
     def schedule(self, run):
-        now = datetime.combine(self.today, time(6), EST)
-        context = dg.build_schedule_context(self.instance, now, repository_def=self.definitions.get_repository_def())
-        return self.launch(DAYS_JOB, run, self.definitions.resolve_schedule_def(f"{run}_run").evaluate_tick(context))
+        now, repository = datetime.combine(self.today, time(6), EST), self.definitions.get_repository_def()
+        # A context that is left open keeps its instance as Dagster's current one, and breaks later tests.
+        with dg.build_schedule_context(self.instance, now, repository_def=repository) as context:
+            tick = self.definitions.resolve_schedule_def(f"{run}_run").evaluate_tick(context)
+        return self.launch(DAYS_JOB, run, tick)
 
     def sensor(self, make, job):
-        context = dg.build_sensor_context(self.instance, self.cursors.get(job), definitions=self.definitions)
-        tick = make(self.home, self.jobs[job], lambda: self.today).evaluate_tick(context)
+        with dg.build_sensor_context(self.instance, self.cursors.get(job), definitions=self.definitions) as context:
+            tick = make(self.home, lambda: self.today).evaluate_tick(context)
         self.cursors[job] = tick.cursor
         return self.launch(job, job, tick)
 
     def launch(self, job, asker, tick):
         self.said[asker] = tick.skip_message
-        for request in tick.run_requests:
+        for request in tick.run_requests if self.launching else []:
             ran = self.definitions.resolve_job_def(job)
-            ran.execute_in_process(instance=self.instance, tags=request.tags, raise_on_error=False)
+            ran.execute_in_process(QUIET, instance=self.instance, tags=request.tags, raise_on_error=False)
         return [f"{run} {day}" for r in tick.run_requests for run, days in launched(r.tags).items() for day in days]
+
+    def colours(self, *keys, asset="cmsc_lines"):
+        node = self.definitions.resolve_asset_graph().get(dg.AssetKey(asset))
+        statuses = self.instance.get_status_by_partition(node.key, keys, node.partitions_def)
+        return [statuses[key].value if statuses[key] else "MISSING" for key in keys]
+
+    def changes(self):
+        return self.sensor(input_sensor, DAYS_JOB)
 
     def tick(self, today):
         self.today = today
         scheduled = self.schedule("preliminary") + self.schedule("final") if today.weekday() < 5 else []
-        return scheduled + self.sensor(input_sensor, DAYS_JOB) + self.sensor(period_sensor, PERIODS_JOB)
-
-
-def trading(tmp_path, first, *others):
-    market = Market(tmp_path, first)
-    market.resource("G", "generator", mw=60)
-    market.line("G", 120, 60, [(28, 120)])
-    for table in ("meters", "prices", "schedules", "offers"):
-        market.tables[table] += [row | {"trading_date": day} for day in others for row in market.tables[table]]
-    return market
+        return scheduled + self.changes() + self.sensor(period_sensor, PERIODS_JOB)
 
 
 @pytest.mark.slow
@@ -97,21 +110,95 @@ def test_a_refused_day_is_red_beside_a_green_one_until_its_file_is_mended(tmp_pa
     operator.today = D("2012-11-14")
     assert operator.schedule("preliminary") == ["preliminary 2012-10-30", "preliminary 2012-10-31"]
     keys = ["2012-10-30|preliminary", "2012-10-31|preliminary"]
-
-    def colours():
-        node = operator.definitions.resolve_asset_graph().get(dg.AssetKey("cmsc_lines"))
-        statuses = operator.instance.get_status_by_partition(node.key, keys, node.partitions_def)
-        return [statuses[key].value for key in keys]
-
-    assert colours() == ["MATERIALIZED", "FAILED"]
+    assert operator.colours(*keys) == operator.colours(*keys, asset="delivered_energy") == ["MATERIALIZED", "FAILED"]
     assert operator.tick(operator.today) == []
     market.tables["offers"].append(offer)
     market.write()
     assert operator.tick(operator.today) == ["preliminary 2012-10-31", "preliminary 2012-10-01"]
-    assert colours() == ["MATERIALIZED", "MATERIALIZED"]
+    assert operator.colours(*keys) == ["MATERIALIZED", "MATERIALIZED"]
     assert list(operator.home.catalog.current(PERIOD)) == [("preliminary", D("2012-10-31"))]
     figures = operator.instance.get_latest_materialization_event(dg.AssetKey("cmsc_lines")).asset_materialization
     assert (figures.metadata["dagster/row_count"].value, figures.metadata["dollars"].value) == (1, 60)
+
+
+@pytest.mark.slow
+def test_a_frozen_run_turns_green_again_when_a_typo_is_mended_to_another_value(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    operator, keys = Operator(market), ["2012-10-15|preliminary", "2012-10-15|final"]
+    for run in ("preliminary", "final"):
+        market.settle(run=run)
+    operator.today, reading = D("2012-12-03"), market.tables["meters"][0]
+    for kwh, colour in (("12O000", "FAILED"), (120001, "MATERIALIZED")):
+        reading["withdrawn_kwh"] = kwh
+        market.write()
+        assert operator.changes() == ["preliminary 2012-10-15", "final 2012-10-15"]
+        assert operator.colours(*keys) == [colour] * 2
+    assert [version.run for version in operator.home.catalog.history(DAY) if version.number == 2] == ["final"]
+    assert operator.changes() == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mended_by", ["the sensor", "settle"])
+def test_a_day_that_only_a_mistyped_date_made_is_missing_again_once_that_is_mended(tmp_path, mended_by):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    market.add("meters", meter_id="M-G", hour=1, injected_kwh="x", trading_date="2012-10-05")
+    operator = Operator(market, partial=False)
+    operator.today = D("2012-10-29")
+    assert operator.changes() == ["preliminary 2012-10-05"]
+    assert operator.colours("2012-10-05|preliminary") == ["FAILED"]
+    market.tables["meters"].pop()
+    market.write()
+    if mended_by == "settle":
+        assert settle_with_dagster(Request.of(operator.home)).ok
+    else:
+        assert operator.changes() == ["preliminary 2012-10-05"]
+    assert operator.colours("2012-10-05|preliminary") == ["MISSING"]
+    assert not operator.home.catalog.refusals(DAY)
+
+
+@pytest.mark.slow
+def test_a_correction_whose_run_failed_is_tried_again_and_signed_by_the_sensor(tmp_path, monkeypatch):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2012-10-22")
+    operator = Operator(market)
+    operator.today = D("2012-10-29")
+
+    def full(descriptor):
+        if Path(f"/proc/self/fd/{descriptor}").resolve().is_relative_to(operator.home.published):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "fsync", full)
+        assert operator.changes() == ["preliminary 2012-10-15"]
+    assert market.rows("cmsc_lines", "amount") == ["60.00"]
+    assert operator.changes() == ["preliminary 2012-10-15"]
+    assert market.rows("cmsc_lines", "amount") == ["48.00"]
+    signature = operator.home.catalog.history(DAY)[-1].signature
+    assert (signature.command, signature.reason) == ("sensor input_changes", "The input or the rules changed.")
+    assert operator.changes() == []
+
+
+def test_a_locked_run_is_left_alone_and_the_sensor_looks_again_when_it_is_unlocked(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    span = ("--from", "2012-10-15", "--to", "2012-10-15")
+    command(market.home, "lock", *span)
+    market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2012-10-22")
+    operator = Operator(market, launching=False)
+    operator.today = D("2012-10-29")
+    assert operator.changes() == []
+    command(market.home, "lock", *span, "--undo")
+    assert operator.changes() == ["preliminary 2012-10-15"]
+
+
+def test_a_change_to_sources_toml_alone_is_noticed(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    request = Request.of(Home.open(market.home, create=True), input=market.write())
+    before = folder_state(request)[0]
+    (market.input / "sources.toml").write_text("# none yet")
+    assert folder_state(request)[0] != before
 
 
 def test_a_correction_that_no_unfrozen_run_can_see_is_reported_and_reruns_nothing(tmp_path):
@@ -126,7 +213,7 @@ def test_a_correction_that_no_unfrozen_run_can_see_is_reported_and_reruns_nothin
 
 
 def test_nothing_is_settled_while_a_file_is_still_changing(tmp_path):
-    operator = Operator(trading(tmp_path, "2012-10-15"), settings="quiet_seconds = 3600\n")
+    operator = Operator(trading(tmp_path, "2012-10-15"), quiet_seconds=3600)
     assert operator.tick(D("2012-10-29")) == []
     assert operator.said["preliminary"] == operator.said[DAYS_JOB] == GROWING
     assert operator.home.catalog.history(DAY) == []

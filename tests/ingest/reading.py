@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from cmsc.engine import literal, records
+from cmsc.ingest.layouts.sources import parse_sources, read_as
 from cmsc.ingest.parts import InputFile, Part, ReadOptions, stored_rows
 from cmsc.ingest.read import read_file
 from cmsc.ingest.tables import TABLES
@@ -43,11 +44,13 @@ class Reader:
         [result] = self.all(holds, content, **options)
         return result
 
-    def all(self, holds, content, date_order=None):
+    def all(self, holds, content, date_order=None, entry="", name="input"):
+        """`entry` is the rest of the file's entry in sources.toml."""
         path, out = self.folder / "input", self.folder / "out"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         options = ReadOptions(Decimal(2000), EVENT_KINDS, date_order)
-        parts = read_file(self.con, InputFile(path, path.name, holds), out, options)
+        entries = parse_sources(f'[[source]]\nfiles = "*"\ntable = "{holds}"\n{entry}') if entry else [None]
+        parts = read_file(self.con, InputFile(path, name, holds, read_as(name, entries[0])), out, options)
         return [self._result(part, out / part.parquet) for part in parts]
 
     def parquet(self, query):
@@ -60,13 +63,18 @@ class Reader:
 
     def _result(self, part, path):
         table = TABLES[part.table]
-        declared = [*((c.name, c.sql_type) for c in table.stored), ("line", "INTEGER")]
+        declared = [(c.name, c.sql_type) for c in table.stored]
+        declared += [("half", "VARCHAR"), ("heading", "VARCHAR"), ("line", "INTEGER"), ("member", "INTEGER")]
         written, scan = literal(path), stored_rows(table, [path])
         assert self._types(scan) == declared
-        assert set(self._types(written)) <= set(declared)
-        rows = records(self.con, f"from {scan}")
+        assert {each for each in self._types(written) if each[0] in dict(declared)} <= set(declared)
+        rows = records(self.con, f"select * exclude (member) from {scan} where member = {part.member}")
         assert len(rows) == part.rows
         lines = [row.pop("line") or part.first_line + at for at, row in enumerate(rows)]
+        for row in rows:
+            for name in ("half", "heading"):
+                if row[name] is None:
+                    del row[name]
         order = sorted(range(len(rows)), key=lines.__getitem__)
         return Result(part, [rows[at] for at in order], sorted(lines))
 

@@ -111,7 +111,7 @@ def test_a_timestamp_that_ends_no_interval_is_refused(read, cell):
 def test_coarse_timestamps_do_not_pass_for_five_minute_readings(read, minutes):
     fault = stamps(read, *(datetime(2012, 10, 1) + timedelta(minutes=minutes * n) for n in range(1, 25))).fault
     assert days(fault) == ("2012-10-01", "2012-10-01")
-    assert "more than five minutes apart" in fault.cause
+    assert f"{minutes} minutes apart" in fault.cause
 
 
 def hourly(day, skipped, meter="M"):

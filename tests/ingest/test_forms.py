@@ -180,7 +180,24 @@ def test_a_plain_number_is_read_exactly_however_it_is_padded(read, written):
     assert result.rows[0]["injected_kwh"] == Decimal(written.strip('"'))
 
 
-@pytest.mark.parametrize("last_row", ["M1,2012-10-01,1.5,1,0.5,0", "M1,12-10-01,1,1,0.5,0", "M1,2012-10-01,1,1,1_0,0"])
-def test_a_cell_that_a_cast_would_take_is_refused_far_into_a_plain_file(read, last_row):
-    result = read("meters", f"{METERS}{ROW * 100_000}{last_row}\n")
-    assert [fault.line for fault in result.faults] == [100_002]
+@pytest.mark.parametrize("cells", ["2012-10-01,1.5,1,5", "12-10-01,1,1,5", "2012-10-01,25,1,5", "2012-02-30,1,1,5"])
+def test_a_bad_cell_is_refused_far_into_a_plain_file(read, cells):
+    result = read("meters", f"{METERS}{ROW * 50_000}M1,{cells},0\n")
+    assert [fault.line for fault in result.faults] == [50_002]
+
+
+def test_a_stray_quote_in_the_header_hides_no_row(read):
+    result = read("meters", METERS.replace("\n", ',""note\n') + ROW.replace("\n", ',"a"\n') * 2)
+    assert (result.lines, result.faults) == ([2, 3], [])
+
+
+def test_a_row_that_is_all_in_a_column_that_is_not_read_is_not_an_empty_row(read):
+    result = read("meters", f"note,{METERS}x,{ROW}x;{ROW.replace(',', ';')}")
+    assert (result.lines, result.fault.line) == ([2], 3)
+
+
+def test_a_large_plain_file_keeps_its_defaults_its_half_and_its_lines(read):
+    rows = "G1,2012-10-01,1,,energy,1.5,\n" * 40_000 + "G2,2012-10-01,2,3,10S,0,true\n"
+    result = read("schedules", f"Made today\nresource_id,trading_date,hour,interval,product,market_mw,void\n{rows}")
+    found = [(row["interval"], row["market_mw"], row["void"], row["half"]) for row in result.rows[-2:]]
+    assert (found, result.lines[-1]) == ([(None, Decimal("1.5"), False, "market"), (3, 0, True, "market")], 40_003)

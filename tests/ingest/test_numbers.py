@@ -59,9 +59,14 @@ def test_what_is_not_quite_a_number_is_refused(read):
     assert [fault.cause for fault in result.faults] == [f"'{cell}' is not a number" for cell in cells]
 
 
-@pytest.mark.parametrize("cell", ["1_000", "1e-5", "0.0001", "0x10"])
-def test_the_quick_way_takes_nothing_that_a_cast_would_bend(read, cell):
-    assert not read("meters", f"{METERS}M,2012-10-01,1,1,{cell},0\n").was_quick
+@pytest.mark.parametrize(
+    ("cell", "told"), [("1_000", "number"), ("0x10", "number"), ("1e-5", "rounded"), ("0.0001", "rounded")]
+)
+def test_a_cell_that_a_cast_would_bend_is_noticed_below_plain_rows(read, cell, told):
+    result = read("meters", METERS + "M,2012-10-01,1,1,1,0\n" * 300 + f"M,2012-10-01,1,1,{cell},0\n")
+    [message] = map(str, (*result.faults, *result.part.warnings))
+    assert told in message
+    assert "line 302, column injected_kwh" in message
 
 
 @pytest.mark.parametrize(

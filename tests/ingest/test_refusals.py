@@ -165,9 +165,9 @@ def test_a_file_that_cannot_be_trusted_refuses_every_day(read, content, words):
 
 def test_a_failed_write_is_not_blamed_on_the_file(read, monkeypatch):
     parquet = read.parquet("select 'M' as meter_id")
-    monkeypatch.setattr(job.Job, "new_path", lambda self, suffix: self.scratch / "gone" / suffix)
+    monkeypatch.setattr(job.FileReader, "new_path", lambda self, suffix: self.scratch / "gone" / suffix)
     for content in (METERS + GOOD, parquet):
-        with pytest.raises(duckdb.IOException):
+        with pytest.raises((duckdb.IOException, OSError)):
             read("meters", content)
 
 

@@ -77,7 +77,7 @@ def test_a_bad_price_in_the_xml_refuses_its_day_and_an_unknown_zone_warns(read):
         ('<!DOCTYPE d [<!ENTITY five "5">]>' + price_report({"Ontario": ["&five;"]}), "never resolved"),
         ("<html>Not found</html>", "no DeliveryDate"),
         (price_report({"Ontario": ["5"]}).replace("<Interval>1</Interval>", ""), "no Interval"),
-        ("<a>" * 50, "20 levels"),
+        ("<a>" * 300 + "</a>" * 300, "not well formed"),
         (" " * (limits.XML_BYTES + 1), "larger than 10 MB"),
     ],
     ids=range(6),

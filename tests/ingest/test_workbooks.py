@@ -110,6 +110,34 @@ def test_a_workbook_past_the_limits_is_refused(read, member, addition, words):
     assert words in read("meters", edited(workbook({"s": READINGS}), member, b"?>", b"?>" + addition)).fault.cause
 
 
-def test_a_damaged_workbook_of_unknown_tables_refuses_every_day(read):
-    result = read(WORKBOOK, workbook({"meters": READINGS})[:-100])
-    assert (result.part.table, days(result.fault)) == ("resources", (None, None))
+def test_a_damaged_workbook_is_a_warning_unless_it_belongs_to_a_table(read):
+    content = workbook({"meters": READINGS})[:-100]
+    result = read(WORKBOOK, content)
+    assert (result.faults, result.part.doubts) == ([], ())
+    assert "The workbook is not read. The file is cut off" in result.part.warnings[0]
+    assert days(read("meters", content).fault) == (None, None)
+
+
+def test_a_formula_that_a_program_stored_as_zero_is_not_a_zero_until_a_spreadsheet_has_saved_it(read):
+    content = workbook({"s": READINGS}, lambda _, sheet: sheet.write_formula("E2", "=60*1000"))
+    fault = read("meters", content).fault
+    assert (fault.column, "never calculated" in fault.cause) == ("injected_kwh", True)
+    assert read("meters", edited(content, "xl/workbook.xml", b'fullCalcOnLoad="1"', b"")).column("injected_kwh") == [0]
+
+
+def test_a_merged_cell_holds_for_all_its_rows_unless_it_is_a_quantity_to_be_summed(read):
+    def finish(book, sheet):
+        sheet.merge_range("A1:F1", "October")
+        sheet.merge_range("A3:A5", "M")
+        sheet.merge_range("D3:D4", 7, book.add_format())
+        sheet.merge_range("E4:E5", 500, book.add_format())
+
+    rows = [[], READINGS[0], *([None, date(2012, 10, 1), hour, 1, 1, 0] for hour in (1, 2, 3))]
+    result = read("meters", workbook({"s": rows}, finish))
+    assert (result.column("meter_id"), result.column("interval")) == (["M", "M"], [7, 7])
+    assert (result.fault.line, "merged" in result.fault.cause) == (5, True)
+
+
+def test_a_hidden_sheet_is_named_and_not_read(read):
+    result = read("meters", workbook({"Oct": READINGS, "Meters old": READINGS}, lambda _, sheet: sheet.hide()))
+    assert (result.part.sheet, result.part.warnings) == ("Oct", ("Sheet 'Meters old' is not read: it is hidden.",))

@@ -54,6 +54,10 @@ def parser(column):
     return (lambda text: text == "true") if column == "void" else str
 
 
+def parsed(cells):
+    return Row({column: parser(column)(text) for column, text in cells.items() if text})
+
+
 def spread(table, row):
     """An hourly row as its twelve intervals."""
     if "interval" not in KEYS[table] or row["interval"]:
@@ -63,9 +67,9 @@ def spread(table, row):
 
 
 class Inputs:
-    def __init__(self, folder):
+    def __init__(self, folder=None):
         self.rows = defaultdict(list)  # by table and trading day, which is None in an undated table
-        for path in sorted(folder.rglob("*.csv")):
+        for path in sorted(folder.rglob("*.csv")) if folder else ():
             names = reversed(path.relative_to(folder).parts)
             if table := next((table for name in names for table in KEYS if name.startswith(table)), None):
                 self.read(table, path)
@@ -73,7 +77,7 @@ class Inputs:
     def read(self, table, path):
         with path.open(newline="", encoding="utf-8") as file:
             for cells in csv.DictReader(file):
-                row = Row({column: parser(column)(text) for column, text in cells.items() if text})
+                row = parsed(cells)
                 self.rows[table, row["trading_date"]] += spread(table, row)
 
     def days(self):

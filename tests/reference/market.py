@@ -10,6 +10,7 @@ from tests.reference.inputs import Refused
 from tests.reference.totalization import net_energy
 
 CONVERTED_FROM = date(2003, 8, 2)
+DEADBAND_MW = 15
 
 
 def needed(table, key, what):
@@ -40,6 +41,18 @@ class MarketDay:
         self.has_data = bool(readings or self.own_schedules)
         links = inputs.valid("totalization", as_of, day) if self.has_data else []
         self.energy = net_energy(self.resources, links, readings, allow_gaps)
+        self.check_schedules_are_whole(allow_gaps)
+
+    def check_schedules_are_whole(self, allow_gaps):
+        scheduled = {(resource_id, hour) for resource_id, hour, _, product in self.own_schedules if product == "energy"}
+        running = Counter(
+            (resource_id, hour)
+            for (resource_id, hour, _), (net, _) in self.energy.items()
+            if 12 * net * {"generator": 1, "load": -1}.get(self.resources[resource_id]["kind"], 0) > DEADBAND_MW
+        )
+        for ran in (ran for ran, intervals in running.items() if intervals == 12):
+            if not self.own_schedules or ((*ran, "energy") in self.offers and ran not in scheduled and not allow_gaps):
+                raise Refused(f"{ran[0]} ran in hour {ran[1]} without a schedule")
 
     def converted(self, resource_id, mw):
         """3.1.4A: a quantity at the defined metering point."""

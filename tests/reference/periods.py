@@ -1,8 +1,7 @@
 """A billing period's postings and its 4.8 shares."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
-from tests.reference.dates import month_end
 from tests.reference.exact import decimal, rounded, split
 from tests.reference.inputs import Refused
 from tests.reference.recoveries import REDISTRIBUTED_UNDER
@@ -32,33 +31,42 @@ def shares_of_market(pool, weights, market_mwh):
     return {name: rounded(pool * weight / (12 * market_mwh), 2) for name, weight in weights.items()}
 
 
-def due(claims, cases, end):
-    """The claims that the period ending on `end` posts."""
-    determined = {
-        case_id for case_id, case in cases.items() if case["determined_on"] and month_end(case["determined_on"]) == end
+def determined(cases, end):
+    """The amount of each case that these rows put in the period ending on `end`, or before it."""
+    return {
+        name: case["amount"] for name, case in cases.items() if case["determined_on"] and case["determined_on"] <= end
     }
-    return [claim for claim in claims if claim.period_end == end or claim.case_id in determined]
 
 
-def postings(claims, cases):
-    """What is taken, by participant, resource and section."""
-    by_case = defaultdict(list)
-    for claim in claims:
-        by_case[claim.case_id].append(claim)
-    posted = Counter()
-    for case_id, its_claims in by_case.items():
-        taken = Counter()
-        for claim in its_claims:
-            taken[claim.participant_id, claim.resource_id, claim.section] += claim.taken
-        amount = cases[case_id]["amount"] if case_id else None
-        if amount is not None:
-            if amount > sum(claim.taken + claim.unclaimed for claim in its_claims):
-                raise Refused(f"case {case_id} takes more than its lines were paid")
-            if amount and not taken.total():
-                raise Refused(f"case {case_id} has an amount, but no claim to split it by")
-            taken = split(amount, taken) if amount else {}
-        posted.update(taken)
+def due(claims, now, before, end):
+    """The claims that the period ending on `end` posts for. `now` and `before` are as `determined` gives them."""
+    changed = {name for name, _ in now.items() ^ before.items()}
+    return [claim for claim in claims if claim.period_end == end or claim.case_id in changed]
+
+
+def postings(claims, now, before):
+    """What is taken, by participant, resource and section: of each case, its whole less what it had taken before."""
+    posted = taken_by([claim for claim in claims if claim.period_end], None)
+    for case_id in {claim.case_id for claim in claims} - {None}:
+        its_claims = [claim for claim in claims if claim.case_id == case_id]
+        if case_id in now:
+            posted.update(taken_by(its_claims, now[case_id]))
+        if case_id in before:
+            posted.subtract(taken_by(its_claims, before[case_id]))
     return posted
+
+
+def taken_by(claims, amount):
+    taken = Counter()
+    for claim in claims:
+        taken[claim.participant_id, claim.resource_id, claim.section] += claim.taken
+    if amount is None:
+        return taken
+    if amount > sum(claim.taken + claim.unclaimed for claim in claims):
+        raise Refused(f"a case of {amount} takes more than its lines were paid")
+    if amount and not taken.total():
+        raise Refused(f"a case of {amount} has no claim to split it by")
+    return Counter(split(amount, taken) if amount else {})
 
 
 def period_lines(end, posted, period_amounts, share_out, own_data):

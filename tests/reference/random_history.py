@@ -44,16 +44,19 @@ class History:
         for received in self.late_dates(day, share):
             self.add(table, key, draw(), received, void=optional and self.chance(0.4))
 
-    def revised_hour(self, table, key, draw, *, optional=False, hourly=0.5, share=0.3):
+    def revised_hour(self, table, key, draw, *, optional=False, never_empty=False, hourly=0.5, share=0.3):
         """As `revised`, for an hour that comes whole or by interval. `draw` is told how many intervals."""
+        kept = []  # no void names these
 
         def add_hour(received, whole):
             if self.chance(hourly):
                 intervals = [None]
             else:
                 intervals = self.rng.sample(range(1, 13), 12 if whole else self.rng.randint(1, 6))
+            if never_empty and not received:
+                kept.extend([None, intervals[0] or 1])
             for interval in intervals:
-                void = optional and received and self.chance(0.3)
+                void = optional and received and self.chance(0.3) and interval not in kept
                 self.add(table, key | {"interval": interval}, draw(1 if interval else 12), received, void)
 
         add_hour(None, whole=not optional)

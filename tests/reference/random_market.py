@@ -127,9 +127,11 @@ class RandomMarket(History):
                 for hour in TRADED_HOURS:
                     key = {"resource_id": resource_id, "trading_date": day, "hour": hour, "product": product}
                     self.revised("offers", key, partial(self.rng.choice, curves), day)
-                    if self.chance(0.9 if product == "energy" else 0.3):
+                    # A generator or load that runs in an hour that it offered must have a schedule row in it.
+                    runs = product == "energy" and kind in ("generator", "load")
+                    if self.chance(0.9 if product == "energy" else 0.3) or runs:
                         draw = partial(self.schedule, kind, product)
-                        self.revised_hour("schedules", key, draw, optional=True, hourly=0.3)
+                        self.revised_hour("schedules", key, draw, optional=True, never_empty=runs, hourly=0.3)
         for zone, product in markets:
             for hour in TRADED_HOURS:
                 key = {"trading_date": day, "hour": hour, "zone": zone, "product": product}

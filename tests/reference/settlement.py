@@ -5,13 +5,15 @@ from functools import partial
 from pathlib import Path
 
 from tests.reference.credit import CHARGE_TYPES, lines_of
-from tests.reference.dates import days_between, month_end, run_date
+from tests.reference.dates import DAY, days_between, month_end, run_date
 from tests.reference.exact import decimal, split
 from tests.reference.exclusions import exclusion
 from tests.reference.inputs import Inputs
 from tests.reference.market import MarketDay
-from tests.reference.periods import due, manual_line, period_lines, postings, shares_of_market
+from tests.reference.periods import determined, due, manual_line, period_lines, postings, shares_of_market
 from tests.reference.recoveries import recover
+
+TABLES = ("delivered_energy", "cmsc_lines", "uplift_lines", "manual_lines")
 
 
 def settle(folder, run, first, last, *, withhold=(), own_data=False, allow_gaps=False, as_of=None):
@@ -20,37 +22,47 @@ def settle(folder, run, first, last, *, withhold=(), own_data=False, allow_gaps=
     `withhold` names the sections that are withheld. Input that cannot settle raises `Refused`.
     """
     inputs = Inputs(Path(folder))
-    tables = {"delivered_energy": [], "cmsc_lines": [], "uplift_lines": [], "manual_lines": []}
-    markets, claims = [], []
-    for day in inputs.days():
-        if day > last:
-            break
-        dated = as_of or run_date(run, day)
-        market = MarketDay(inputs, day, dated, allow_gaps)
-        markets.append(market)
-        lines = lines_of(market)
-        for line in lines:
-            line.amount, line.section = exclusion(market, line)
-            claims += recover(market, line, withhold)
-        if day >= first:
-            tables["delivered_energy"] += delivered_energy(market)
-            tables["cmsc_lines"] += (cmsc_line(day, line) for line in lines)
-            tables["uplift_lines"] += uplift_lines(market, lines, own_data)
-            tables["manual_lines"] += map(adjustment_line, inputs.seen("adjustments", dated, day).values())
+
+    def dated(day):
+        return as_of or run_date(run, day)
+
+    days = [SettledDay(inputs, day, dated(day), withhold, own_data, allow_gaps) for day in inputs.days() if day <= last]
+    tables = {name: [row for day in days if day.market.day >= first for row in day.tables[name]] for name in TABLES}
     for end in days_between(first, last):
         if end == month_end(end):
-            dated = as_of or run_date(run, end)
-            tables["manual_lines"] += close(inputs, first, end, dated, markets, claims, own_data)
-    for name in ("uplift_lines", "manual_lines"):
-        tables[name] = [row for row in tables[name] if row["amount"]]
+            tables["manual_lines"] += close(inputs, first, end, dated, days, own_data)
     return {name: [{"run": run} | row for row in rows] for name, rows in tables.items()}
 
 
-def close(inputs, first, end, as_of, markets, claims, own_data):
+class SettledDay:
+    def __init__(self, inputs, day, as_of, withhold=(), own_data=False, allow_gaps=False):
+        self.market = market = MarketDay(inputs, day, as_of, allow_gaps)
+        self.claims, lines = [], lines_of(market)
+        for line in lines:
+            line.amount, line.section = exclusion(market, line)
+            self.claims += recover(market, line, withhold)
+        self.tables = {
+            "delivered_energy": list(delivered_energy(market)),
+            "cmsc_lines": [cmsc_line(day, line) for line in lines],
+            "uplift_lines": not_zero(uplift_lines(market, lines, own_data)),
+            "manual_lines": not_zero(map(adjustment_line, inputs.seen("adjustments", as_of, day).values())),
+        }
+
+
+def not_zero(rows):
+    return [row for row in rows if row["amount"]]
+
+
+def cases_by(inputs, end, dated):
+    """The cases that are determined by the close of the period ending on `end`. `dated` gives a day's run date."""
+    return determined({case_id: row for (case_id,), row in inputs.seen("cases", dated(end)).items()}, end)
+
+
+def close(inputs, first, end, dated, days, own_data):
     """A period's lines, or none if it needs a day before `first`, which this run has not settled."""
-    cases = {case_id: row for (case_id,), row in inputs.seen("cases", as_of).items()}
-    claims = due(claims, cases, end)
-    markets = [market for market in markets if market.has_data and month_end(market.day) == end]
+    now, before = cases_by(inputs, end, dated), cases_by(inputs, end.replace(day=1) - DAY, dated)
+    claims = due([claim for day in days for claim in day.claims], now, before, end)
+    markets = [day.market for day in days if day.market.has_data and month_end(day.market.day) == end]
     if any(needed.day < first for needed in (*markets, *claims)):
         return []
     weights = Counter()
@@ -62,8 +74,8 @@ def close(inputs, first, end, as_of, markets, claims, own_data):
         market_mwh = sum(row["withdrawn_mwh"] for market in markets for row in market.totals.values())
         complete = all(len(market.totals) == 24 for market in markets)
         share_out = partial(shares_of_market, weights=weights, market_mwh=market_mwh if complete else None)
-    period_amounts = inputs.seen("period_amounts", as_of).values()
-    return period_lines(end, postings(claims, cases), period_amounts, share_out, own_data)
+    period_amounts = inputs.seen("period_amounts", dated(end)).values()
+    return not_zero(period_lines(end, postings(claims, now, before), period_amounts, share_out, own_data))
 
 
 def delivered_energy(market):

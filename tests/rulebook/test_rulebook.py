@@ -5,7 +5,6 @@ import pytest
 
 from cmsc.faults import CmscError
 from cmsc.rulebook import Calendar, Rulebook
-from cmsc.settlement.units import EXCLUSIONS, NEGATIVE_OFFERS, RECOVERIES
 from tests.support import cmsc, csv_rows
 
 BOOK = Rulebook.load()
@@ -66,9 +65,17 @@ def test_a_wrong_override_is_an_error(text, message):
     assert message in str(error.value)
 
 
-def test_every_unit_has_an_entry_under_its_own_section():
-    for unit in (*EXCLUSIONS, NEGATIVE_OFFERS, *RECOVERIES):
-        assert BOOK.entries[unit.name].section == unit.section
+@pytest.mark.parametrize(
+    ("day", "digest"),
+    [
+        ("2004-08-15", "a71b7745a00f76ee"),
+        ("2010-09-15", "c5ec1e3ce7ad255c"),
+        ("2012-10-15", "ef94aa06e444b9d6"),
+        ("2019-05-15", "a15c7742546a0242"),
+    ],
+)
+def test_no_entry_added_since_the_first_release_outdates_its_versions(day, digest):
+    assert BOOK.digest(D(day)).startswith(digest)
 
 
 def test_the_rules_command_prints_what_is_in_force_and_marks_the_unconfirmed():

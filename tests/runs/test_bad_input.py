@@ -1,9 +1,12 @@
 """Each fault names its place, its cause and its remedy, and the other days still settle."""
 
+from datetime import date
+
 import pytest
 
-from cmsc.faults import CmscError
-from tests.support import cmsc, settle_directly
+from cmsc.faults import CmscError, listed
+from cmsc.ingest.tables import TABLES
+from tests.support import Market, cmsc, settle_directly
 
 NEXT_DAY = "2012-10-16"
 
@@ -23,46 +26,82 @@ def row_of(table, **changes):
     return lambda market: market.tables[table].append(market.tables[table][-1] | changes)
 
 
-def without(table):
-    def remove(market):
-        market.tables[table] = [row for row in market.tables[table] if row["trading_date"] != NEXT_DAY]
+def copied(table, **changes):
+    """Adds a copy of the day's last row of the table, or of its last standing row, valid on that day alone."""
 
-    return remove
+    def spoil(market, day):
+        if TABLES[table].span == "day":
+            row = [row for row in market.tables[table] if row["trading_date"] == day][-1]
+        else:
+            row = market.tables[table][-1] | {"valid_from": day, "valid_to": day}
+        market.tables[table].append(row | changes)
+
+    return spoil
+
+
+def without(table):
+    def spoil(market, day):
+        market.tables[table] = [row for row in market.tables[table] if row["trading_date"] != day]
+
+    return spoil
 
 
 def event(*events):
-    return lambda market: [market.event("G", kind, trading_date=NEXT_DAY, **more) for kind, more in events]
+    return lambda market, day: [market.event("G", kind, trading_date=day, **more) for kind, more in events]
 
 
+# Each spoils a day of its own. A table's name in braces is the line of its last row.
+# Rows are removed first, so that no line moves later.
 DAY_FAULTS = [
-    (row_of("schedules", hour=25), "schedules.csv, line 4, column hour"),
-    (row_of("prices", zone="MISI", price="forty"), "prices.csv, line 146, column price"),
-    (row_of("schedules", resource_id="g"), "line 4, column resource_id: unknown resource g. Did you mean G?"),
-    (row_of("offers", price=27, quantity_mw=130), "offers.csv, line 4, column price: the curve is out of order"),
-    (row_of("offers", price=29), "line 4, column price: two rows of one curve conflict"),
-    (row_of("offers", void="true"), "line 4, column void: this row conflicts with offers.csv, line 3"),
-    (row_of("schedules", market_mw=1), "line 4, column market_mw: this row conflicts with schedules.csv, line 3"),
-    (row_of("meters", interval=3), "line 98, column injected_kwh: this row conflicts with meters.csv, line 97"),
-    (without("prices"), "schedules.csv, line 3, column dispatch_mw: the energy schedules of G differ on 2012-10-16 "),
+    (without("prices"), "schedules.csv, line 3, column dispatch_mw: the energy schedules of G differ on 2012-10-02 "),
     (without("offers"), "hour 10 interval 1, but it has no offer or bid for that hour. Add the curve"),
     (without("meters"), "hour 10 interval 1, but it has no meter reading then"),
-    (row_of("totalization", point_id="M-G", meter_id="G", valid_from=NEXT_DAY), "line 4, column meter_id: totali"),
-    (row_of("resources", valid_from=NEXT_DAY), "line 4, column valid_from: resource G is valid on the same days"),
+    (copied("schedules", hour=25), "schedules.csv, line {schedules}, column hour"),
+    (copied("prices", zone="MISI", price="forty"), "prices.csv, line {prices}, column price"),
+    (copied("schedules", resource_id="g"), "line {schedules}, column resource_id: unknown resource g. Did you mean G?"),
+    (copied("offers", price=27, quantity_mw=130), "offers.csv, line {offers}, column price: the curve is out of order"),
+    (copied("offers", price=29), "line {offers}, column price: two rows of one curve conflict"),
+    (copied("offers", void="true"), "line {offers}, column void: this row conflicts with offers.csv, line 10"),
+    (copied("schedules", market_mw=1), "{schedules}, column market_mw: this row conflicts with schedules.csv, line 12"),
+    (copied("meters", interval=3), "line {meters}, column injected_kwh: this row conflicts with meters.csv, line 529"),
+    (copied("totalization", point_id="M-G", meter_id="G"), "line 4, column meter_id: totalization has a cycle"),
+    (copied("resources"), "line 4, column valid_from: resource G is valid on the same days"),
     (event(("own_limitation", {})), "events.csv, line 2, column kind: the event own_limitation (3.5.1A) is for load"),
-    (event(("related_fuel", {})), "line 2, column price: the related_fuel event (3.5.6D) of G needs price"),
+    (event(("related_fuel", {})), "line 3, column price: the related_fuel event (3.5.6D) of G needs price"),
     (event(("next_day_mlp", {})), "needs mlp_mw, which is blank. Give its minimum loading point"),
     (event(("replacement_energy", {"original_resource_id": "TOWN"})), "3.5.9 needs the energy offer of TOWN"),
-    (event(("related_fuel", {"price": 1}), ("related_fuel", {"price": 2, "from_hour": 5})), "line 3, column from_h"),
+    (event(("related_fuel", {"price": 1}), ("related_fuel", {"price": 2, "from_hour": 5})), "line 7, column from_h"),
 ]
 
 
-@pytest.mark.parametrize(("spoil", "message"), DAY_FAULTS, ids=[message[-40:] for _, message in DAY_FAULTS])
-def test_a_fault_refuses_its_own_day_and_keeps_its_period_open(two_days, spoil, message):
-    spoil(two_days)
-    assert message in two_days.faults()
-    assert two_days.rows("cmsc_lines", "trading_date", "amount") == [("2012-10-15", "60.00")]
-    assert set(two_days.rows("delivered_energy", "trading_date")) == {"2012-10-15"}
-    assert two_days.rows("manual_lines", "amount") == []
+@pytest.fixture(scope="module")
+def spoilt(tmp_path_factory):
+    """A month whose first day is sound, and for each fault the message expected and those given for its day."""
+    market = Market(tmp_path_factory.mktemp("spoilt"), "2012-10-01")
+    market.resource("G", "generator", mw=60)
+    market.line("G", 120, 60, [(28, 120)])
+    days = [date(2012, 10, 2 + number) for number in range(len(DAY_FAULTS))]
+    for table in ("meters", "prices", "schedules", "offers"):
+        market.tables[table] += [row | {"trading_date": day} for day in days for row in market.tables[table]]
+    expected = []
+    for day, (spoil, message) in zip(days, DAY_FAULTS, strict=True):
+        spoil(market, day)
+        expected.append(message.format(**{table: len(rows) + 1 for table, rows in market.tables.items()}))
+    told = {plan.day: "\n".join(listed(plan.faults)) for plan in market.settle(ok=False).days}
+    return market, [(message, told[day]) for message, day in zip(expected, days, strict=True)]
+
+
+@pytest.mark.parametrize("number", range(len(DAY_FAULTS)), ids=[message[-40:] for _, message in DAY_FAULTS])
+def test_a_fault_refuses_its_own_day(spoilt, number):
+    expected, told = spoilt[1][number]
+    assert expected in told
+
+
+def test_the_sound_day_settles_beside_the_refused_ones_and_their_period_stays_open(spoilt):
+    market, _ = spoilt
+    assert market.rows("cmsc_lines", "trading_date", "amount") == [("2012-10-01", "60.00")]
+    assert set(market.rows("delivered_energy", "trading_date")) == {"2012-10-01"}
+    assert market.rows("manual_lines", "amount") == []
 
 
 def test_a_files_first_twenty_faults_are_told_and_the_rest_counted(market):

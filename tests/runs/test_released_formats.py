@@ -3,17 +3,22 @@
 import tarfile
 from pathlib import Path
 
+import pytest
+
 from cmsc.store import DAY, Home
-from tests.support import cmsc, csv_rows, settle_directly
+from tests.support import cmsc, csv_rows, published, settle_directly
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-def test_a_home_of_format_1_opens_whole_and_goes_on_settling(tmp_path):
+@pytest.fixture
+def home(tmp_path):
     with tarfile.open(FIXTURES / "home-format-1.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
-    home = tmp_path / "home"
+    return tmp_path / "home"
 
+
+def test_a_home_of_format_1_opens_whole_and_goes_on_settling(home):
     def amounts(*arguments):
         return [row["amount"] for row in csv_rows(cmsc(*arguments, "--home", home).stdout)]
 
@@ -31,3 +36,18 @@ def test_a_home_of_format_1_opens_whole_and_goes_on_settling(tmp_path):
         "2012-10-15",
         "2012-10",
     ]
+
+
+def test_days_that_were_archived_before_the_upgrade_stay_settled_and_can_be_recalculated(home):
+    for table in ("prices", "schedules", "offers", "meters", "events"):
+        (home / "input" / f"{table}.csv").unlink()
+    versions = Home.open(home).catalog.history(DAY)
+    assert settle_directly(home, home / "input", run="final", partial=True).ok
+    assert Home.open(home).catalog.history(DAY) == versions
+
+    assert settle_directly(home, home / "input", run="recalculated", partial=True).ok
+    for table in ("cmsc_lines", "recoveries", "uplift_lines"):
+        final, recalculated = (
+            [row["amount"] for row in published(home, table, run)] for run in ("final", "recalculated")
+        )
+        assert final == recalculated != []

@@ -10,13 +10,17 @@ import duckdb
 import pytest
 
 from cmsc.example import DEMO_FIRST_DAY
+from cmsc.faults import CmscError
 from cmsc.runs.day_plan import plan_days
 from cmsc.runs.request import Request
-from cmsc.runs.settling import run_directly
 from cmsc.runs.verification import recomputed_differences
 from cmsc.store import DAY, Home
 from cmsc.store.home import FORMAT
+from tests.direct import run_directly
+from tests.statements.records import run
 from tests.support import Market, cmsc
+
+pytestmark = pytest.mark.slow
 
 HOLD = (
     "import duckdb, sys; con = duckdb.connect(sys.argv[1], read_only={}); con.execute({!r}); print(flush=True); input()"
@@ -69,7 +73,8 @@ def test_a_home_of_a_newer_format_is_refused_with_its_version(demo_copy):
 
 
 def test_verify_names_a_changed_file_and_a_missing_one(demo_copy):
-    lines, parsed = min(demo_copy.glob("published/*/cmsc_lines.parquet")), min(demo_copy.glob("parsed/*/*.parquet"))
+    lines = min(demo_copy.glob("published/*/cmsc_lines.parquet"))
+    parsed = min(path for path in demo_copy.glob("parsed/*/*.parquet") if not path.name.startswith("digest"))
     lines.write_bytes(lines.read_bytes() + b" ")
     for rows in demo_copy.glob("parsed/*/*.parquet"):
         rows.unlink()
@@ -94,9 +99,10 @@ def test_verify_names_a_changed_file_and_a_missing_one(demo_copy):
 def test_a_damaged_store_points_to_verify_and_verify_names_the_file(demo_copy, stored, damage):
     for path in demo_copy.glob(f"published/*/{stored}"):
         damage(path)
-    told = cmsc("statement", "BIRCHPOWER", DEMO_FIRST_DAY, "--home", demo_copy, status=1).stderr
-    assert "`cmsc verify` names it" in told
-    assert f"{path.parent.name}/{stored}" in cmsc("verify", "--home", demo_copy, status=1).stdout
+    with pytest.raises(CmscError, match=f"/{stored} .*Restore it from a backup, then run `cmsc verify`"):
+        run(demo_copy, "statement", "BIRCHPOWER", DEMO_FIRST_DAY)
+    verified = run(demo_copy, "verify")
+    assert verified.exit_code == 1 and f"{path.parent.name}/{stored}" in verified.stdout
 
 
 def test_verify_finds_a_cent_that_the_stored_inputs_do_not_give(market):

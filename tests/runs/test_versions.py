@@ -5,26 +5,21 @@ from datetime import date
 
 import pytest
 
-from cmsc.runs.day_plan import State
+from cmsc.rulebook import Rulebook
+from cmsc.rulebook.entry import Entry
+from cmsc.runs.plan import State
 from cmsc.runs.wording import why_not
 from cmsc.store import DAY, Home
-from tests.support import Market, cmsc, csv_rows, published, settle_directly
+from tests.runs.desk import paid_generator, reading, rows_of, told
+from tests.statements.records import run
+from tests.support import csv_rows, published, settle_directly
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def market(market):
-    """G is paid $60 on 2012-10-15. Its runs are dated 2012-10-29 and 2012-11-12."""
-    market.resource("G", "generator", mw=60)
-    market.line("G", 120, 60, [(28, 60), (28, 120)])
-    return market
-
-
-def reading(market, mw, received=None):
-    if received is None:
-        market.tables["meters"] = [
-            row for row in market.tables["meters"] if (row["meter_id"], row["hour"]) != ("M-G", 10)
-        ]
-    market.add("meters", meter_id="M-G", hour=10, injected_kwh=mw * 1000, received=received)
+def market(tmp_path):
+    return paid_generator(tmp_path)
 
 
 def reran(outcome):
@@ -32,16 +27,16 @@ def reran(outcome):
 
 
 def states(market):
-    rows = csv_rows(cmsc("status", "--format", "csv", "--home", market.home).stdout)
+    rows = rows_of(market, "status")
     return {(row["label"], row["run"]): row["state"] for row in rows}
 
 
 def test_each_run_sees_the_rows_received_by_its_own_date(market):
     for mw, received in ((72, "2012-10-29"), (84, "2012-10-30"), (96, "2012-11-13")):
         reading(market, mw, received)
-    for run, amount in (("preliminary", "48.00"), ("final", "36.00"), ("recalculated", "24.00")):
-        market.settle(run=run)
-        assert market.rows("cmsc_lines", "run", "amount") == [(run, amount)]
+    for name, amount in (("preliminary", "48.00"), ("final", "36.00"), ("recalculated", "24.00")):
+        market.settle(run=name)
+        assert market.rows("cmsc_lines", "run", "amount") == [(name, amount)]
 
 
 def test_a_revised_curve_replaces_the_whole_curve_and_equal_rows_count_once(market):
@@ -60,16 +55,16 @@ def test_an_unchanged_rerun_changes_nothing_and_a_changed_one_keeps_the_old_vers
     reading(market, 72)
     assert reran(market.settle()) == ["2012-10-15", "2012-10"]
     shutil.rmtree(market.input)
-    history = csv_rows(cmsc("history", market.day, "--format", "csv", "--home", market.home).stdout)
+    history = rows_of(market, "history", market.day)
     assert [(row["version"], row["as_of"], row["cmsc"]) for row in history] == [
         ("1", "2012-10-29", "60.00"),
         ("2", "2012-10-29", "48.00"),
     ]
     assert history[0]["input_hash"] != history[1]["input_hash"]
     assert history[0]["rules_hash"] == history[1]["rules_hash"]
-    old = cmsc("export", "cmsc_lines", "--version", 1, "--home", market.home).stdout
+    old = run(market.home, "export", "cmsc_lines", "--version", 1).stdout
     assert [row["amount"] for row in csv_rows(old)] == ["60.00"]
-    assert "computed 4 versions again: all as stored" in cmsc("verify", "--home", market.home).stdout
+    assert "computed 4 versions again: all as stored" in run(market.home, "verify").stdout
 
 
 def test_a_later_run_freezes_the_earlier_but_a_missing_one_may_still_be_issued(market):
@@ -129,7 +124,7 @@ def test_a_change_next_door_outdates_a_day_only_where_a_load_is_constrained_off_
 def test_status_shows_a_refusal_with_its_reason_until_the_input_is_mended(market):
     price = market.tables["prices"].pop(9)
     market.settle(ok=False)
-    shown = cmsc("status", "--home", market.home).stdout
+    shown = run(market.home, "status").stdout
     assert "2012-10 preliminary  ..............X................" in shown
     assert "zone ONZN has no energy price then" in shown
     market.tables["prices"].append(price)
@@ -137,14 +132,27 @@ def test_status_shows_a_refusal_with_its_reason_until_the_input_is_mended(market
     assert states(market)["2012-10-15", "preliminary"] == "due"
 
 
-def test_a_day_after_the_market_closed_settles_on_its_last_rules_with_a_warning(tmp_path):
-    warnings = Market(tmp_path, "2025-05-01").settle().days[0].issued.warnings
-    assert sum("had closed" in warning.cause for warning in warnings) == 1
-
-
 def test_a_closed_period_that_a_changed_day_leaves_behind_is_named(market):
     market.settle()
     reading(market, 72)
     alone = settle_directly(market.home, market.write(), market.day, market.day)
-    assert alone.warnings == ["2012-10 was closed on other versions of its days. Settle 2012-10-31 to close it again."]
+    assert "2012-10 was closed on other versions of its days. Run `cmsc settle INPUT --from" in told(market, alone)
     assert market.settle(partial=False).periods[0].state == State.WAITING
+
+
+def test_an_own_data_share_that_would_overflow_refuses_its_period(market):
+    for hour in range(1, 25):
+        market.add("market_totals", hour=hour, cmsc_amount=0, withdrawn_mwh="0.000000001")
+    market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=1_000_000)
+    assert "period_amounts.csv, line 2, column amount: the share of T" in market.faults(own_data=True)
+
+
+def test_a_stored_rulebook_lacks_what_was_added_later_and_an_idle_entry_changes_no_hash():
+    rules, day = Rulebook.load(), date(2012, 10, 15)
+    later = ("linked_wheel.", "price_limit_load.", "compliance_deadband_mw.")
+    stored = Rulebook.stored("".join(line for line in rules.to_toml().splitlines(True) if not line.startswith(later)))
+    assert [stored.value(name[:-1], day) for name in later] == [False, None, 15]
+
+    entry = Entry("reading", "3.5", "", "choice", ((date(2002, 5, 1), "narrow"),), ("narrow", "wide"), absent="narrow")
+    added = Rulebook(rules.entries | {"reading": entry})
+    assert added.digest(day) == rules.digest(day) != added.overridden('reading = "wide"').digest(day)

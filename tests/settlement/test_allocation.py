@@ -3,8 +3,9 @@
 import pytest
 
 from cmsc.faults import BrokenInvariant, listed
-from cmsc.runs import closing
-from cmsc.settlement import uplift
+from cmsc.runs import batch, closing
+from cmsc.settlement.step import Step
+from cmsc.settlement.steps import day_steps
 from tests.support import Market
 
 
@@ -70,15 +71,19 @@ def test_own_data_takes_its_shares_from_the_markets_totals_or_has_none(market, h
     assert bool(outcome.periods[0].issued.warnings) == (not shares)
 
 
+def test_an_own_data_share_too_large_to_hold_refuses_its_day_and_no_other(market):
+    market.tables["meters"] += [row | {"trading_date": "2012-10-16"} for row in market.tables["meters"]]
+    market.add("market_totals", hour=10, cmsc_amount=10**12, withdrawn_mwh="0.000000001")
+    # TOWN withdraws 120 MWh, so this share is the largest that is allowed.
+    market.add("market_totals", trading_date="2012-10-16", hour=10, cmsc_amount=10**12, withdrawn_mwh=12)
+    faults = market.faults(own_data=True)
+    assert "market_totals.csv, line 2, column withdrawn_mwh: with 0.000000001 MWh withdrawn" in faults
+    assert market.rows("uplift_lines", "trading_date", "amount") == [("2012-10-16", "-10000000000000.00")]
+
+
 def test_an_hour_that_does_not_balance_is_never_published(market, monkeypatch):
-    allocate = uplift.allocate_uplift
-
-    def a_cent_off(con, own_data):
-        warnings = allocate(con, own_data)
-        con.execute("update uplift_lines set amount = amount + 0.01")
-        return warnings
-
-    monkeypatch.setattr(uplift, "allocate_uplift", a_cent_off)
+    a_cent_off = Step(lambda con: con.execute("update uplift_lines set amount = amount + 0.01"), (), ())
+    monkeypatch.setattr(batch, "day_steps", lambda *options: [*day_steps(*options), a_cent_off])
     dollar_of_cmsc(market)
     with pytest.raises(BrokenInvariant, match=r"do not add to 0\.00"):
         market.settle()
@@ -86,14 +91,14 @@ def test_an_hour_that_does_not_balance_is_never_published(market, monkeypatch):
 
 
 def test_a_period_that_does_not_balance_is_never_published(market, monkeypatch):
-    share = closing.period.post_and_share
+    share = closing.period.book
 
     def a_cent_off(con, *arguments):
         warnings = share(con, *arguments)
         con.execute("update manual_lines set amount = amount + 0.01")
         return warnings
 
-    monkeypatch.setattr(closing.period, "post_and_share", a_cent_off)
+    monkeypatch.setattr(closing.period, "book", a_cent_off)
     market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=100)
     with pytest.raises(BrokenInvariant, match=r"out of balance by 0\.01"):
         market.settle()

@@ -23,6 +23,14 @@ def test_an_outside_request_zeroes_every_product_of_that_interval_only(market):
     ]
 
 
+def test_read_as_not_equal_an_outside_request_also_zeroes_an_interval_that_is_constrained_on(market):
+    market.resource("I", "import", zone="NYSI")
+    market.line("I", 12, 24, [(28, 24)], reason_code="TLRe")
+    market.line("I", 12, 24, [], interval=2, reason_code="TLRi")
+    market.settle(rules="outside_request_either_way = true")
+    assert market.rows("cmsc_lines", "amount", "section") == [("0.00", "3.5.4"), ("-12.00", "")]
+
+
 @pytest.mark.parametrize(("day", "line"), [("2006-04-06", ("12.00", "")), ("2006-04-07", ("0.00", "3.5.8"))])
 def test_a_linked_wheel_earns_nothing_from_april_2006(tmp_path, day, line):
     market = Market(tmp_path, day)

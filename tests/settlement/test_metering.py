@@ -16,6 +16,7 @@ def five_minute_meter(market, name, without=()):
     """It reads 1000 kWh times the interval of the day."""
     market.add("resources", resource_id=name, participant_id="P", kind="generator", zone="ONZN")
     market.add("totalization", point_id=name, meter_id=f"M-{name}")
+    market.line(name, 0, 0, [], hour=24)
     for slot in set(range(288)) - set(without):
         market.add(
             "meters", meter_id=f"M-{name}", hour=slot // 12 + 1, interval=slot % 12 + 1, injected_kwh=1000 * slot
@@ -24,6 +25,7 @@ def five_minute_meter(market, name, without=()):
 
 def test_coefficients_multiply_through_summary_meters_and_losses_count_against_both_channels(market):
     market.resource("G", "generator", mw=1200)
+    market.line("G", 1200, 1200, [])
     market.add("resources", resource_id="NET", participant_id="P", kind="generator", zone="ONZN")
     market.add("totalization", point_id="NET", meter_id="SUM", loss_pct=1)
     market.add("totalization", point_id="SUM", meter_id="M-G", weight="0.5", mec="1.02")

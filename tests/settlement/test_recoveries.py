@@ -107,6 +107,16 @@ def test_what_predispatch_had_already_cut_is_taken_as_each_amendment_says(tmp_pa
     assert market.rows("cmsc_lines", "resource_id", amount=70, section="3.5.10") == withheld.split()
 
 
+@pytest.mark.parametrize(("rules", "taken"), [("", "-20.00"), ("predispatch_cut_whole = true", "-100.00")])
+def test_read_as_any_credit_a_cut_in_predispatch_takes_the_whole_line(market, rules, taken):
+    market.resource("I", "import", zone="MBSI")
+    market.line("I", 100, 0, [(28, 100)], predispatch_mw=80)
+    market.line("I", 100, 0, [], interval=2, predispatch_mw=100)
+    market.line("I", 100, 0, [], interval=3)
+    market.settle(rules=rules)
+    assert postings(market) == [("2012-10", "I", "3.5.10", taken)]
+
+
 def test_a_blank_predispatch_recovers_nothing_and_draws_a_warning(market):
     market.resource("I", "import", zone="MBSI")
     market.line("I", 100, 0, [(28, 100)])

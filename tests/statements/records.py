@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from cmsc.cli import app
 from cmsc.rulebook import RUNS
-from cmsc.statements.editions import edition_of
 from cmsc.statements.single import statement_of
+from cmsc.statements.statement_days import statement_day_of
 from cmsc.store import Home
 from tests.support import Market
 
@@ -26,7 +26,7 @@ def run(home, *arguments):
 
 def statement(home, participant, day=DAY, run=None):
     opened = Home.open(home)
-    return statement_of(opened, participant, edition_of(opened, day, run)).decode()
+    return statement_of(opened, participant, statement_day_of(opened, day, run)).decode()
 
 
 def lines(text, *types):

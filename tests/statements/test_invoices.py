@@ -78,7 +78,7 @@ def test_invoices_issued_at_once_carry_a_correction_once(home, stages):
         settle(home, stages, period, later_run)
     with ThreadPoolExecutor(3) as pool:
         issued = list(pool.map(lambda period: issue_invoice(home, period), (NOVEMBER, DECEMBER, DECEMBER)))
-    assert sorted(issued) == [False, True, True]
+    assert sorted(issued, key=str) == ["2012-11", "2012-12", None]
     assert invoiced(home, (OCTOBER, NOVEMBER, DECEMBER), "amount") == latest_runs(home)
     assert {int(folder.name) for folder in home.published.glob("*/")} == set(home.catalog.publications())
 
@@ -98,7 +98,7 @@ def test_an_invoice_that_was_altered_on_disk_is_refused(home):
     issue_invoice(home, OCTOBER)
     [path] = home.published.glob("*/invoice_lines.parquet")
     path.write_bytes(path.read_bytes() + b" ")
-    with pytest.raises(CmscError, match="is not as it was issued"):
+    with pytest.raises(CmscError, match=r"invoice_lines\.parquet does not match its hash"):
         invoice_of(home, OCTOBER)
 
 

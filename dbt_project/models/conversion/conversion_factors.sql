@@ -10,7 +10,7 @@ with chosen as (
             else factors.method
         end as applied_method,
         to_billionths(coalesce(rules.flat_loss_pct, factors.value, rules.default_loss_pct)) as value_e9,
-        factors.place
+        factors.file_line
     from {{ ref('stg_resources') }} as resources
     inner join {{ source('batch', 'days') }} using (trading_date)
     inner join {{ source('batch', 'rules') }} as rules using (trading_date)
@@ -36,5 +36,5 @@ select
     factor_of(factor_e11) as factor,
     factor_e11,
     at_dmp(mlp_mw, factor_e11) as mlp_mw,
-    place
+    file_line
 from factored

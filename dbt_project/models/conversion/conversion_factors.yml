@@ -16,4 +16,4 @@ models:
       - {name: factor, description: "The factor."}
       - {name: factor_e11, description: "The same as an integer with 11 decimals, for exact arithmetic."}
       - {name: mlp_mw, description: "The minimum loading point, converted."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

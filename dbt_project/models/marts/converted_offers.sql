@@ -10,6 +10,6 @@ select
             then curve_at_dmp(offers.curve, factors.factor_e11)
         else offers.curve
     end as curve,
-    offers.place
+    offers.file_line
 from {{ ref('stg_offers') }} as offers
 inner join {{ ref('conversion_factors') }} as factors using (resource_id, trading_date)

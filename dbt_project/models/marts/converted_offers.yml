@@ -27,10 +27,10 @@ models:
         data_type: struct(price decimal(9,2), from_mw decimal(12,3), to_mw decimal(12,3))[]
         description: "{{ doc('curve') }}"
         config: {meta: {made_from: [stg_offers.curve, conversion_factors.factor_e11]}}
-      - name: place
+      - name: file_line
         data_type: bigint
-        description: "{{ doc('place') }}"
-        config: {meta: {made_from: [stg_offers.place]}}
+        description: "{{ doc('file_line') }}"
+        config: {meta: {made_from: [stg_offers.file_line]}}
 
 unit_tests:
   - name: quantities_are_converted_and_prices_are_not
@@ -40,7 +40,7 @@ unit_tests:
         format: sql
         rows: |
           select 'G' as resource_id, date '2012-10-01' as trading_date, 1 as hour, 'energy' as product,
-            [curve_step(30, 0, 100), curve_step(52, 100, 150)] as curve, 2 as place
+            [curve_step(30, 0, 100), curve_step(52, 100, 150)] as curve, 2 as file_line
       - input: ref('conversion_factors')
         rows:
           - {resource_id: G, trading_date: 2012-10-01, method: loss, factor_e11: 99000000000}
@@ -48,4 +48,4 @@ unit_tests:
       format: sql
       rows: |
         select 'G' as resource_id, date '2012-10-01' as trading_date, 1 as hour, 'energy' as product,
-          [curve_step(30, 0, 99), curve_step(52, 99, 148.5)] as curve, 2 as place
+          [curve_step(30, 0, 99), curve_step(52, 99, 148.5)] as curve, 2 as file_line

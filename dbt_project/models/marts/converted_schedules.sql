@@ -21,5 +21,6 @@ select
     predispatch_mw,
     actual_mw,
     reason_code,
-    place
+    file_line,
+    other_file_line
 from factored

@@ -47,10 +47,14 @@ models:
         data_type: varchar
         description: "Why an intertie transaction was cut (3.5.5)."
         config: {meta: {made_from: [stg_schedules.reason_code]}}
-      - name: place
+      - name: file_line
         data_type: bigint
-        description: "{{ doc('place') }}"
-        config: {meta: {made_from: [stg_schedules.place]}}
+        description: "{{ doc('file_line') }}"
+        config: {meta: {made_from: [stg_schedules.file_line]}}
+      - name: other_file_line
+        data_type: bigint
+        description: "{{ doc('other_file_line') }}"
+        config: {meta: {made_from: [stg_schedules.other_file_line]}}
 
 unit_tests:
   - name: energy_is_converted_and_reserve_is_not

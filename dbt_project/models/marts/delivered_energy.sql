@@ -1,23 +1,23 @@
--- Grouping 13 million readings by one integer takes half the time of grouping by id, day and interval.
+-- Each resource's day is numbered, since millions of readings group faster by a number than by an id and a date.
 with paths as (
     select
         *,
-        (dense_rank() over (order by trading_date, resource_id) * 288)::int as first_key
+        dense_rank() over (order by trading_date, resource_id)::int as resource_day
     from {{ ref('meter_paths') }}
 ),
 
-points as (select distinct resource_id, trading_date, first_key from paths),
+resource_days as (select distinct resource_day, resource_id, trading_date from paths),
 
--- With a join here DuckDB would expect millions of rows, and hash the readings instead of these.
+-- What one kWh of each meter counts for at the resource, over all the paths between them.
 coefficients as (
     select
+        resource_day,
         meter_id,
         trading_date,
-        first_key,
         sum(injection)::decimal(22, 9) as injection,
         sum(withdrawal)::decimal(22, 9) as withdrawal
     from paths
-    group by meter_id, trading_date, first_key
+    group by resource_day, meter_id, trading_date
 ),
 
 readings as (
@@ -26,67 +26,47 @@ readings as (
     select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh from {{ ref('estimated_readings') }}
 ),
 
-weighted as (
-    select
-        coefficients.first_key + readings.slot as interval_key,
-        interval_key % 4 as position,
-        -- 15 digits times 22 cannot overflow, so DuckDB does not test each product.
-        readings.injected_kwh * coefficients.injection - readings.withdrawn_kwh * coefficients.withdrawal as net
-    from readings
-    inner join coefficients using (meter_id, trading_date)
-),
-
--- Four intervals to a group make the hash table a quarter the size, and the model faster.
-fours as (
-    select
-        interval_key - position as four_key,
-        [
-            rounded_mwh(sum(net) filter (where position = 0)),
-            rounded_mwh(sum(net) filter (where position = 1)),
-            rounded_mwh(sum(net) filter (where position = 2)),
-            rounded_mwh(sum(net) filter (where position = 3))
-        ] as nets
-    from weighted
-    group by four_key
-),
-
+-- 3.1.4A: injections less withdrawals, over all of a resource's meters, rounded once.
 totals as (
     select
-        points.resource_id,
-        points.trading_date,
-        fours.four_key,
-        hour_of(fours.four_key - points.first_key) as "hour",
-        interval_of(fours.four_key - points.first_key) as first_interval,
-        unnest([0, 1, 2, 3]::tinyint[]) as position,
-        unnest(fours.nets) as net
-    from fours
-    inner join points on fours.four_key - fours.four_key % 288 = points.first_key
+        coefficients.resource_day,
+        readings.slot,
+        rounded_mwh(
+            sum(readings.injected_kwh * coefficients.injection - readings.withdrawn_kwh * coefficients.withdrawal)
+        ) as net_mwh
+    from readings
+    inner join coefficients using (meter_id, trading_date)
+    group by coefficients.resource_day, readings.slot
 ),
 
-gap_intervals as (
+missing_readings as (
     select
-        coefficients.first_key + unnest(generate_series(gaps.from_slot, gaps.to_slot))::int as interval_key,
+        coefficients.resource_day,
+        unnest(generate_series(gaps.from_slot, gaps.to_slot))::smallint as slot,
         gaps.estimated
     from {{ ref('meter_gaps') }} as gaps
     inner join coefficients using (meter_id, trading_date)
 ),
 
-touched as (
+gap_intervals as (
     select
-        interval_key,
-        bool_and(estimated) as complete
-    from gap_intervals
-    group by interval_key
+        resource_day,
+        slot,
+        bool_and(estimated) as all_estimated
+    from missing_readings
+    group by resource_day, slot
 )
 
 select
-    totals.resource_id,
-    totals.trading_date,
-    totals.hour,
-    totals.first_interval + totals.position as "interval",
-    greatest(totals.net, 0) as injected_mwh,
-    greatest(-totals.net, 0) as withdrawn_mwh,
-    touched.interval_key is not null as estimated
+    resource_days.resource_id,
+    resource_days.trading_date,
+    hour_of(totals.slot) as "hour",
+    interval_of(totals.slot) as "interval",
+    greatest(totals.net_mwh, 0) as injected_mwh,
+    greatest(-totals.net_mwh, 0) as withdrawn_mwh,
+    gap_intervals.slot is not null as estimated
 from totals
-left join touched on totals.four_key + totals.position = touched.interval_key
-where totals.net is not null and touched.complete is not false
+inner join resource_days using (resource_day)
+left join gap_intervals using (resource_day, slot)
+-- A resource has no quantity where one of its readings is missing and cannot be estimated.
+where gap_intervals.all_estimated is not false

@@ -8,7 +8,7 @@ with revisions as (
         given.received,
         bool_or(given.void) as void,
         list_sort(list(struct_pack(mw := given.quantity_mw, price := given.price))) as pairs,
-        min(given.place) as place
+        min(given.file_line) as file_line
     from {{ source('inputs', 'offers') }} as given
     inner join {{ source('batch', 'days') }} as days
         on given.trading_date + case when given.hour = 24 then 1 else -1 end = days.trading_date
@@ -24,6 +24,6 @@ select
     trading_date,
     next_door_hour as hour,
     curve_of(pairs) as curve,
-    place
+    file_line
 from revisions
 qualify {{ is_latest('resource_id, next_door_hour') }}

@@ -8,4 +8,4 @@ models:
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: hour, description: "0 before the day, 25 after it."}
       - {name: curve, description: "{{ doc('curve') }}"}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -10,11 +10,13 @@ with seen as (
     inner join {{ source('batch', 'days') }} as days
         on given.trading_date + case when given.hour = 24 then 1 else -1 end = days.trading_date
     where
-        given.hour in (1, 24)  -- implied by the next line, but the scan can use it
+        given.hour in (1, 24)  -- The next line implies this, but only this lets the scan skip rows.
         and given.slot in (0, 287)
         and given.product = 'energy'
         and (given.received is null or given.received <= days.as_of)
-)
+),
+
+joined as ({{ joined_schedules('seen') }})
 
 select
     resource_id,
@@ -22,6 +24,6 @@ select
     slot,
     market_mw,
     dispatch_mw,
-    place
-from seen
-qualify {{ is_latest('resource_id, slot') }}
+    coalesce(dispatch_file_line, market_file_line) as file_line,
+    nullif(market_file_line, file_line) as other_file_line
+from joined

@@ -9,4 +9,5 @@ models:
       - {name: slot, description: "-1 before the day, 288 after it."}
       - {name: market_mw, description: "{{ doc('market_mw') }}"}
       - {name: dispatch_mw, description: "{{ doc('dispatch_mw') }}"}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}
+      - {name: other_file_line, description: "{{ doc('other_file_line') }}"}

@@ -9,6 +9,6 @@ select
     charge_type,
     amount,
     comment,
-    place
+    file_line
 from seen
 qualify {{ is_latest('participant_id, charge_type, comment, resource_id') }}

@@ -9,4 +9,4 @@ models:
       - {name: charge_type, description: "The charge type to book it under."}
       - {name: amount, description: "Dollars."}
       - {name: comment, description: "Why."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -11,6 +11,6 @@ select
     information_requested_on,
     determined_on,
     amount,
-    place
+    file_line
 from seen
 qualify {{ is_latest('case_id') }}

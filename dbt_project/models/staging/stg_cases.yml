@@ -11,4 +11,4 @@ models:
       - {name: information_requested_on, description: "When more information was asked for."}
       - {name: determined_on, description: "When the amount was determined."}
       - {name: amount, description: "The amount determined. Blank is the calculated sum."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -6,6 +6,6 @@ select
     method,
     value,
     valid_from,
-    place
+    file_line
 from seen
 qualify {{ is_latest('resource_id, valid_from') }} and {{ is_valid() }}

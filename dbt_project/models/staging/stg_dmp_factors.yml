@@ -8,4 +8,4 @@ models:
       - {name: method, description: "The study's Option B (loss) or Option A (correlation)."}
       - {name: value, description: "The loss in per cent, or the correlation factor."}
       - {name: valid_from, description: "First day. Blank is open."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -10,6 +10,6 @@ select
     price,
     original_resource_id,
     case_id,
-    place
+    file_line
 from seen
 qualify {{ is_latest('resource_id, kind, from_hour, from_interval') }}

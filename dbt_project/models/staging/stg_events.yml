@@ -12,4 +12,4 @@ models:
       - {name: price, description: "The earlier offer (3.5.6B) or the limit (3.5.6D)."}
       - {name: original_resource_id, description: "The resource that was replaced (3.5.9)."}
       - {name: case_id, description: "The case that decides the recovery (3.5.6E)."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

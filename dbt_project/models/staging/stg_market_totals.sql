@@ -7,6 +7,6 @@ select
     hour,
     cmsc_amount,
     withdrawn_mwh,
-    place
+    file_line
 from seen
 qualify {{ is_latest('hour') }}

@@ -7,4 +7,4 @@ models:
       - {name: hour, description: "{{ doc('hour') }}"}
       - {name: cmsc_amount, description: "CMSC paid to the whole market in the hour."}
       - {name: withdrawn_mwh, description: "Energy withdrawn by the whole market in the hour."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

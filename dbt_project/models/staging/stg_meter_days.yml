@@ -5,5 +5,6 @@ models:
     columns:
       - {name: meter_id, description: "{{ doc('meter_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
-      - {name: revised, description: "{{ doc('revised') }}"}
-      - {name: regular, description: "Whether every interval has exactly one reading."}
+      - {name: revised, description: "Whether any interval may have two rows for one channel."}
+      - {name: regular, description: "Whether every interval has exactly one row, with a reading."}
+      - {name: paired, description: "Whether every interval has exactly one row for each channel, with a reading."}

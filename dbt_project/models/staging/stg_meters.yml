@@ -8,4 +8,5 @@ models:
       - {name: slot, description: "{{ doc('slot') }}"}
       - {name: injected_kwh, description: "{{ doc('injected_kwh') }}"}
       - {name: withdrawn_kwh, description: "{{ doc('withdrawn_kwh') }}"}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}
+      - {name: other_file_line, description: "{{ doc('other_file_line') }}"}

@@ -9,4 +9,5 @@ models:
       - {name: product, description: "{{ doc('product') }}"}
       - {name: curve, description: "{{ doc('curve') }}"}
       - {name: received, description: "When the curve was received."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}
+      - {name: scattered, description: "Whether its pairs came out of order, or with other lines between them."}

@@ -9,7 +9,7 @@ select
     participant_id,
     amount,
     comment,
-    place
+    file_line
 from seen
 where billing_period = strftime(trading_date, '%Y-%m')
 qualify {{ is_latest('section, participant_id, comment') }}

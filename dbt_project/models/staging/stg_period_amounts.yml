@@ -9,4 +9,4 @@ models:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: amount, description: "Dollars, positive."}
       - {name: comment, description: "Shown on that line."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -12,6 +12,6 @@ select
     product,
     price,
     hourly_report,
-    place
+    file_line
 from latest
 qualify row_number() over (partition by trading_date, slot, zone, product order by hourly_report) = 1

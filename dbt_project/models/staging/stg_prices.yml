@@ -10,4 +10,4 @@ models:
       - {name: product, description: "{{ doc('product') }}"}
       - {name: price, description: "Dollars per MWh."}
       - {name: hourly_report, description: "Whether it came from the hourly report."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

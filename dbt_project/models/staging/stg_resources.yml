@@ -12,4 +12,4 @@ models:
       - {name: fuel, description: "Its fuel, for reports."}
       - {name: mlp_mw, description: "Minimum loading point."}
       - {name: tie_point_id, description: "The intertie metering point of an import or export."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -1,20 +1,10 @@
 {{ config(materialized='view') }}
 
-with seen as not materialized ({{ seen('schedules') }}),
+with seen as ({{ seen('schedules') }}),
 
-revised as (
+irregular as (
     select * from {{ ref('stg_schedule_days') }}
-    where revised
-),
-
-latest as (
-    select * from seen
-    anti join revised using (resource_id, trading_date, product)
-    where not void
-    union all
-    select * from seen
-    semi join revised using (resource_id, trading_date, product)
-    qualify {{ is_latest('resource_id, product, slot') }}
+    where not regular
 )
 
 select
@@ -27,5 +17,21 @@ select
     predispatch_mw,
     actual_mw,
     reason_code,
-    place
-from latest
+    file_line,
+    null::bigint as other_file_line
+from seen
+anti join irregular using (resource_id, trading_date, product)
+union all
+select
+    resource_id,
+    trading_date,
+    slot,
+    product,
+    market_mw,
+    dispatch_mw,
+    predispatch_mw,
+    actual_mw,
+    reason_code,
+    coalesce(dispatch_file_line, market_file_line) as file_line,
+    nullif(market_file_line, file_line) as other_file_line
+from {{ ref('stg_irregular_schedules') }}

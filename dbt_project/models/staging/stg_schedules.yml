@@ -12,4 +12,5 @@ models:
       - {name: predispatch_mw, description: "The last pre-dispatch constrained schedule (3.5.10)."}
       - {name: actual_mw, description: "Reserve actually provided. Blank is the dispatch."}
       - {name: reason_code, description: "Why an intertie transaction was cut (3.5.5)."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}
+      - {name: other_file_line, description: "{{ doc('other_file_line') }}"}

@@ -7,6 +7,6 @@ select
     trading_date,
     slot,
     mw,
-    place
+    file_line
 from seen
 qualify {{ is_latest('resource_id, slot') }} and mw is not null

@@ -7,4 +7,4 @@ models:
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: slot, description: "{{ doc('slot') }}"}
       - {name: mw, description: "Output or consumption."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

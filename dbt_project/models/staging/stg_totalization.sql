@@ -7,6 +7,6 @@ select
     weight,
     mec,
     loss_pct,
-    place
+    file_line
 from seen
 qualify {{ is_latest('point_id, meter_id, valid_from') }} and {{ is_valid() }}

@@ -9,4 +9,4 @@ models:
       - {name: weight, description: "The point's share of the meter. Negative subtracts it."}
       - {name: mec, description: "Measurement error correction."}
       - {name: loss_pct, description: "Loss between the meter and the point, in per cent."}
-      - {name: place, description: "{{ doc('place') }}"}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -1,14 +1,25 @@
-with incomplete as (
+with complete as (
+    select meter_id, trading_date from {{ ref('stg_meter_days') }}
+    where regular or paired
+    union all
+    select meter_id, trading_date from {{ ref('stg_irregular_readings') }}
+    group by meter_id, trading_date
+    having count(*) = 288
+),
+
+-- A resource without links is a meter only on the days when readings carry its id.
+incomplete as (
     select distinct
         paths.meter_id,
         paths.trading_date
     from {{ ref('meter_paths') }} as paths
     left join {{ ref('stg_meter_days') }} as meter_days using (meter_id, trading_date)
-    where meter_days.regular is not true
+    anti join complete using (meter_id, trading_date)
+    where len(paths.route) > 0 or meter_days.meter_id is not null
 ),
 
--- A post after the last interval closes the gap at the end of a day, or a day with no reading.
-posts as (
+-- A gap ends at the next reading. One more row, after the last interval, ends the gap that runs to midnight.
+gap_ends as (
     select
         meter_id,
         trading_date,
@@ -37,7 +48,7 @@ gaps as (
         injected_kwh as injected_after_kwh,
         lag(withdrawn_kwh) over meter_day as withdrawn_before_kwh,
         withdrawn_kwh as withdrawn_after_kwh
-    from posts
+    from gap_ends
     window meter_day as (partition by meter_id, trading_date order by slot)
 )
 

@@ -5,7 +5,7 @@ with recursive links as (
         trading_date,
         link_coefficient(weight, mec, -loss_pct) as injection,
         link_coefficient(weight, mec, loss_pct) as withdrawal,
-        place
+        file_line
     from {{ ref('stg_totalization') }}
 ),
 
@@ -14,6 +14,7 @@ walk as (
     select
         resources.resource_id,
         resources.trading_date,
+        rules.resource_as_own_meter and resources.kind not in ('import', 'export') as may_be_own_meter,
         resources.resource_id as meter_id,
         []::varchar[] as route,
         []::bigint[] as places,
@@ -21,14 +22,16 @@ walk as (
         1000000000::hugeint as withdrawal
     from {{ ref('stg_resources') }} as resources
     inner join {{ source('batch', 'days') }} as days on resources.trading_date = days.trading_date
+    inner join {{ source('batch', 'rules') }} as rules on resources.trading_date = rules.trading_date
     where days.traded
     union all
     select
         walk.resource_id,
         walk.trading_date,
+        walk.may_be_own_meter,
         links.meter_id,
         list_append(walk.route, links.meter_id) as route,
-        list_append(walk.places, links.place) as places,
+        list_append(walk.places, links.file_line) as places,
         through_link(walk.injection, links.injection) as injection,
         through_link(walk.withdrawal, links.withdrawal) as withdrawal
     from walk
@@ -45,4 +48,5 @@ select
     walk.places
 from walk
 anti join links on walk.meter_id = links.point_id and walk.trading_date = links.trading_date
-where len(walk.route) > 0
+-- A resource without links is its own meter, by a path of no links.
+where len(walk.route) > 0 or walk.may_be_own_meter

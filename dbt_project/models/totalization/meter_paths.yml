@@ -5,12 +5,12 @@ models:
     data_tests:
       - holds:
           name: paths_end_at_their_meter
-          arguments: {condition: "route[-1] = meter_id"}
+          arguments: {condition: "coalesce(route[-1], resource_id) = meter_id"}
     columns:
       - {name: resource_id, description: "{{ doc('resource_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: meter_id, description: "The physical meter at its end."}
-      - {name: route, description: "The meters along it."}
+      - {name: route, description: "The meters along it. None, where a resource without links is its own meter."}
       - {name: injection, description: "The product of its injection coefficients, rounded after each link."}
       - {name: withdrawal, description: "The same for withdrawals."}
       - {name: places, description: "Where each link was given."}

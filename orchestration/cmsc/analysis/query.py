@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +13,15 @@ from types import FrameType
 
 import duckdb
 
+from cmsc.analysis.warehouse.contents import private_warehouse
+from cmsc.analysis.warehouse.frame import VIEWS
+from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection, literal
 from cmsc.faults import UsageError
 from cmsc.store import Home
-from cmsc.store.reading import reading
-from cmsc.store.warehouse import WAREHOUSE_TABLES, warehouse_versions
+from cmsc.store.integrity import check_published
+from cmsc.store.reports import REPORTS
+from cmsc.store.tables import OUTPUTS
 
 BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
 
@@ -27,23 +32,30 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
 
     It has the views of `warehouse.duckdb` without opening that file, so no client is in its way.
     """
-    versions = warehouse_versions(home)
-    files = [path for p in {v.publication for v in versions} for path in home.publication(p).glob("*.parquet")]
-    with TemporaryDirectory(prefix="cmsc-") as scratch, reading(home, versions, WAREHOUSE_TABLES) as con:
+    scope = Scope.of(home)
+    # A year's files take seconds to check, so only those of the tables that the query names are.
+    check_published(home, scope.current, [name for name in OUTPUTS | REPORTS if name in query.lower()])
+    files = [str(path) for pattern in ("*/*.parquet", "*/*/*.parquet") for path in home.path.glob(pattern)]
+    # DuckDB tests a path both as a pattern and as a file.
+    allowed = sorted({*files, *map(glob.escape, files)})
+    with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(scope) as con:
         con.execute(
-            f"""set allowed_paths = {literal(files)}; set allowed_directories = {literal([scratch])};
+            f"""set allowed_paths = {literal(allowed)}; set allowed_directories = {literal([scratch])};
             set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""
         )
         try:
             with _interruptible(con):
                 yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
         except BAD_QUERY as error:
-            tables = (
-                f"\nThe tables are {', '.join(WAREHOUSE_TABLES)} and versions."
-                if "Table with name" in str(error)
-                else ""
-            )
+            tables = f"\n{_tables()}" if "Table with name" in str(error) else ""
             raise UsageError(f"The query failed. {error}{tables}") from None
+
+
+def _tables() -> str:
+    main, latest, inputs = (
+        ", ".join(v.table.name for v in VIEWS if v.schema == s) for s in ("main", "latest", "inputs")
+    )
+    return f"The tables are {main} and versions.\nSchema latest has {latest}.\nSchema inputs has {inputs}."
 
 
 @contextmanager

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import cached_property
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
-from cmsc.engine.models import build_models
+from cmsc.engine.models import FOLDER_OF, build_models
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
-from cmsc.settlement.credit import compute_credits
-from cmsc.settlement.events import name_event_kinds
-from cmsc.settlement.exclusions import apply_exclusions
-from cmsc.settlement.recoveries import apply_recoveries
-from cmsc.settlement.scope import Day, load_scope
+from cmsc.settlement.scope import BatchDay, load_scope
+from cmsc.settlement.step import needed_for
+from cmsc.settlement.steps import day_steps, event_steps
 from cmsc.store import Home, Version
 from cmsc.store.reading import manifest_of, reading, rules_of
 from cmsc.store.views import attach_versions
-
-LINE_MODELS = ("delivered_energy", "converted_schedules", "converted_offers", "stg_prices")
-NEXT_DOOR_MODELS = ("stg_adjacent_offers", "stg_adjacent_schedules")  # 3.5.1D, which is for loads
 
 
 class Replay:
@@ -34,7 +30,7 @@ class Replay:
         self.snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
         self.rules: Rulebook = rules_of(home, versions[0])
         self.own_data: bool = manifest["own_data"]
-        self.days = [Day(v.day, v.as_of, v.summary.get("traded", True)) for v in versions]
+        self.days = [BatchDay(v.day, v.as_of, v.summary.get("traded", True)) for v in versions]
         install_macros(con)
         load_scope(con, self.days, self.rules)
         load_inputs(con, self.snapshot, tables=[])
@@ -45,8 +41,8 @@ class Replay:
         """These input tables, each narrowed by a SQL condition. With `copy`, their files are read just once."""
         dates = [day.trading_date for day in self.days]
         for name, condition in only.items():
-            next_door = timedelta(1 if name in ("schedules", "offers") else 0)
-            span = min(dates) - next_door, max(dates) + next_door
+            margin = timedelta(1 if name in ("schedules", "offers") else 0)  # a rule may read the adjacent hours
+            span = min(dates) - margin, max(dates) + margin
             load_inputs(self.con, self.snapshot, *span, tables=[name], only={name: condition}, copy=copy)
 
     def build(self, *models: str) -> None:
@@ -55,13 +51,31 @@ class Replay:
     def column(self, query: str) -> list[str]:
         return [cell for (cell,) in self.con.execute(query).fetchall()]
 
-    def settle_resource(self, resource_id: str, hour: int) -> None:
-        """Makes `cmsc_lines` and `recoveries`, and all that leads to them, for one resource of `stg_resources`.
+    def make(self, *relations: str, given: Collection[str] = (), kinds: Collection[str] | None = None) -> None:
+        """Run the settlement's steps that lead to these relations, on the inputs loaded and the relations given.
 
-        Only this hour's lines are right: of the others, just what 3.5.1D reads is loaded.
+        With `kinds`, there are only such resources, so the models that other kinds' rules read are not built.
         """
-        near = f"hour in ({(hour - 2) % 24 + 1}, {hour}, {hour % 24 + 1})"
-        own = among("resource_id", [resource_id])
+        steps = needed_for([*event_steps(), *day_steps(self.own_data)], relations, given)
+        read = {name for step in steps for name in step.relations_read(kinds)}
+        self.build(*sorted(read & FOLDER_OF.keys()))
+        for step in steps:
+            step.run(self.con)
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """Each resource's participant. Asking for them builds `stg_resources`."""
+        self.load({"resources": "true"}, copy=True)
+        self.build("stg_resources")
+        return dict(self.con.execute("select resource_id, participant_id from stg_resources").fetchall())
+
+    def settle_resources(self, resource_ids: Collection[str], hour: int | None = None) -> None:
+        """Makes `cmsc_lines` and `recoveries` for these resources alone. Nothing is checked.
+
+        With `hour`, only that hour's lines are right, as only it and the adjacent hours are loaded.
+        """
+        near = f"hour in ({(hour - 2) % 24 + 1}, {hour}, {hour % 24 + 1})" if hour else "true"
+        own = among("resource_id", [name for name in resource_ids if name in self.owners])
         self.con.execute(f"delete from stg_resources where not {own}; delete from inputs.resources where not {own}")
         self.load({"dmp_factors": own, "events": own, "totalization": "true"}, copy=True)
         self.build("stg_events", "meter_paths")
@@ -69,19 +83,15 @@ class Replay:
         self.load(
             {
                 "schedules": f"{own} and {near}",
-                "offers": among("resource_id", [resource_id, *originals]) + f" and {near}",
+                "offers": among("resource_id", {*resource_ids, *originals}) + f" and {near}",
                 "meters": among("meter_id", self.column("select distinct meter_id from meter_paths")),
-                "prices": among("zone", self.column("select zone from stg_resources")) + f" and {near}",
+                "prices": among("zone", self.column("select distinct zone from stg_resources")) + f" and {near}",
             },
             copy=True,
         )
-        self.con.execute("set threads = 1")  # a few hundred rows are not worth handing over
-        is_load = self.column("select kind from stg_resources") == ["load"]
-        self.build(*LINE_MODELS, *(NEXT_DOOR_MODELS if is_load else ()))
-        name_event_kinds(self.con)
-        compute_credits(self.con)
-        apply_exclusions(self.con)
-        apply_recoveries(self.con)
+        if hour:
+            self.con.execute("set threads = 1")  # a few hundred rows go faster on one thread
+        self.make("cmsc_lines", "recoveries", kinds=self.column("select distinct kind from stg_resources"))
 
 
 @contextmanager

@@ -7,20 +7,24 @@ from dataclasses import dataclass
 from datetime import date
 
 from cmsc.analysis.cases import known_cases
-from cmsc.engine import connect
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, RUNS, Period
 from cmsc.runs import agenda
 from cmsc.runs.agenda import SCHEDULED_RUNS
-from cmsc.runs.day_plan import Plan, State, input_days, plan_runs
+from cmsc.runs.day_plan import input_days, plan_runs
+from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
+from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
 from cmsc.runs.wording import spans, why_not
-from cmsc.settlement.cases import UNDETERMINED, Case
-from cmsc.store import DAY, PERIOD
-from cmsc.store.catalog import Key
+from cmsc.settlement.cases import Case
+from cmsc.store import DAY, PERIOD, Home, Version
+from cmsc.store.locks import locked_runs
+from cmsc.store.reading import selected
+from cmsc.store.version import Key
 
 MONTHS_SHOWN = 12
+AS_ISSUED = (State.UNCHANGED, State.LOCKED)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Standing:
     version: int | None
     run_date: date
     why: str
+    locked: bool
+    warnings: int  # kept with its version
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class Status:
     standings: list[Standing]
     to_recalculate: list[date]
     open_cases: list[Case]
+    warned: list[Version]  # the latest runs that have warnings
 
 
 def status_of(request: Request, snapshot: Snapshot, first: date | None, last: date | None) -> Status:
@@ -57,10 +64,17 @@ def status_of(request: Request, snapshot: Snapshot, first: date | None, last: da
         periods = beside.submit(_periods_and_cases, request, snapshot, set(months))
         plans, changed = _day_plans(request, snapshot, days, issued)
     closes, cases = periods.result()
-    stale = {(plan.run, plan.day) for plan in plans if plan.issued and plan.state != State.UNCHANGED}
-    standings = [*map(_day_standing, plans), *(_period_standing(plan, stale) for plan in closes)]
+    stale = {(plan.run, plan.day) for plan in plans if plan.issued and plan.state not in AS_ISSUED}
+    locked = {kind: locked_runs(catalog.database, kind) for kind in (DAY, PERIOD)}
+    states = [*((plan, *_day_state(plan)) for plan in plans), *((plan, *_period_state(plan, stale)) for plan in closes)]
+    standings = [_standing(plan, state, why, (plan.run, plan.day) in locked[plan.kind]) for plan, state, why in states]
+    warned = versions_with_warnings(request.home, days[0], days[-1]) if days else []
     rerun = {plan.day for plan in plans if plan.run == "final" and plan.state == State.CHANGED}
-    return Status(months, len(in_range) - len(months), standings, [d for d in changed if d not in rerun], cases)
+    return Status(months, len(in_range) - len(months), standings, [d for d in changed if d not in rerun], cases, warned)
+
+
+def versions_with_warnings(home: Home, first: date | None, last: date | None) -> list[Version]:
+    return [version for version in selected(home, None, first, last) if version.summary.get("warnings")]
 
 
 def _day_plans(
@@ -81,37 +95,40 @@ def _periods_and_cases(
     request: Request, snapshot: Snapshot, months: set[Period]
 ) -> tuple[list[PeriodPlan], list[Case]]:
     plans: list[PeriodPlan] = []
-    with connect() as con:
+    with open_period_inputs(snapshot, request.rulebook) as staged:
         for asked in map(request.for_run, RUNS):
             periods = months if asked.run in SCHEDULED_RUNS else months & agenda.periods_of(asked)
-            plans += plan_periods(asked, snapshot, periods, con)
-        return agenda.with_refusals(request, plans), known_cases(request, snapshot, UNDETERMINED, con)
+            plans += plan_periods(asked, snapshot, periods, staged)
+        cases = [case for case in known_cases(request, snapshot, staged) if case.state(request.today) != "determined"]
+        return agenda.with_refusals(request, plans), cases
 
 
-def _day_standing(plan: Plan) -> Standing:
+def _day_state(plan: Plan) -> tuple[str, str]:
     why = {
         State.REFUSED: str(plan.faults[0]) if plan.faults else "",
         State.CHANGED: "its input or rules have changed",
         State.FROZEN: why_not(plan),
+        State.LOCKED: why_not(plan),
     }
-    return _standing(plan, plan.state, why.get(plan.state, ""))
+    return plan.state, why.get(plan.state, "")
 
 
-def _period_standing(plan: PeriodPlan, stale: set[tuple[str, date]]) -> Standing:
+def _period_state(plan: PeriodPlan, stale: set[tuple[str, date]]) -> tuple[str, str]:
     if plan.state == State.UNCHANGED:
         if days := [version.day for version in plan.sources if (version.run, version.day) in stale]:
-            return _standing(plan, State.CHANGED, f"the input of {spans(days)} has changed")
+            return State.CHANGED, f"the input of {spans(days)} has changed"
         if plan.missing:
-            return _standing(plan, State.CHANGED, f"it now waits for {spans(plan.missing)}")
-        return _standing(plan, "closed", "")
+            return State.CHANGED, f"it now waits for {spans(plan.missing)}"
+        return "closed", ""
     why = {
         State.NEW: "its days are settled",
         State.CHANGED: "a day, case, amount or rule has changed since it closed",
         State.REFUSED: str(plan.faults[0]) if plan.faults else "",
     }
-    return _standing(plan, plan.state, why.get(plan.state) or why_not(plan))
+    return plan.state, why.get(plan.state) or why_not(plan)
 
 
-def _standing(plan: Plan, state: str, why: str) -> Standing:
+def _standing(plan: Plan, state: str, why: str, locked: bool) -> Standing:
     number, dated = (plan.issued.number, plan.issued.as_of) if plan.issued else (None, plan.as_of)
-    return Standing(plan.kind, plan.label, plan.run, str(state), number, dated, why)
+    warnings = len(plan.issued.summary.get("warnings", [])) if plan.issued else 0
+    return Standing(plan.kind, plan.label, plan.run, str(state), number, dated, why, locked, warnings)

@@ -11,18 +11,28 @@ from collections.abc import Sequence
 from types import ModuleType
 
 import typer
+from typer.models import CommandInfo, TyperInfo
 
 from cmsc.cli import (
     check,
     cluster,
+    dbt,
     diff,
+    differences,
+    estimate,
     explain,
     export,
+    extract,
     factors,
+    files,
+    journal,
+    locks,
+    mapping,
     operate,
     reconcile,
     report,
     rules,
+    screen,
     settle,
     sql,
     statements,
@@ -34,24 +44,26 @@ from cmsc.cli.failures import explained, interrupted
 from cmsc.cli.output import printable
 from cmsc.faults import CmscError, UsageError
 
+# `cmsc --help` lists the commands by task, in the order of their modules.
 _MODULES = (
-    settle,
-    check,
-    status,
-    operate,
-    cluster,
-    explain,
-    diff,
-    sql,
-    export,
-    statements,
-    reconcile,
-    report,
-    whatif,
-    study,
-    factors,
-    rules,
+    *(settle, check, mapping, files, status, locks, reconcile, differences, statements, estimate, journal),
+    *(explain, diff, screen, report, rules, sql, export, extract, dbt, whatif, study, factors, operate, cluster),
 )
+_TASKS = {
+    "Settle": "settle demo status lock revert cases",
+    "Prepare input files": "check map files example",
+    "Check the operator's statements": "reconcile differences dispute",
+    "Bill, and close the month": "statement invoice estimate journal",
+    "Understand an amount": "explain diff history screen report rules",
+    "Query and study": "sql export extract analytics dbt whatif study factors",
+    "Run a home": "init ui verify worker",
+}
+_TASK_OF = {name: task for task, names in _TASKS.items() for name in names.split()}
+
+
+def _commands_of(module: ModuleType) -> dict[str, CommandInfo | TyperInfo]:
+    commands = {command.name or command.callback.__name__: command for command in module.app.registered_commands}
+    return commands | {group.name: group for group in module.app.registered_groups}
 
 
 def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
@@ -62,6 +74,8 @@ def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for module in modules:
+        for name, command in _commands_of(module).items():
+            command.rich_help_panel = _TASK_OF.get(name)
         whole.add_typer(module.app)
     return whole
 
@@ -70,8 +84,10 @@ app = _assembled(_MODULES)
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # or a quick command spends its time collecting among what it has just imported
-    atexit.register(gc.freeze)  # and again at its exit
+    # What a command imports is never garbage, so the collector need not search it, at the start or at the exit.
+    # `settle` imports Dagster and dbt, over two million objects. A server must collect more often than that.
+    gc.set_threshold(3_000_000 if sys.argv[1:2] == ["settle"] else 50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 in any locale, so that no id is ever lost
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Typer reads every command's signature before it runs one, so a command's own module is given alone.
@@ -90,10 +106,6 @@ def main() -> None:
         if not (message := explained(error)):
             raise
         _stop(message, 1)
-
-
-def _commands_of(module: ModuleType) -> list[str]:
-    return [command.name or command.callback.__name__ for command in module.app.registered_commands]
 
 
 def _stop(message: str, status: int) -> None:

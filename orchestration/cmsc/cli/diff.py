@@ -82,8 +82,8 @@ def _print(comparison: Comparison, changed: int, limit: int) -> None:
         )
     for line in records(comparison.con, f"from diff_lines order by abs(change) desc, {LINE_ORDER} limit {limit}"):
         print(printable(f"\n{_which(line)}: {line['old_amount']:,} → {line['new_amount']:,} ({line['change']:+,})"))
-        for told in line["told"]:
-            print(printable(f"  {told}"))
+        for cause in line["in_words"]:
+            print(printable(f"  {cause}"))
 
 
 def _which(line: dict[str, Any]) -> str:

@@ -56,15 +56,20 @@ def export(
     from cmsc.store.tables import OUTPUTS
 
     tables = OUTPUTS | REPORTS
+    if table not in tables:  # slow to import, and the published tables do not need it
+        from cmsc.analysis.warehouse.export import EXPORTED
+
+        tables |= EXPORTED
     if table not in tables:
         raise UsageError(f"There is no table {table}.{nearest(table, tables)} The tables are {', '.join(tables)}.")
-    if table in OUTPUTS and (folder or overrides):
+    if table not in REPORTS and (folder or overrides):
         raise UsageError(f"{table} is exported as it was published. `cmsc whatif` tries other input or rules.")
-    if table in REPORTS and version:
-        raise UsageError(f"{table} is computed from a run's newest version. Leave out --version.")
+    if table not in OUTPUTS and version:
+        raise UsageError(f"{table} is computed from the newest versions. Leave out --version.")
     asked = _Export(table, run, first, last, version, folder, overrides, date_order, home)
     with asked.rows() as con:
-        query = f"select * from {table} order by trading_date, {tables[table].order}"
+        by_day = "trading_date, " if table in OUTPUTS | REPORTS else ""
+        query = f"select * from {table} order by {by_day}{tables[table].order}"
         if xlsx:
             _write_sheet(xlsx, table, con, query)
         (stream_json if format == "json" else stream_csv)(con, query)
@@ -84,8 +89,19 @@ class _Export:
 
     def rows(self) -> AbstractContextManager["Connection"]:
         """A connection that holds the table."""
+        from cmsc.store.tables import OUTPUTS
+
+        if self.table in OUTPUTS:
+            return self._published()
         computed = {"revised_schedules": self._revised_schedules, "compliance": self._compliance}
-        return computed.get(self.table, self._published)()
+        return computed.get(self.table, self._from_warehouse)()
+
+    def _from_warehouse(self) -> AbstractContextManager["Connection"]:
+        from cmsc.analysis.batch_inputs import check_range
+        from cmsc.analysis.warehouse.export import exporting
+
+        check_range(self.first, self.last)
+        return exporting(open_home(self.home), self.table, self.run, self.first, self.last)
 
     @contextmanager
     def _published(self) -> Iterator["Connection"]:
@@ -104,8 +120,8 @@ class _Export:
 
     @contextmanager
     def _revised_schedules(self) -> Iterator["Connection"]:
-        from cmsc.analysis.basis import check_range, current_input, current_rules, stop_on
-        from cmsc.analysis.posted import report_rows, schedule_bases, schedule_batches, unsettled_bases
+        from cmsc.analysis.batch_inputs import check_range, current_input, current_rules, stop_on
+        from cmsc.analysis.posted import report_rows, schedule_batches, schedule_inputs, unsettled_inputs
         from cmsc.rulebook import today
         from cmsc.runs.fingerprints import days_with
         from cmsc.store import Home
@@ -116,23 +132,23 @@ class _Export:
             raise UsageError("Give --run for the schedules as a run saw them, or --input, and --rules if you like.")
         home = Home(Home.locate(self.home)) if self.folder else open_home(self.home)
         first, last, rules = self.first or date.min, self.last or date.max, current_rules(home, self.overrides)
-        bases = [] if self.folder else schedule_bases(home, self.run, first, last)
+        inputs_by_batch = [] if self.folder else schedule_inputs(home, self.run, first, last)
         with current_input(home, self.folder, rules, self.date_order) as snapshot:
             if not self.run:
-                stored = {day.trading_date for basis in bases for day in basis.days}
+                stored = {day.trading_date for batch_inputs in inputs_by_batch for day in batch_inputs.days}
                 others = [day for day in days_with(snapshot, ["schedules"]) - stored if first <= day <= last]
-                bases += unsettled_bases(snapshot, rules, others, today())
+                inputs_by_batch += unsettled_inputs(snapshot, rules, others, today())
             undated = [fault for fault in snapshot.faults("schedules") if not fault.first_day]
-            if not bases:
+            if not inputs_by_batch:
                 stop_on(undated, "No schedules could be read.")
                 wanted = f"a {self.run} run" if self.run else "schedules. Give a folder that has them with --input"
                 raise CmscError(f"No day in that range has {wanted}.")
-            with report_rows(REVISED_SCHEDULES, schedule_batches(bases, home.settings.memory)) as con:
+            with report_rows(REVISED_SCHEDULES, schedule_batches(inputs_by_batch, home.settings.memory)) as con:
                 yield con
 
     @contextmanager
     def _compliance(self) -> Iterator["Connection"]:
-        from cmsc.analysis.basis import current_input, current_rules, settled_range
+        from cmsc.analysis.batch_inputs import current_input, current_rules, settled_range
         from cmsc.analysis.posted import compliance_batches, report_rows
         from cmsc.runs.fingerprints import days_with
         from cmsc.runs.wording import spans

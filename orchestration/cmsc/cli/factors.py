@@ -49,7 +49,7 @@ def derive(
     home: HomeOption = None,
 ) -> None:
     """Derive correlation factors from telemetry and delivered energy, as rows of dmp_factors."""
-    from cmsc.analysis.basis import current_input, current_rules, settled_range
+    from cmsc.analysis.batch_inputs import current_input, current_rules, settled_range
     from cmsc.analysis.factors import FILE_COLUMNS, factor_rows
     from cmsc.analysis.factors import derive as derive_factors
     from cmsc.analysis.metering import HOW_TO_ADD_TELEMETRY
@@ -92,7 +92,7 @@ def review(
     home: HomeOption = None,
 ) -> None:
     """List the factors that are due for their annual review, or have drifted from the meters."""
-    from cmsc.analysis.basis import current_input, current_rules, settled_range
+    from cmsc.analysis.batch_inputs import current_input, current_rules, settled_range
     from cmsc.analysis.factors import REVIEW_COLUMNS
     from cmsc.analysis.factors import review as review_factors
     from cmsc.analysis.metering import some_of

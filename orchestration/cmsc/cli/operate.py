@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, FromOption, HomeOption, RunOption, ToOption, Verbose, iso_date, open_home
-from cmsc.cli.output import emit, tell
+from cmsc.cli.options import FromOption, HomeOption, RunOption, ToOption, Verbose, open_home
+from cmsc.cli.output import tell
 from cmsc.faults import CmscError
 
 app = typer.Typer()
@@ -24,11 +24,12 @@ def init(
     ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Make a home, with commented settings and an input folder of header-only templates."""
-    from cmsc.ingest.templates import write_templates
+    """Make a home, with commented settings, an input folder of templates, and a dbt project for your own models."""
+    from cmsc.analysis.analytics.starter import write_starter
+    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.ingest.templates import write_sources_template, write_templates
     from cmsc.store import Home
     from cmsc.store.settings import SETTINGS_FILE, write_first_settings
-    from cmsc.store.warehouse import refresh_warehouse
 
     path = Home.locate(folder or home)
     if (path / SETTINGS_FILE).exists():
@@ -41,6 +42,8 @@ def init(
         raise
     if not any((path / "input").glob("*")):
         write_templates(path / "input")
+        write_sources_template(path / "input")
+    write_starter(path)
     print(f"Made {path}. Look over {SETTINGS_FILE}, put your files in input/, then run:")
     print(f"  cmsc ui --home {shlex.quote(str(path))}")
 
@@ -60,40 +63,6 @@ def ui(
 
 
 @app.command()
-def history(
-    when: Annotated[str, typer.Argument(metavar="DATE", help="A trading day, or a billing period as 2012-10.")],
-    format: FormatOption = "table",
-    home: HomeOption = None,
-) -> None:
-    """List every version of a day or period, with its as-of date and the hashes of its inputs and rules."""
-    from decimal import Decimal
-
-    from cmsc.rulebook import RUNS, Period
-    from cmsc.store import DAY, PERIOD
-    from cmsc.store.reading import settled_day
-
-    is_period = len(when) == len("2012-10")
-    day = Period.parse(when).last if is_period else iso_date(when)
-    opened = open_home(home)
-    versions = [
-        v for kind in ([PERIOD] if is_period else [DAY, PERIOD]) for v in opened.catalog.history(kind, day, day)
-    ]
-    if not versions and is_period:
-        raise CmscError(f"{when} is not closed. `cmsc status` shows what it waits for.")
-    if not versions:
-        settled_day(opened, day)
-    digits = 12 if format == "table" else None
-    rows = [
-        (
-            *(v.label, v.run, v.number, v.as_of, v.published_at, v.input_hash[:digits], v.rules_hash[:digits]),
-            Decimal(v.summary["dollars"].get("cmsc_lines", "0.00")) if v.kind == DAY else None,
-        )
-        for v in sorted(versions, key=lambda v: (v.kind, RUNS.index(v.run), v.number))
-    ]
-    emit(("of", "run", "version", "as_of", "published_at", "input_hash", "rules_hash", "cmsc"), rows, format)
-
-
-@app.command()
 def verify(
     run: RunOption = None,
     first: FromOption = None,
@@ -104,12 +73,14 @@ def verify(
     """Check every stored file against its hash, and compute every version again from its stored inputs."""
     from datetime import date
 
+    from cmsc.analysis.differences.audit import register_damage
     from cmsc.runs.verification import FileAudit, recomputed_differences
     from cmsc.store import DAY, PERIOD
 
     opened = open_home(home)
     audit = FileAudit(opened)
     found = {line: None for publication in audit.manifests for line in audit.damage(publication)}
+    found |= dict.fromkeys(register_damage(opened))
     versions = [v for kind in (DAY, PERIOD) for v in opened.catalog.history(kind, first or date.min, last or date.max)]
     # Damaged files would only be reported a second time, or not be readable at all.
     versions = [] if files_only or found else [v for v in versions if run in (None, v.run)]

@@ -2,18 +2,22 @@
 
 import re
 from collections import Counter
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.options import Format, FormatOption, HomeOption, Run, XlsxOption, open_home
+from cmsc.cli.differences import OnOption, show
+from cmsc.cli.options import Format, FormatOption, HomeOption, XlsxOption, date_option, open_home
 from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, UsageError
 
 if TYPE_CHECKING:
+    from cmsc.analysis.differences.recording import Recording
     from cmsc.analysis.reconcile import Reconciliation
+    from cmsc.store import Home
 
 app = typer.Typer()
 ROWS_SHOWN = 200
@@ -28,7 +32,6 @@ HEADINGS = {
     "statement_amount": "Statement",
     "our_amount": "Ours",
     "difference": "Difference",
-    "cause": "Likely cause",
 }
 
 
@@ -40,28 +43,61 @@ def dollars(text: str) -> Decimal:
 
 @app.command()
 def reconcile(
-    files: Annotated[list[Path], typer.Argument(metavar="STATEMENT_FILE...", help="The operator's, or our own.")],
-    run: Annotated[Run | None, typer.Option("--run", help="Default: our run of each statement's own kind.")] = None,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="The operator's, or our own.")],
+    record: Annotated[
+        bool, typer.Option("--record", help="Keep the statements, and enter what differs in the register.")
+    ] = False,
+    run: Annotated[
+        str | None,
+        typer.Option(
+            "--run", metavar="RUN", help="As final or preliminary:1. Default: our run of each statement's own kind."
+        ),
+    ] = None,
     tolerance: Annotated[
-        Decimal, typer.Option(parser=dollars, metavar="DOLLARS", help="A line may differ by this much.")
-    ] = Decimal(0),
+        Decimal | None, typer.Option(parser=dollars, metavar="DOLLARS", help="A line may differ by this much.")
+    ] = None,
     participant: Annotated[
         str | None, typer.Option(metavar="ID", help="Whose statements they are. Default: found from each file.")
     ] = None,
-    dispute: Annotated[Path | None, typer.Option(metavar="FILE", help="Draft a notice of disagreement.")] = None,
+    first: Annotated[date | None, date_option("--from", "Name the days from this one that have no statement.")] = None,
+    last: Annotated[date | None, date_option("--to", "And up to this one. Default: the days of the files.")] = None,
+    on: OnOption = None,
+    dispute: Annotated[Path | None, typer.Option(metavar="FILE", help="Draft a notice of every difference.")] = None,
     format: FormatOption = "table",
     xlsx: XlsxOption = None,
     home: HomeOption = None,
 ) -> None:
     """Compare statement files with our runs. Exits 1 on a difference."""
-    from cmsc.analysis import reconcile as analysis
+    from cmsc.analysis.differences.reminders import missing_statements
+    from cmsc.analysis.reconcile import reconcile_files
+    from cmsc.analysis.reconcile.files import statement_files
+    from cmsc.analysis.reconcile.our_runs import parse_run
     from cmsc.engine.workbook import write_workbook
 
+    if run is not None:
+        parse_run(run)
+    if first and last and first > last:
+        raise UsageError(f"--from {first} is after --to {last}.")
+    if record and dispute:
+        raise UsageError("For recorded statements, `cmsc dispute` writes the notice. Leave out --dispute.")
+    skipped: list[str] = []
+    statements = statement_files(files, skipped)
     for output in filter(None, (dispute, xlsx)):
-        if output.resolve() in {file.resolve() for file in files}:
+        if output.resolve() in {statement.path.resolve() for statement in statements}:
             raise UsageError(f"{output} is one of the statements. Write to another file.")
-    found = analysis.reconcile(open_home(home), files, run, tolerance, participant)
-    warn(found.warnings)
+    warn(skipped)
+    opened = open_home(home)
+    if record:
+        from cmsc.analysis.differences.recording import record as record_files
+        from cmsc.store.audit import Signature
+        from cmsc.store.register_statements import recorded_statements
+
+        recording = record_files(opened, statements, Signature.here(), run, tolerance, participant)
+        held = [(statement.participant_id, statement.day) for statement in recorded_statements(opened)]
+        warn(recording.warnings + missing_statements(recording.read.days, held, first, last))
+        raise typer.Exit(1 if _show_register(opened, recording, format, xlsx, on) else 0)
+    found = reconcile_files(opened, statements, run, tolerance or Decimal(0), participant)
+    warn(found.warnings + missing_statements(found.days, found.days, first, last))
     _show(found, format)
     if xlsx:
         write_workbook(xlsx, {"Differences": (found.columns, found.rows)})
@@ -70,14 +106,32 @@ def reconcile(
     raise typer.Exit(1 if found.rows else 0)
 
 
+def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: Path | None, on: date | None) -> bool:
+    """The differences of these statements' days. Returns whether any is open or disputed."""
+    from cmsc.analysis.differences import differences_between
+    from cmsc.analysis.differences.reminders import summary
+    from cmsc.rulebook import today
+
+    days = recording.read.days
+    found = [one for one in differences_between(home) if (one.participant_id, one.trading_date) in days]
+    tell(*recording.read.notes)
+    show(home, found, [recording.verdict, summary(found)], format, xlsx, on or today())
+    return any(one.state in ("open", "disputed") for one in found)
+
+
 def _show(found: "Reconciliation", format: Format) -> None:
     if format != "table":
         emit(found.columns, found.rows, format)
         tell(*found.notes, _verdict(found))
         return
     if found.rows:
-        shown = [[line[name] for name in HEADINGS] for line in found.differences[:ROWS_SHOWN]]
-        print_table(list(HEADINGS.values()), shown)
+        from cmsc.analysis.reconcile.causes import with_amendments
+
+        shown = [
+            [*(line[name] for name in HEADINGS), with_amendments(line["cause"], line["amendments"])]
+            for line in found.differences[:ROWS_SHOWN]
+        ]
+        print_table([*HEADINGS.values(), "Likely cause"], shown)
     if len(found.rows) > ROWS_SHOWN:
         print(f"And {len(found.rows) - ROWS_SHOWN:,} more. --format csv and --xlsx give them all.")
     tell(*found.notes)
@@ -109,6 +163,13 @@ def _draft_notice(found: "Reconciliation", path: Path) -> None:
     except OSError as error:
         raise CmscError(f"{path}: cannot write the notice: {error.strerror}.") from None
     tell(f"Drafted a notice of disagreement in {path}.")
+    if in_our_favour := [line["difference"] for line in found.differences if line["difference"] > 0]:
+        warn(
+            [
+                f"it asks to be paid {sum(in_our_favour):,f} less on {_counted(len(in_our_favour), 'line')}. "
+                "With --record and `cmsc dispute`, you choose the items."
+            ]
+        )
 
 
 def _counted(count: int, noun: str) -> str:

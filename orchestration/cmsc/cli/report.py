@@ -1,19 +1,26 @@
 """`cmsc report`."""
 
+import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, HomeOption, Run, XlsxOption, open_home
+from cmsc.cli.options import FormatOption, FromOption, HomeOption, Run, ToOption, XlsxOption, open_home
 from cmsc.cli.output import emit, emit_json, tell
+from cmsc.faults import UsageError
 
 app = typer.Typer()
 
 
 @app.command()
 def report(
-    period: Annotated[str, typer.Argument(metavar="PERIOD", help="The billing period, as 2012-10.")],
+    period: Annotated[
+        str | None, typer.Argument(metavar="[PERIOD]", help="A billing period, as 2012-10, or a year, as 2012.")
+    ] = None,
+    first: FromOption = None,
+    last: ToOption = None,
     participant: Annotated[str | None, typer.Option(metavar="ID", help="Only this participant's lines.")] = None,
     run: Annotated[Run | None, typer.Option(help="Default: the run that closed the period last.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: in the home's folder `reports`.")] = None,
@@ -21,22 +28,22 @@ def report(
     xlsx: XlsxOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Write a billing period's report, one HTML page that works offline, and print its totals."""
+    """Write the report of a billing period, a year or a range, as one HTML page, and print its totals."""
     from cmsc.analysis.report import report_path
-    from cmsc.analysis.report.figures import QUERIES, figures_of
+    from cmsc.analysis.report.figures import figures_of
     from cmsc.analysis.report.scope import Scope
     from cmsc.engine.workbook import write_workbook
-    from cmsc.rulebook import Period
 
-    month, opened = Period.parse(period), open_home(home)
-    scope = Scope.of(opened, month, run, participant)
+    first, last = _range(period, first, last)
+    opened = open_home(home)
+    scope = Scope.between(opened, first, last, run, participant)
     figures = figures_of(opened, scope)
 
     from cmsc.analysis.report.page import write_report
 
-    path = out or report_path(opened, month, scope.run, participant)
+    path = out or report_path(opened, scope.name, scope.run, participant)
     write_report(path, scope, figures)
-    tables = {name: getattr(figures, name) for name in (*QUERIES, "gaps")}
+    tables = figures.tables
     sheets = {name: (list(rows[0]), [list(row.values()) for row in rows]) for name, rows in tables.items() if rows}
     if xlsx:
         write_workbook(xlsx, sheets)
@@ -45,3 +52,16 @@ def report(
     elif figures.charge_types:
         emit(*sheets["charge_types"], format)
     tell(f"Wrote {path}")
+
+
+def _range(period: str | None, first: date | None, last: date | None) -> tuple[date, date]:
+    from cmsc.rulebook import Period
+
+    if first and last and not period:
+        return first, last
+    if not period or first or last:
+        raise UsageError("Give a billing period, a year, or both --from and --to.")
+    if re.fullmatch(r"[12]\d{3}", period):
+        return date(int(period), 1, 1), date(int(period), 12, 31)
+    month = Period.parse(period)
+    return month.first, month.last

@@ -36,6 +36,8 @@ def rules(
     for entry in book.entries.values():
         since, value = entry.since(day or today())
         note = f"unconfirmed: {entry.unconfirmed}" if entry.unconfirmed else ""
+        if entry.could_touch:
+            note = f"not applied: while true, it could touch {entry.could_touch}; {note}"
         shown = textwrap.fill(_shown(value), VALUE_WIDTH) if format == "table" else _shown(value)
         rows.append((entry.section, entry.name, shown, since, "overridden" if entry.overridden else note))
     emit(("section", "entry", "value", "since", "note"), rows, format)

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from cmsc.cli.locks import ReasonOption
 from cmsc.cli.options import DateOrderOption, FromOption, HomeOption, RulesOption, Run, ToOption, Verbose, date_option
 from cmsc.cli.output import tell
 from cmsc.faults import CmscError
@@ -34,6 +35,9 @@ def settle(
     ] = False,
     partial: Annotated[bool, typer.Option("--partial", help="Count days without any data as empty.")] = False,
     own_data: Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse a day that has a doubt about its input.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Issue new versions although nothing has changed.")] = False,
+    reason: ReasonOption = None,
     date_order: DateOrderOption = None,
     verbose: Verbose = False,
     home: HomeOption = None,
@@ -49,6 +53,9 @@ def settle(
         "allow_gaps": allow_gaps,
         "partial": partial,
         "own_data": own_data,
+        "strict": strict,
+        "force": force,
+        "reason": reason,
         "date_order": date_order,
     }
     request = Request.of(Home.open(home, create=True), input=folder, run=run, as_of=as_of, rules=rules, **flags)
@@ -79,9 +86,10 @@ def demo(verbose: Verbose = False, home: HomeOption = None) -> None:
     where = f" --home {shlex.quote(str(home))}" if home else ""
     print("\nTry next:")
     for suggestion in (
-        "export cmsc_lines",
+        "explain OTTER-HYDRO 2012-10-01 15 3",
+        "screen",
+        "report 2012-10",
         "status",
-        "cases",
         f"settle {shlex.quote(os.path.relpath(folder))} --run final --partial --from {first} --to {last}",
         "ui",
     ):

@@ -21,7 +21,7 @@ def sql(
     xlsx: XlsxOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Run a read-only query on the warehouse. Its tables hold every run, so filter on `run`."""
+    """Run a read-only query on the warehouse. Schema `latest` has one run of each day, and `inputs` what it saw."""
     from cmsc.analysis.query import querying
     from cmsc.engine.workbook import MOST_ROWS, write_workbook
 

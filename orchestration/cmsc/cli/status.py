@@ -20,7 +20,7 @@ from cmsc.cli.options import (
     start_duckdb,
 )
 from cmsc.cli.output import emit, print_table, printable, warn
-from cmsc.faults import CmscError, listed
+from cmsc.faults import CmscError, grouped, listed
 
 if TYPE_CHECKING:
     from cmsc.analysis.status import Status
@@ -31,18 +31,37 @@ app = typer.Typer()
 cases_app = typer.Typer()
 app.add_typer(cases_app, name="cases")
 
-MARKS = {"settled": "#", "refused": "X", "due": "o", "out of date": "!", "frozen": "F", "not due": "-", "no data": "."}
+MARKS = {
+    "settled": "#",
+    "refused": "X",
+    "due": "o",
+    "out of date": "!",
+    "locked": "L",
+    "frozen": "F",
+    "not due": "-",
+    "no data": ".",
+}
 OnOption = Annotated[date | None, date_option("--as-of", "Show things as they stood on this date. Default: today.")]
 
 
 @app.command()
 def status(
-    first: FromOption = None, last: ToOption = None, format: FormatOption = "table", home: HomeOption = None
+    first: FromOption = None,
+    last: ToOption = None,
+    warnings: Annotated[bool, typer.Option("--warnings", help="List every warning of the latest runs.")] = False,
+    format: FormatOption = "table",
+    home: HomeOption = None,
 ) -> None:
-    """Show a calendar of days by run, the billing periods and what blocks them, and case deadlines."""
+    """Show a calendar of days by run, the billing periods and what blocks them, warnings and case deadlines."""
     start_duckdb()
-    from cmsc.analysis.status import Standing, status_of
+    from cmsc.analysis.differences.reminders import status_lines
+    from cmsc.analysis.status import Standing, status_of, versions_with_warnings
 
+    if warnings:
+        warned = versions_with_warnings(open_home(home), first, last)
+        kept = [(v.label, v.run, v.number, str(warning)) for v in warned for warning in v.warnings]
+        emit(("of", "run", "version", "warning"), kept, format)
+        return
     request, snapshot = _latest(home)
     found = status_of(request, snapshot, first, last)
     if format != "table":
@@ -54,9 +73,23 @@ def status(
         print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
     else:
         print("No day is settled, and the input has no schedules or readings.")
+    if found.warned:
+        _print_warnings(found)
     if found.open_cases:
         rows = [(case.case_id, case.state(request.today), case.response_due) for case in found.open_cases]
         print_table(("case", "state", "deadline"), sorted(rows, key=itemgetter(2)), "Open cases")
+    if lines := status_lines(request.home, request.today, first, last):
+        print(printable("\n".join(["", *lines])))
+
+
+def _print_warnings(found: "Status") -> None:
+    from cmsc.runs.wording import named
+
+    print(f"\nWarnings kept with {named(found.warned)}")
+    for line in grouped(
+        (warning for version in found.warned for warning in version.warnings), "--warnings lists them."
+    ):
+        print(f"  {printable(line)}")
 
 
 def _print_days(found: "Status") -> None:
@@ -72,6 +105,9 @@ def _print_days(found: "Status") -> None:
     print("   ".join(f"{mark} {state}" for state, mark in MARKS.items()))
     if found.earlier_months:
         print(f"{found.earlier_months} earlier months are not shown; --from shows them.")
+    for run in dict.fromkeys(run for _, run in days):
+        if locked := [date.fromisoformat(s.label) for s in days.values() if s.locked and s.run == run]:
+            print(f"The {run} run is locked for {spans(locked)}.")
     troubled = groupby((s for s in days.values() if s.why), key=lambda s: (s.run, s.state, s.why))
     rows = [(spans(date.fromisoformat(s.label) for s in alike), *key) for key, alike in troubled]
     if rows:
@@ -96,7 +132,7 @@ def cases(
 
     request, snapshot = _latest(home, on)
     known = known_cases(request, snapshot)
-    warn(listed([*snapshot.faults("cases"), *(fault for case in known for fault in case.faults())]))
+    warn(listed([*snapshot.faults("cases"), *(fault for case in known for fault in case.faults() + case.warnings())]))
     emit([field.name for field in fields(Matter)], [astuple(matter) for matter in matters(request, known, run)], format)
 
 

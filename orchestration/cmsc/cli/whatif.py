@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 TOTALS = 4  # the columns before those that split the change
+TITLES = {"total": "The whole market", "held": "Held for cases: taken back only once a case is determined"}
 
 
 @app.command()
@@ -45,7 +46,7 @@ def whatif(
     home: HomeOption = None,
 ) -> None:
     """Settle a range again under other rules or input, and show who gains and who loses. Nothing is published."""
-    from cmsc.analysis.basis import read_aside, settled_range
+    from cmsc.analysis.batch_inputs import read_aside, settled_range
     from cmsc.analysis.whatif import Scenario, examples, what_if
     from cmsc.engine.workbook import write_workbook
     from cmsc.runs.wording import spans
@@ -82,6 +83,6 @@ def _show(found: "Comparison", format: Format) -> None:
     shown = [at for at in range(len(found.columns)) if at < TOTALS or any(row[at] for row in moved)]
     for name, rows in changed.items():
         if rows:
-            headings = [name, *(found.columns[at] for at in shown[1:])]
-            title = "The whole market" if name == "total" else f"Changes by {name}"
-            print_table(headings, [[row[at] for at in shown] for row in rows], title)
+            kept = shown[:TOTALS] if name == "held" else shown
+            headings = [name, *(found.columns[at] for at in kept[1:])]
+            print_table(headings, [[row[at] for at in kept] for row in rows], TITLES.get(name, f"Changes by {name}"))

@@ -14,8 +14,6 @@ from typing import Any
 import dagster as dg
 import redis
 from celery import Task
-from dagster._grpc.types import ExecuteRunArgs
-from dagster._serdes import unpack_value
 from dagster_celery.launcher import CeleryRunLauncher
 from dagster_celery.tasks import create_execute_job_task
 
@@ -88,7 +86,8 @@ def _launcher(instance: dg.DagsterInstance) -> Launcher:
 
 
 def _run_id(arguments: dict[str, Any]) -> str:
-    return unpack_value(arguments["execute_job_args_packed"], ExecuteRunArgs).run_id
+    packed: Any = dg.deserialize_value(json.dumps(arguments["execute_job_args_packed"]))
+    return str(packed.run_id)
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 import dagster as dg
 import yaml
 
+from cmsc.engine.cache import cache_folder
 from cmsc.engine.files import lock, write_atomically
 from cmsc.faults import CmscError
 from cmsc.store import Home
@@ -18,6 +21,7 @@ from cmsc.store.database import NEEDS_EXTRA
 
 BATCHES_AT_ONCE = 2
 NO_LIMIT = -1
+LONGEST_RUN_SECONDS = 30 * 24 * 3600
 # A tick may be the first to parse a month of large files.
 TICK_SECONDS = "1800"
 # Dagster copies its settings into command lines and messages, so they name these in place of any password.
@@ -25,7 +29,14 @@ POSTGRES_VARIABLE, BROKER_VARIABLE = "CMSC_DAGSTER_POSTGRES", "CMSC_DAGSTER_BROK
 
 
 def dagster_home(home: Home) -> Path:
-    return home.path / "dagster"
+    """Dagster puts this path into SQLite's URL unescaped. Where that would misread it, a link stands in."""
+    folder = home.path / "dagster"
+    if not {"?", "%"} & set(str(folder)):
+        return folder
+    link = cache_folder() / f"home-{hashlib.sha256(bytes(folder)).hexdigest()[:16]}"
+    with suppress(FileExistsError):
+        link.symlink_to(folder, target_is_directory=True)
+    return link
 
 
 def environment(home: Home) -> dict[str, str]:
@@ -49,7 +60,7 @@ def open_instance(home: Home) -> dg.DagsterInstance:
         require_cluster_extra()
         with home.catalog.database.transaction():  # fails plainly if the server is down or is another home's
             os.environ.update(_addresses(home))
-    folder = dagster_home(home)
+    folder = home.path / "dagster"
     made = folder / ".made"
     with lock(home.work / "dagster.lock"):
         if not made.exists():
@@ -57,7 +68,7 @@ def open_instance(home: Home) -> dg.DagsterInstance:
         (folder / "events").mkdir(parents=True, exist_ok=True)
         home.logs.mkdir(exist_ok=True)
         write_atomically(folder / "dagster.yaml", yaml.safe_dump(_settings(home)))
-        instance = dg.DagsterInstance.from_config(str(folder))
+        instance = dg.DagsterInstance.from_config(str(dagster_home(home)))
         made.touch()
     return instance
 
@@ -83,7 +94,7 @@ def _storage(home: Home) -> dict[str, Any]:
     if home.settings.postgres_url:
         return {"storage": {"postgres": {"postgres_url": {"env": POSTGRES_VARIABLE}}}}
     events = {"base_dir": str(dagster_home(home) / "events")}
-    return {"event_log_storage": {"module": "cmsc.defs.event_log", "class": "EventLog", "config": events}}
+    return {"event_log_storage": {"module": "cmsc.defs.internals", "class": "EventLog", "config": events}}
 
 
 def _launching(home: Home) -> dict[str, Any]:
@@ -93,8 +104,13 @@ def _launching(home: Home) -> dict[str, Any]:
         "broker": {"env": BROKER_VARIABLE},
         "backend": None,
         "default_queue": f"cmsc-{home.catalog.database.home_id}",  # homes may share a Redis
-        # With late acknowledgement a busy worker reserves no run that a free one could take.
-        "config_source": {"task_acks_late": True, "task_ignore_result": True, "broker_connection_max_retries": None},
+        "config_source": {
+            "task_acks_late": True,  # so a busy worker reserves no run that a free one could take
+            # By default Redis hands a run out again after an hour. It is `dead_runs` that retries a lost one.
+            "broker_transport_options": {"visibility_timeout": LONGEST_RUN_SECONDS},
+            "task_ignore_result": True,
+            "broker_connection_max_retries": None,
+        },
     }
     return {
         "concurrency": {"runs": {"max_concurrent_runs": NO_LIMIT}},  # the workers are the limit

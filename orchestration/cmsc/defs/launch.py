@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import gc
 import json
-import os
-import sys
 import time
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date
-from functools import partial
-from importlib import import_module
-from threading import Lock, get_native_id
+from threading import Lock
 from typing import TYPE_CHECKING
 
+from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.engine.files import lock, write_atomically
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.runs.day_plan import AnyPlan
+from cmsc.runs.plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.runs.settling import READING, Outcome, Progress, no_progress, settle
 from cmsc.statements.files import refresh_statements
 from cmsc.store import Home
-from cmsc.store.warehouse import refresh_warehouse
 
 if TYPE_CHECKING:
     from cmsc.defs.runner import DagsterRunner
@@ -38,99 +32,64 @@ def settle_with_dagster(
     verbose: bool = False,
     progress: Progress = no_progress,
 ) -> Outcome:
-    home, started = request.home, time.perf_counter()
-    lazy = _LazyRunner(home, verbose)
+    home = request.home
+    with _only_settle(home, progress), closing(_LazyRunner(home, verbose, progress)) as runner:
+        outcome = settle(request, runner, first, last, runner.progress)
+        # This also catches up what is derived, if an earlier command was killed just after it published.
+        refresh_warehouse(home)
+        if home.settings.statement_files:
+            refresh_statements(home, outcome.days[0].day, outcome.days[-1].day)
+    if runner.seconds:
+        write_atomically(home.logs / "timings.json", json.dumps({k: round(s, 2) for k, s in runner.seconds.items()}))
+    return outcome
 
-    def watched(doing: str, done: int, total: int) -> None:
-        if doing.startswith(READING):  # a new file nearly always means work
-            lazy.begin()
-            _give_way()
-        progress(doing, done, total)
 
+class _LazyRunner:
+    """Importing Dagster and dbt takes one core for seconds. So it begins as soon as there is a new file to parse."""
+
+    def __init__(self, home: Home, verbose: bool, progress: Progress) -> None:
+        self.seconds: dict[str, float] = {}
+        self._home, self._verbose, self._progress = home, verbose, progress
+        self._began, self._latest = time.perf_counter(), ("", 0, 0)
+        self._importer, self._once = ThreadPoolExecutor(1), Lock()
+        self._imported: Future[DagsterRunner] | None = None
+
+    def progress(self, doing: str, done: int, total: int) -> None:
+        if doing.startswith(READING):
+            self._begin_import()
+        self._latest = doing, done, total
+        self._progress(doing, done, total)
+
+    def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
+        runner = self._begin_import().result()
+        self.seconds.setdefault("read, plan and import", time.perf_counter() - self._began)
+        doing, done, total = self._latest
+        ended, steps = runner.run(request, snapshot, plans, lambda now: self._progress(f"{doing}: {now}", done, total))
+        self.seconds |= {step: self.seconds.get(step, 0) + spent for step, spent in steps.items()}
+        return ended
+
+    def close(self) -> None:
+        self._importer.shutdown()
+        if self._imported and not self._imported.exception():
+            self._imported.result().close()
+
+    def _begin_import(self) -> Future[DagsterRunner]:
+        def load() -> DagsterRunner:
+            from cmsc.defs.runner import DagsterRunner
+
+            return DagsterRunner(self._home, self._verbose)
+
+        with self._once:
+            self._imported = self._imported or self._importer.submit(load)
+            return self._imported
+
+
+@contextmanager
+def _only_settle(home: Home, progress: Progress) -> Iterator[None]:
     with ExitStack() as held:
         try:
             held.enter_context(lock(home.work / "settle.lock", wait=False))
         except TimeoutError:
             progress("Waiting for another `cmsc settle` on this home", 0, 0)
             held.enter_context(lock(home.work / "settle.lock"))
-        held.callback(lazy.close)
-        outcome = settle(request, lazy, first, last, watched)
-        # What is derived is caught up here if an earlier run was killed just after it published.
-        refresh_warehouse(home)
-        refresh_statements(home, outcome.days[0].day, outcome.days[-1].day)
-    if lazy.seconds:
-        seconds = {"read and plan": time.perf_counter() - started - sum(lazy.seconds.values()), **lazy.seconds}
-        write_atomically(home.logs / "timings.json", json.dumps({k: round(s, 2) for k, s in seconds.items()}))
-    return outcome
-
-
-def _give_way() -> None:
-    """Lower this parsing thread's priority, and so that of the threads it starts.
-
-    Dagster starts on one thread. Against six it would end last, with every other core idle.
-    """
-    if sys.platform == "linux":  # elsewhere a priority is the whole process's
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, get_native_id(), os.getpriority(os.PRIO_PROCESS, os.getpid()) + 5)
-
-
-class _LazyRunner:
-    def __init__(self, home: Home, verbose: bool) -> None:
-        self.seconds: defaultdict[str, float] = defaultdict(float)
-        self._start = partial(_start_runner, home, verbose)
-        self._thread, self._once = ThreadPoolExecutor(1), Lock()
-        self._starting: Future[DagsterRunner] | None = None
-
-    def begin(self) -> Future[DagsterRunner]:
-        """Starting Dagster and dbt keeps one core busy for seconds, so it goes on while DuckDB parses."""
-        with self._once:
-            self._starting = self._starting or self._thread.submit(self._start)
-            return self._starting
-
-    def __call__(
-        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
-    ) -> list[AnyPlan]:
-        started = time.perf_counter()
-        runner = self.begin().result()
-        self.seconds["start Dagster and dbt"] += time.perf_counter() - started
-        ended, seconds = runner.run(request, snapshot, plans, following)
-        for stage, spent in seconds.items():
-            self.seconds[stage] += spent
-        return ended
-
-    def close(self) -> None:
-        self._thread.shutdown()
-        if self._starting and not self._starting.exception():
-            self._starting.result().close()
-
-
-def _start_runner(home: Home, verbose: bool) -> DagsterRunner:
-    # This makes a million objects that live for ever; collecting among them costs a second.
-    gc.disable()
-    # The parsers need the interpreter only for moments, and by default would wait 5 ms for each.
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.001)
-    try:
-        _put_off_schema_code()
-        from cmsc.defs.runner import DagsterRunner
-
-        return DagsterRunner(home, verbose)
-    finally:
-        sys.setswitchinterval(usual)
-        gc.freeze()
-        gc.enable()
-
-
-def _put_off_schema_code() -> None:
-    """dbt imports a JSON schema builder that compiles itself for 0.3 s, and that only a first parse uses."""
-    from mashumaro.config import BaseConfig
-
-    usual, BaseConfig.lazy_compilation = BaseConfig.lazy_compilation, True
-    try:
-        import_module("mashumaro.jsonschema")
-    finally:
-        BaseConfig.lazy_compilation = usual
-
-
-# Python keeps frames in 16 kB pieces, and the deep imports map and unmap one 12,000 times. A huge frame leaves room.
-_start_runner.__code__ = _start_runner.__code__.replace(co_stacksize=2**16)
+        yield

@@ -20,6 +20,8 @@ GRACE_SECONDS = 15
 # On one machine a run has no lock while it loads the definitions. Dagster's code server watches it until then.
 LOADING_SECONDS = 300
 STARTING, STARTED, CANCELING = (dg.DagsterRunStatus[status] for status in ("STARTING", "STARTED", "CANCELING"))
+# A retry must do every step again, as what the finished ones made was in the run's private database.
+FROM_THE_START = {"dagster/retry_strategy": "ALL_STEPS"}
 
 _held: set[str] = set()
 
@@ -79,9 +81,8 @@ def _end(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     if run.status == CANCELING:
         instance.report_run_canceled(run)
         return
-    # What its finished steps made was in its private database, which is lost. Dagster decides on a retry only
-    # after the failure, and a backfill that looked in between would give up, so it is told to expect one.
-    instance.add_run_tags(run.run_id, {"dagster/retry_strategy": "ALL_STEPS", "dagster/will_retry": "true"})
+    # Dagster decides on a retry only after the failure. A backfill that looked in between would give up.
+    instance.add_run_tags(run.run_id, FROM_THE_START | {"dagster/will_retry": "true"})
     instance.report_run_failed(run, "The run's process died. Nothing half-done was published.")
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 import dagster as dg
 
+from cmsc.defs.tags import SETTLES_TAG
 from cmsc.rulebook import RUNS, Period, Rulebook, days_between, today
+from cmsc.runs.plan import Plan
 from cmsc.store import DAY
 
 TIMEZONE = "Etc/GMT+5"  # Eastern Standard Time all year; the sign is POSIX's
@@ -50,6 +52,13 @@ def key_of(kind: str, run: str, day: date) -> dg.MultiPartitionKey:
 
 def range_tags(kind: str, run: str, first: date, last: date) -> dict[str, str]:
     return {START: str(key_of(kind, run, first)), END: str(key_of(kind, run, last))}
+
+
+def run_tags(plans: Sequence[Plan]) -> dict[str, str]:
+    """For a run of these consecutive days or periods: its partitions, and the same in words."""
+    first, last = plans[0], plans[-1]
+    which = first.label if first is last else f"{first.label} to {last.label}"
+    return range_tags(first.kind, first.run, first.day, last.day) | {SETTLES_TAG: f"{which}, {first.run}"}
 
 
 def launched(tags: Mapping[str, str]) -> dict[str, list[date]]:

@@ -1,4 +1,4 @@
-"""The Dagster webserver and daemon, started together on loopback and stopped together."""
+"""Dagster's code server, daemon and webserver, started together and stopped together."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from subprocess import DEVNULL
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import yaml
 
-from cmsc.defs.dbt_runner import manifest_json
-from cmsc.defs.instance import dagster_home, environment, open_instance
+from cmsc.defs.dbt.project import parsed
+from cmsc.defs.instance import environment, open_instance
 from cmsc.defs.liveness import fail_dead_runs
 from cmsc.engine.files import lock
 from cmsc.faults import CmscError
@@ -23,9 +24,12 @@ from cmsc.store import Home
 
 HOST = "127.0.0.1"
 STOP_SECONDS = 20
-# Its input closes when this process ends, even by `kill -9`. It then kills Dagster, which would run on unseen.
-WATCHDOG = 'read -r _; kill -s KILL -- "-$0"'
-LOCATION = {"module_name": "cmsc.defs", "attribute": "definitions", "location_name": "cmsc"}
+# It leads Dagster's process group. Its input closes when this process ends, even by `kill -9`, and it then kills
+# the group, which would run on unseen.
+WATCHDOG = "read -r _; kill -s KILL 0"
+# The script `dagster-daemon`, which need not be on the PATH.
+DAEMON = "from importlib.metadata import entry_points as e; e(group='console_scripts')['dagster-daemon'].load()()"
+Process = subprocess.Popen[bytes]
 
 
 def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None]) -> None:
@@ -37,33 +41,51 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             raise CmscError(f"`cmsc ui` is already running on {home.path}.") from None
         if _answers(port):
             raise CmscError(f"Port {port} is in use. Give another with --port.")
-        manifest_json()  # parsed once here, not by several processes at once
+        parsed()  # once here, not by several processes at once
         with open_instance(home) as instance:
             fail_dead_runs(home, instance, restarting=True)
-        workspace = dagster_home(home) / "workspace.yaml"
-        workspace.write_text(yaml.safe_dump({"load_from": [{"python_module": LOCATION}]}), encoding="utf-8")
+        # The path of a socket must be short, and a home's may not be.
+        code_socket = Path(held.enter_context(TemporaryDirectory(prefix="cmsc-"))) / "code"
+        workspace = home.path / "dagster" / "workspace.yaml"
+        location = {"grpc_server": {"socket": str(code_socket), "location_name": "cmsc"}}
+        workspace.write_text(yaml.safe_dump({"load_from": [location]}), encoding="utf-8")
         log_path = home.logs / "ui.log"
         log = sys.stderr if verbose else held.enter_context(log_path.open("a"))
         for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, signal.default_int_handler)
-        server = subprocess.Popen(
-            [sys.executable, "-m", "dagster", "dev", "-w", str(workspace), "-h", HOST, "-p", str(port)],
-            cwd=dagster_home(home),
-            env=os.environ | environment(home),
-            stdin=DEVNULL,
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
+        watchdog = held.enter_context(
+            subprocess.Popen(["/bin/sh", "-c", WATCHDOG], stdin=subprocess.PIPE, process_group=0)
         )
-        watchdog = ["/bin/sh", "-c", WATCHDOG, str(server.pid)]
-        held.enter_context(subprocess.Popen(watchdog, stdin=subprocess.PIPE, stderr=DEVNULL, start_new_session=True))
-        held.callback(_stop, server)
-        with suppress(KeyboardInterrupt):
-            while server.poll() is None and not _answers(port):
+        servers: list[Process] = []
+        held.callback(_stop, servers)
+
+        def start(*arguments: object) -> None:
+            server = subprocess.Popen(
+                [sys.executable, *map(str, arguments)],
+                cwd=workspace.parent,
+                env=os.environ | environment(home),
+                process_group=watchdog.pid,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+            servers.append(server)
+
+        def wait_until(ready: Callable[[], bool]) -> None:
+            while not ready():
+                if ended := [server.returncode for server in servers if server.poll() is not None]:
+                    raise CmscError(f"Dagster stopped with status {ended[0]}. See {log_path}.")
                 time.sleep(0.2)
-            if server.poll() is None:
-                on_ready(f"http://{HOST}:{port}")
-            raise CmscError(f"Dagster stopped with status {server.wait()}. See {log_path}.")
+
+        with suppress(KeyboardInterrupt):
+            definitions = ("-m", "cmsc.defs", "-a", "definitions", "--location-name", "cmsc")
+            start("-m", "dagster", "code-server", "start", "--socket", code_socket, *definitions)
+            wait_until(code_socket.exists)
+            start("-c", DAEMON, "run", "-w", workspace)
+            start("-m", "cmsc.defs.web", workspace, HOST, port)
+            wait_until(lambda: _answers(port))
+            on_ready(f"http://{HOST}:{port}")
+            wait_until(lambda: False)
 
 
 def _answers(port: int) -> bool:
@@ -71,11 +93,10 @@ def _answers(port: int) -> bool:
         return probe.connect_ex((HOST, port)) == 0
 
 
-def _stop(server: subprocess.Popen[bytes]) -> None:
-    """Ask first; then end whatever is left. A run that is cut short has published nothing, and is retried."""
+def _stop(servers: list[Process]) -> None:
+    """Ask them to end. The watchdog ends what is left, and a run that is so cut short is retried."""
+    deadline = time.monotonic() + STOP_SECONDS
     with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
-        server.send_signal(signal.SIGINT)
-        server.wait(STOP_SECONDS)
-    with suppress(ProcessLookupError):
-        os.killpg(server.pid, signal.SIGKILL)
-    server.wait()
+        for server in reversed(servers):
+            server.send_signal(signal.SIGINT)
+            server.wait(max(deadline - time.monotonic(), 0))

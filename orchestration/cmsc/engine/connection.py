@@ -16,7 +16,7 @@ from typing import Any
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
-DEFAULT_MEMORY = "2GB"
+DEFAULT_MEMORY = "1.4GB"  # with Dagster and dbt beside it, the process stays under 2 GB
 # Small dictionaries suit ids and dates, and are given up early on quantities, which version 2 stores as differences.
 PARQUET_FORMAT = "format parquet, parquet_version v2, dictionary_size_limit 4096, write_bloom_filter false"
 _started: SimpleQueue[Future[Connection]] = SimpleQueue()

@@ -29,7 +29,11 @@ def sha256_of(path: Path) -> str:
 
 
 def flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    """Put a file's content, or a folder's names, on the disk."""
+    # Windows cannot open a folder, and flushes only a file that is open for writing.
+    if os.name == "nt" and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
@@ -44,6 +48,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         flush(draft)
         draft.replace(path)
+        flush(path.parent)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -89,7 +94,7 @@ def _remove(folder: Path) -> None:
 
 def publish_folder(folder: Path, target: Path) -> None:
     """Give a finished folder its name. If another process made the same one first, that one stays."""
-    for path in folder.iterdir():
+    for path in (*folder.iterdir(), folder):
         flush(path)
     try:
         folder.rename(target)

@@ -2,15 +2,15 @@
 with placed as (
     select
         *,
-        coalesce(file_name(place), '') as file,
-        row_number() over (partition by trading_date order by place, cause) = 1 as first_of_day
+        coalesce(file_name(file_line), '') as file,
+        row_number() over (partition by trading_date order by file_line, cause) = 1 as first_of_day
     from findings
 ),
 
 distinct_faults as (
     select
         file,
-        line_of(place) as line,
+        line_of(file_line) as line,
         column_name,
         cause,
         remedy,

@@ -1,7 +1,7 @@
-"""Builds the dbt models' own SQL on a connection, without dbt.
+"""The quick renderer: it builds the listed dbt models from their own SQL, without dbt.
 
-`check`, `explain` and the studies need the same rows that a settlement saw, and importing dbt
-alone takes three seconds. The models therefore use only `ref`, `source`, `config` and macros.
+`check`, `explain` and `verify` need the rows that a settlement saw, and importing dbt alone takes three seconds.
+A listed model may therefore use only `ref`, `source`, `config` and the project's macros. Others may use all of dbt.
 """
 
 from __future__ import annotations
@@ -9,9 +9,53 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 
+from cmsc.engine.cache import cache_folder
 from cmsc.engine.connection import Connection, bundled
+
+QUICK_MODELS = {
+    "staging": (
+        "stg_adjacent_offers",
+        "stg_adjacent_schedules",
+        "stg_adjustments",
+        "stg_cases",
+        "stg_dmp_factors",
+        "stg_events",
+        "stg_irregular_readings",
+        "stg_irregular_schedules",
+        "stg_market_totals",
+        "stg_meter_days",
+        "stg_meters",
+        "stg_offers",
+        "stg_period_amounts",
+        "stg_prices",
+        "stg_resources",
+        "stg_schedule_days",
+        "stg_schedules",
+        "stg_telemetry",
+        "stg_totalization",
+    ),
+    "totalization": ("estimated_readings", "meter_gaps", "meter_paths"),
+    "conversion": ("conversion_factors",),
+    "marts": ("converted_offers", "converted_schedules", "delivered_energy"),
+    "reports": ("compliance", "revised_schedules"),
+    "analytics": (
+        "findings",
+        "offer_prices",
+        "resource_days",
+        "resource_hours",
+        "screen_load_not_following",
+        "screen_next_day_mlp",
+        "screen_offer_raised",
+        "screen_outlier",
+        "screen_paid_not_to_flow",
+        "screen_ramp_down",
+        "screen_unmarked_wheel",
+        "unscreened",
+    ),
+}
+FOLDER_OF = {name: folder for folder, names in QUICK_MODELS.items() for name in names}
 
 
 @dataclass(frozen=True)
@@ -22,14 +66,8 @@ class Model:
     parents: tuple[str, ...]
 
 
-@cache
-def _folders() -> dict[str, str]:
-    paths = sorted((bundled("dbt_project") / "models").glob("*/*.sql"))
-    return {path.stem: path.parent.name for path in paths}
-
-
 def models_in(*folders: str) -> list[str]:
-    return [name for name, folder in _folders().items() if folder in folders]
+    return [name for folder in folders for name in QUICK_MODELS[folder]]
 
 
 @cache
@@ -45,19 +83,20 @@ def model(name: str) -> Model:
         settings.update(given)
         return ""
 
-    folder = _folders()[name]
-    text = (bundled("dbt_project") / "models" / folder / f"{name}.sql").read_text(encoding="utf-8")
-    sql = _templates().from_string(text).render(ref=ref, config=config)
+    folder = FOLDER_OF[name]
+    sql = _templates().get_template(f"models/{folder}/{name}.sql").render(ref=ref, config=config)
     return Model(folder, sql, settings["materialized"], tuple(parents))
 
 
 @cache
 def _templates() -> Environment:
-    templates = Environment(undefined=StrictUndefined)
+    # Compiling the templates would take a seventh of `explain`. Jinja compiles one again when its text changes.
+    project, compiled = bundled("dbt_project"), FileSystemBytecodeCache(str(cache_folder()))
+    templates = Environment(loader=FileSystemLoader(project), bytecode_cache=compiled, undefined=StrictUndefined)
     templates.globals["source"] = lambda schema, table: f"{schema}.{table}"
-    paths = sorted((bundled("dbt_project") / "macros").glob("*.sql"))
-    macros = templates.from_string("".join(path.read_text(encoding="utf-8") for path in paths)).module
-    templates.globals.update({name: macro for name, macro in vars(macros).items() if name[0] != "_"})
+    for path in sorted((project / "macros").glob("*.sql")):
+        macros = templates.get_template(f"macros/{path.name}").module
+        templates.globals.update({name: macro for name, macro in vars(macros).items() if name[0] != "_"})
     return templates
 
 

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal
 
-import duckdb
-
 from cmsc.engine import Connection, connect, literal, scalar, sql_beside
-from cmsc.faults import CmscError, UsageError
+from cmsc.engine.folders import filling
+from cmsc.faults import UsageError
 
 DEMO_FIRST_DAY, DEMO_LAST_DAY = date(2012, 9, 29), date(2012, 10, 2)
 DEFAULT_START = {"small": date(2012, 9, 1), "full": date(2012, 10, 1)}
@@ -55,7 +52,8 @@ def write_example(
 
 
 def write_demo(folder: Path) -> None:
-    """Write four days of the small market in which every exclusion and recovery changes an amount."""
+    """Write four days of the small market in which every exclusion and recovery changes an amount,
+    and three screens find something."""
     _write(
         folder,
         "roster_small",
@@ -68,14 +66,11 @@ def write_demo(folder: Path) -> None:
 
 
 def _write(folder: Path, roster: str, incidents: str, **variables: int | date) -> None:
-    try:
-        with _staged(folder) as staging, TemporaryDirectory() as spill, connect(spill=Path(spill)) as con:
-            _set(con, **variables)
-            for step in ("draws", roster, "network", "incident_kinds", incidents, "dispatch", "readings"):
-                con.execute(sql_beside(__file__, f"model/{step}"))
-            _write_tables(con, staging)
-    except (OSError, duckdb.IOException) as error:
-        raise CmscError(f"Cannot write the example to {folder}: {error}. Choose another folder.") from error
+    with filling(folder) as draft, TemporaryDirectory() as spill, connect(spill=Path(spill)) as con:
+        _set(con, **variables)
+        for step in ("draws", roster, "network", "incident_kinds", incidents, "dispatch", "readings"):
+            con.execute(sql_beside(__file__, f"model/{step}"))
+        _write_tables(con, draft)
 
 
 def _write_tables(con: Connection, folder: Path) -> None:
@@ -102,21 +97,3 @@ def _copy(con: Connection, table: str, path: Path) -> None:
     query = sql_beside(__file__, f"tables/{table}")
     if not scalar(con, f"copy ({query}) to {literal(path)} (format csv, header)"):
         path.unlink()
-
-
-@contextmanager
-def _staged(folder: Path) -> Iterator[Path]:
-    """A hidden place to write, whose files reach `folder` only if all of them were written."""
-    existed = folder.exists()
-    if existed and (not folder.is_dir() or any(folder.iterdir())):
-        raise CmscError(f"{folder} is not an empty folder. Name a new or empty one.")
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".cmsc-example-", dir=folder if existed else folder.parent) as hidden:
-        staging = Path(hidden).absolute() / "input"
-        staging.mkdir()
-        yield staging
-        if existed:  # it may be a mount point or someone's working directory, so it stays
-            for entry in list(staging.iterdir()):
-                entry.rename(folder / entry.name)
-        else:
-            staging.rename(folder)

@@ -5,165 +5,206 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass
-from datetime import date
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
 
-from cmsc.engine import Connection, connect, identifier, literal, parquet
+from cmsc.engine import Connection, connect, parquet
+from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
-from cmsc.faults import CmscError, Fault
-from cmsc.ingest.parts import InputFile, Part, ReadOptions, stored_rows
-from cmsc.ingest.tables import TABLES
+from cmsc.faults import CmscError
+from cmsc.ingest.digests import write_digest
+from cmsc.ingest.operator import dated
+from cmsc.ingest.parts import InputFile, Part, ReadOptions
+from cmsc.ingest.stored import DESCRIPTION, STAMPS, Parse, ParsedPart, StoredPart, read_notes, stamp, stored_hash
 
 # Parts are kept by content: raise this whenever the same bytes would be read differently.
-READER_VERSION = 4
+READER_VERSION = 5
 # A file changed within a coarse clock's tick of being hashed could change again unseen.
 SETTLED_NS = 2_000_000_000
+# Small files are parsed and stored many at a time, since each query and each folder has a fixed cost.
+SMALL_BYTES, GROUP_BYTES, GROUP_FILES = 2 * 2**20, 64 * 2**20, 500
+NOTHING = ""  # in the index, for a result that has no parts
+
+# Writes Parquet into a folder. Gives each part with the hash and the key of the file that it is of.
+Maker = Callable[[Connection, Path], list[tuple[Part, str, str]]]
 
 
 @dataclass(frozen=True)
-class StoredPart:
-    """A part in the cache, under the name that its file has in one input folder."""
-
-    part: Part
-    folder: Path
-    file: str
-    sha256: str  # of the file as it was given
-    parts_sha256: str  # of the description of its parts, which has their hashes
-    days: tuple[date, ...]  # the trading days that it has rows for, in order
-
-    @property
-    def name(self) -> str:
-        return f"{self.file} [{self.part.sheet}]" if self.part.sheet else self.file
-
-    @property
-    def parquet(self) -> Path:
-        return self.folder / self.part.parquet
-
-    @property
-    def digest(self) -> Path:
-        return _digest_path(self.parquet)
-
-    def covers(self, first: date, last: date) -> bool:
-        """Standing data, cases and period amounts can matter to any day."""
-        return TABLES[self.part.table].span != "day" or any(first <= day <= last for day in self.days)
+class _Hashed:
+    file: InputFile
+    stamp: list[int]
+    sha256: str
+    key: str
 
 
 class ParsedFiles:
-    def __init__(self, root: Path, on_parse: Callable[[str], None] = lambda name: None) -> None:
-        self.root, self._on_parse = root, on_parse
-        self._index = root / "hashes.json"
-        try:
-            self._known: dict[str, list[Any]] = json.loads(self._index.read_text(encoding="utf-8"))
-        except (OSError, ValueError):
-            self._known = {}
-        self._seen: dict[str, list[Any]] = {}
+    """The folder `parsed` of a home. Each parse in it is named by its own hash, and an index finds a file's."""
+
+    def __init__(self, root: Path, memory: str = DEFAULT_MEMORY, work: Path | None = None) -> None:
+        self.root, self._memory, self._work = root, memory, work or root
+        self._parses: dict[tuple[str, str], Parse | None] = {}
+        self._added: dict[str, str] = {}
         self._idle: SimpleQueue[Connection] = SimpleQueue()
         self._opened = ExitStack()
 
-    def parts(self, file: InputFile, options: ReadOptions, memory: str) -> list[StoredPart]:
+    def read(
+        self, files: Sequence[InputFile], options: ReadOptions, on_parse: Callable[[str], None]
+    ) -> list[StoredPart]:
+        """Every part of these files, in their order. Those that are not stored yet, or are damaged, are parsed."""
         try:
-            before = stamp(file.path)
-            content = self._content_hash(file.path, before)
-            key = hashlib.sha256(repr((content, file.holds, options, READER_VERSION)).encode()).hexdigest()[:32]
-            if not (self.root / key).is_dir():
-                self._on_parse(file.name)
-                with fresh_folder(self.root) as folder:
-                    with self._connection(memory) as con:
-                        _parse(con, file, options, content, folder)
-                    if stamp(file.path) != before:
-                        raise CmscError(f"{file.name} changed while it was read. Try again when it is whole.")
-                    publish_folder(folder, self.root / key)
+            # Hashing, flushing and small files each use one core, so two are done at a time.
+            with ThreadPoolExecutor(2) as pool:
+                try:
+                    hashed = self._hashed(files, options, pool)
+                    missing = {file.key: file for file in reversed(hashed) if not self._whole(file.key)}
+                    list(pool.map(lambda group: self._parse(group, options, on_parse), self._groups(missing)))
+                finally:
+                    pool.shutdown(cancel_futures=True)
         except (FileNotFoundError, PermissionError) as error:
             raise CmscError(f"{error.filename}: {error.strerror}. Make it accessible, or remove it.") from None
-        return self.stored(key, file.name)
+        numbers = defaultdict(list)
+        for parse in filter(None, {self._whole(file.key) for file in hashed}):
+            for number, parsed in enumerate(parse.parts):
+                if self._index.get(parsed.file_key) == parse.sha256:
+                    numbers[parsed.file_key].append((parse, number))
+        return [StoredPart.of(parse, number, file.file.name) for file in hashed for parse, number in numbers[file.key]]
 
-    def stored(self, key: str, name: str) -> list[StoredPart]:
-        folder = self.root / key
-        text = (folder / "parts.json").read_bytes()
-        described, own_hash = json.loads(text), hashlib.sha256(text).hexdigest()
-        parts = []
-        for fields in described["parts"]:
-            days = tuple(map(date.fromisoformat, fields.pop("days")))
-            fields["faults"] = tuple(Fault.from_json(fault) for fault in fields["faults"])
-            fields["warnings"] = tuple(fields["warnings"])
-            parts.append(StoredPart(Part(**fields), folder, name, described["sha256"], own_hash, days))
-        return parts
+    def parse(self, folder: str, sha256: str) -> Parse | None:
+        """None if its description is damaged."""
+        if (folder, sha256) not in self._parses:
+            self._parses[folder, sha256] = Parse.open(self.root / folder, sha256)
+        return self._parses[folder, sha256]
 
-    def remember_hashes(self) -> None:
-        if self._seen != self._known:
-            write_atomically(self._index, json.dumps(self._seen))
+    def derived(self, key: str, make: Maker) -> Parse | None:
+        """Parts that are computed from other parts, once for each key. None if there are no parts."""
+        if self._index.get(key) != NOTHING and not self._whole(key):
+            self._store([key], make)
+        return self._whole(key)
 
     def close(self) -> None:
         self._opened.close()
+        if self._added:  # another process may have added its own meanwhile
+            write_atomically(self.root / "index.json", json.dumps(read_notes(self.root / "index.json") | self._added))
 
     @contextmanager
-    def _connection(self, memory: str) -> Iterator[Connection]:
-        """Starting a database takes longer than reading a small file, so each reads one file after another."""
+    def connection(self) -> Iterator[Connection]:
+        """Starting a database takes longer than reading a small file, so each does one job after another."""
         try:
             database = self._idle.get_nowait()
         except Empty:
-            spill = self._opened.enter_context(fresh_folder(self.root))
-            database = self._opened.enter_context(connect(spill=spill, memory=memory))
+            spill = self._opened.enter_context(fresh_folder(self._work))
+            database = self._opened.enter_context(connect(spill=spill, memory=self._memory))
         with database.cursor() as con:
             con.execute("set enable_progress_bar = false")
             yield con
         self._idle.put(database)
 
-    def _content_hash(self, path: Path, now: list[int]) -> str:
-        known = self._known.get(str(path))
-        content: str = known[1] if known and known[0] == now else sha256_of(path)
-        if time.time_ns() - max(now[1:3]) > SETTLED_NS:
-            self._seen[str(path)] = [now, content]
-        return content
+    @cached_property
+    def _index(self) -> dict[str, str]:
+        return read_notes(self.root / "index.json")
+
+    def _whole(self, key: str) -> Parse | None:
+        sha256 = self._index.get(key)
+        parse = self.parse(sha256[:32], sha256) if sha256 else None
+        return parse if parse and not parse.damaged else None
+
+    def _hashed(self, files: Sequence[InputFile], options: ReadOptions, pool: ThreadPoolExecutor) -> list[_Hashed]:
+        """A file that was not written to since it was last hashed is not hashed again."""
+        known, started = read_notes(self.root / "hashes.json"), time.time_ns()
+        stamps = {str(file.path): stamp(file.path) for file in files}
+        hashes = {path: known[path][1] for path, now in stamps.items() if known.get(path, [None])[0] == now}
+        unknown = [path for path in stamps if path not in hashes]
+        hashes |= zip(unknown, pool.map(sha256_of, map(Path, unknown)), strict=True)
+        settled = {path: [now, hashes[path]] for path, now in stamps.items() if started - max(now[1:3]) > SETTLED_NS}
+        if settled != known:
+            with suppress(OSError):  # the home may be read-only
+                write_atomically(self.root / "hashes.json", json.dumps(settled))
+        how = repr((options, READER_VERSION))
+        hashed = []
+        for file in files:
+            sha256 = hashes[path := str(file.path)]
+            key = key_of(sha256, file.holds, file.read_as, dated(file, options), how)
+            hashed.append(_Hashed(file, stamps[path], sha256, key))
+        return hashed
+
+    def _groups(self, files: dict[str, _Hashed]) -> list[list[_Hashed]]:
+        """Largest first: DuckDB then has work while the small ones wait for the interpreter."""
+        groups: list[list[_Hashed]] = []
+        filling: dict[tuple[str, str | None], list[_Hashed]] = {}
+        for file in sorted(files.values(), key=lambda file: file.file.name):
+            # The files of a damaged parse stay together, so that it comes out as it was.
+            kind = file.file.holds, self._index.get(file.key)
+            group = filling.get(kind, [])
+            if file.stamp[0] > SMALL_BYTES:
+                groups.append([file])
+            elif 0 < len(group) < GROUP_FILES and _size(group) < GROUP_BYTES:
+                group.append(file)
+            else:
+                filling[kind] = [file]
+                groups.append(filling[kind])
+        return sorted(groups, key=_size, reverse=True)
+
+    def _parse(self, group: list[_Hashed], options: ReadOptions, on_parse: Callable[[str], None]) -> None:
+        from cmsc.ingest.read import read_files
+
+        def make(con: Connection, folder: Path) -> list[tuple[Part, str, str]]:
+            parts = read_files(con, [file.file for file in group], folder, options)
+            for file in group:
+                if stamp(file.file.path) != file.stamp:
+                    raise CmscError(f"{file.file.name} changed while it was read. Try again when it is whole.")
+            return [(part, file.sha256, file.key) for file in group for part in parts[file.file]]
+
+        for file in group:
+            on_parse(file.file.name)
+        self._store([file.key for file in group], make)
+
+    def _store(self, keys: list[str], make: Maker) -> None:
+        with fresh_folder(self.root) as folder:
+            with self.connection() as con:
+                made = make(con, folder)
+                sha256 = _describe(con, folder, made) if made else NOTHING
+            if made:
+                _publish(folder, self.root / sha256[:32])
+        self._parses.pop((sha256[:32], sha256), None)
+        self._index.update(dict.fromkeys(keys, sha256))
+        self._added.update(dict.fromkeys(keys, sha256))
 
 
-def stamp(path: Path) -> list[int]:
-    stat = path.stat()
-    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+def key_of(*things: object) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:32]
 
 
-def _parse(con: Connection, file: InputFile, options: ReadOptions, content: str, folder: Path) -> None:
-    from cmsc.ingest.read import read_file
-
-    described = []
-    for part in read_file(con, file, folder, options):
-        fields = asdict(part) | {"faults": [fault.to_json() for fault in part.faults]}
-        described.append(fields | {"days": _write_digest(con, part, folder / part.parquet)})
-    hashes = {path.name: sha256_of(path) for path in sorted(folder.glob("*.parquet"))}
-    summary = {"sha256": content, "parts": described, "files": hashes}
-    (folder / "parts.json").write_text(json.dumps(summary), encoding="utf-8")
+def _size(group: list[_Hashed]) -> int:
+    return sum(file.stamp[0] for file in group)
 
 
-def _digest_path(rows: Path) -> Path:
-    return rows.with_suffix(".digest.parquet")
+def _describe(con: Connection, folder: Path, made: list[tuple[Part, str, str]]) -> str:
+    """Write the digest, the description and the stamps. Returns the description's hash."""
+    digest = parquet([write_digest(con, folder, [part for part, _, _ in made])])
+    days = dict(con.execute(f"select part, list_sort(list(distinct trading_date)) from {digest} group by 1").fetchall())
+    # A data file replaces each of its tables for its day, even one that it has no rows for.
+    days |= {
+        number: sorted({day for other, (_, _, its) in enumerate(made) if its == key for day in days.get(other, ())})
+        for number, (part, _, key) in enumerate(made)
+        if part.replaces and key and not part.rows
+    }
+    parts = [ParsedPart(*one, tuple(days.get(number, ()))).to_json() for number, one in enumerate(made)]
+    hashes = {name: stored_hash(folder / name) for name in sorted({part.parquet for part, _, _ in made})}
+    (folder / STAMPS).write_text(json.dumps({name: stamp(folder / name) for name in hashes}), encoding="utf-8")
+    (folder / DESCRIPTION).write_text(json.dumps({"parts": parts, "files": hashes}), encoding="utf-8")
+    return sha256_of(folder / DESCRIPTION)
 
 
-def _write_digest(con: Connection, part: Part, rows: Path) -> list[str]:
-    """Sum a hash of each day's rows, so that a change is traced to its days without reading them.
-
-    A sum ignores row order and the split into files. The hours around midnight are summed by
-    resource as well, because 3.5.1D reads a load's from the days next door.
-    """
-    table = TABLES[part.table]
-    if table.span != "day" or not part.rows:
-        return []
-    edge = "hour in (1, 24) and product = 'energy'" if table.name in ("schedules", "offers") else ""
-    columns = ", ".join(identifier(column.name) for column in table.stored)
-    digest = _digest_path(rows)
-    con.execute(
-        f"""copy (
-            select {literal(table.name)} as table_name, trading_date, received,
-                {f"case when {edge} then hour end" if edge else "null::tinyint"} as edge_hour,
-                {f"case when {edge} then resource_id end" if edge else "null::varchar"} as edge_resource_id,
-                {"bool_or(dispatch_mw < market_mw)" if table.name == "schedules" else "false"} as constrained_off,
-                sum(hash({literal(part.hourly_report)}, {columns}))::decimal(38, 0) as digest
-            from {stored_rows(table, [rows])} group by all
-        ) to {literal(digest)}"""
-    )
-    days = con.execute(f"select distinct trading_date from {parquet([digest])} order by 1").fetchall()
-    return [str(day) for (day,) in days]
+def _publish(folder: Path, target: Path) -> None:
+    """A parse of that name has the same content, unless it is damaged. Then these files mend it."""
+    publish_folder(folder, target)
+    if folder.exists():
+        for path in folder.iterdir():
+            if stored_hash(target / path.name) != stored_hash(path):
+                path.replace(target / path.name)

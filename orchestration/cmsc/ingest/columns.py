@@ -22,7 +22,7 @@ class Bounds:
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     name: str
     sql_type: str
     about: str
@@ -33,7 +33,8 @@ class Column:
     choices: tuple[str, ...] = ()
     bounds: Bounds | None = None  # a price's bound is in the rulebook instead
     # Text that is more than text. A `new_id` is one that other tables are checked against.
-    form: Literal["", "new_id", "zone", "month", "event_kind"] = ""
+    # An `unrounded` number is a reading that is yet to be converted.
+    form: Literal["", "new_id", "zone", "month", "event_kind", "unrounded"] = ""
 
     @property
     def may_be_blank(self) -> bool:
@@ -52,16 +53,16 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     name: str
     about: str
     # What a row belongs to: a trading day, the days that it is valid, or a billing period's close.
     span: Literal["day", "standing", "period"]
     key: tuple[str, ...]
-    columns: tuple[Column, ...]
+    columns: tuple[InputColumn, ...]
 
     @property
-    def stored(self) -> tuple[Column, ...]:
+    def stored(self) -> tuple[InputColumn, ...]:
         """The columns of a parsed file."""
         return (*self.columns, *REVISION)
 
@@ -74,12 +75,12 @@ CORRELATION = Bounds(0, 10, above_low=True)
 POSITIVE_FACTOR = Bounds(0, MOST_FACTOR, above_low=True)
 
 REVISION = (
-    Column(
+    InputColumn(
         "received",
         DATE,
         "When the row arrived. Blank is from the start.",
         required=False,
         aliases=("Received On", "Received Date", "Date Received"),
     ),
-    Column("void", FLAG, "`true` withdraws the row's key.", required=False),
+    InputColumn("void", FLAG, "`true` withdraws the row's key.", required=False),
 )

@@ -1,4 +1,4 @@
-"""Which table or report each file of an input folder holds, told from names alone."""
+"""Which table or report each file of an input folder holds, told from names and `sources.toml`."""
 
 from __future__ import annotations
 
@@ -8,18 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cmsc.faults import CmscError, nearest
-from cmsc.ingest.parts import GENERATOR_REPORT, HOURLY_PRICE_REPORT, PRICE_REPORT, WORKBOOK, InputFile
+from cmsc.ingest import operator
+from cmsc.ingest.layouts import sources
+from cmsc.ingest.layouts.layout import SOURCES
+from cmsc.ingest.parts import WORKBOOK, InputFile
 from cmsc.ingest.tables import TABLES
 
-_REPORTS = {
-    "realtimemktprice": (PRICE_REPORT, "xml"),
-    "pricehoeppredispor": (HOURLY_PRICE_REPORT, "csv"),
-    "genoutputcapabilitymonth": (GENERATOR_REPORT, "csv"),
-}
-_REPORT_NAME = re.compile(
-    r"(?P<report>pub_(?P<kind>[a-z]+).*?)(?:_v(?P<version>\d+))?(?: ?\(\d+\))?\.(?P<format>\w+)(?:\.gz)?"
-)
-_READABLE = re.compile(r"(?!(readme|notes)\.txt).*\.(csv|tsv|psv|txt|gz|parquet|xlsx|xlsm)")
+_NOTES = re.compile(r"(readme|notes)\.(txt|md)")
+_READABLE = re.compile(r".*\.(csv|tsv|psv|txt|gz|parquet|xlsx|xlsm)")
 _SKIPPED = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 
 
@@ -34,13 +30,24 @@ def find_files(folder: Path) -> tuple[list[InputFile], list[str]]:
     if not folder.is_dir():
         cause = "is not a folder" if folder.exists() else "does not exist"
         raise CmscError(f"{folder} {cause}. Give the folder that holds the input files.")
-    files, warnings = [], []
-    for name in sorted(_walk(str(folder), "", frozenset())):
-        if holds := _holds(name):
-            files.append(InputFile(folder / name, name, holds))
+    files, warnings, entries = [], [], sources.read_sources(folder)
+    unused = list(entries)
+    for name in sorted(set(_walk(str(folder), "", frozenset())) - {SOURCES}):
+        entry = None if _NOTES.fullmatch(_base(name)) else sources.entry_for(name, entries)
+        unused = [other for other in unused if other is not entry]
+        if holds := entry["table"] if entry else _holds(name):
+            files.append(InputFile(folder / name, name, holds, sources.read_as(name, entry)))
         else:
             warnings.append(f"{name} is not read: {_why_not(name)}")
-    return _newest_versions(files), warnings
+    # Files may be taken away once their days are settled, so an entry that is left without any is no fault.
+    warnings += [
+        f"{sources.named(number, entry)} matches no file that an earlier entry does not. Check its pattern."
+        if any(sources.matches(entry["files"], file.name) for file in files)
+        else f"{sources.named(number, entry)} matches no file. Check its pattern: only ** crosses folders."
+        for number, entry in enumerate(entries, 1)
+        if any(entry is other for other in unused)
+    ]
+    return operator.newest(files), warnings
 
 
 def _walk(folder: str, prefix: str, above: frozenset[str]) -> Iterator[str]:
@@ -73,31 +80,20 @@ def _base(name: str) -> str:
 
 def _holds(name: str) -> str | None:
     base = _base(name)
-    if report := _REPORT_NAME.fullmatch(base):
-        holds, published_as = _REPORTS.get(report["kind"], (None, None))
-        return holds if report["format"] == published_as else None
-    if not _READABLE.fullmatch(base):
+    if operator.holds(name) or operator.why_not_read(name):
+        return operator.holds(name)
+    if _NOTES.fullmatch(base) or not _READABLE.fullmatch(base):
         return None
     return _table_of(name) or (WORKBOOK if base.endswith((".xlsx", ".xlsm")) else None)
 
 
 def _why_not(name: str) -> str:
     base = _base(name)
-    if _REPORT_NAME.fullmatch(base):
-        return "it is not one of the operator's price or generator reports, as published."
+    if reason := operator.why_not_read(name):
+        return reason
+    if base.startswith("source") and ".toml" in base:
+        return f"layouts are read only from {SOURCES}, at the top of the input folder."
     if _table_of(name):
         return "if it holds input, save it as CSV, TSV, gzip, Parquet or xlsx."
-    return f"neither its name nor its folder's starts with a table's.{nearest(base.split('.')[0], TABLES)}"
-
-
-def _newest_versions(files: list[InputFile]) -> list[InputFile]:
-    """The operator keeps a report's newest version under its plain name, so that one outranks the rest."""
-    versions: dict[str, tuple[str, tuple[bool, int]]] = {}
-    newest: dict[str, tuple[bool, int]] = {}
-    for file in files:
-        if match := _REPORT_NAME.fullmatch(_base(file.name)):
-            report, rank = match["report"], (not match["version"], int(match["version"] or 0))
-            versions[file.name] = report, rank
-            newest[report] = max(rank, newest.get(report, rank))
-    superseded = {name for name, (report, rank) in versions.items() if rank < newest[report]}
-    return [file for file in files if file.name not in superseded]
+    hint = nearest(base.split(".")[0], TABLES)
+    return f"neither its name nor its folder's starts with a table's, and no entry in {SOURCES} names it.{hint}"

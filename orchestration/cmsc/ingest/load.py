@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 
 from cmsc.engine import Connection, identifier, literal
-from cmsc.ingest.columns import Table
-from cmsc.ingest.parts import stored_rows
+from cmsc.ingest.columns import InputTable
+from cmsc.ingest.ledger.coverage import SINCE, left_of, same
+from cmsc.ingest.ledger.rows import LINE_BITS, rows_of, sql_list
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 
-# `place` is where a row came from: its part's number in the upper half, its line in the lower.
-LINE_BITS = 32
+__all__ = ["LINE_BITS", "as_read", "input_rows", "load_inputs"]
 
 
 def load_inputs(
@@ -25,53 +25,44 @@ def load_inputs(
     only: Mapping[str, str] | None = None,
     copy: bool = False,
 ) -> None:
-    """Hourly rows are spread over their intervals here.
-
-    `only` narrows a table by a SQL condition. `copy` makes tables in place of views, which pays for a few rows.
-    """
-    names = literal([stored.name for stored in snapshot.parts])
+    """`only` narrows a table by a SQL condition. `copy` makes tables in place of views, which pays for a few rows."""
+    names = sql_list([stored.name for stored in snapshot.parts], "varchar")
     statements = [
         "create schema if not exists inputs",
-        f"create or replace macro file_name(place) as ({names}::varchar[])[(place >> {LINE_BITS}) + 1]",
-        f"create macro if not exists line_of(place) as place & {2**LINE_BITS - 1}",
+        f"create or replace macro file_name(file_line) as {names}[(file_line >> {LINE_BITS}) + 1]",
+        f"create macro if not exists line_of(file_line) as file_line & {2**LINE_BITS - 1}",
     ]
     for name in tables:
-        table = TABLES[name]
-        conditions = [(only or {}).get(name, "true")]
-        if table.span == "day":
-            conditions.append(f"trading_date between {literal(first)} and {literal(last)}")
-        rows = f"select * from ({as_read(snapshot, table, first, last)}) where ({') and ('.join(conditions)})"
-        if "interval" in table.key:
-            rows = f"with own as materialized ({rows}) {_spread('from own', table)}" if copy else _spread(rows, table)
-        if any(stored.parquet in snapshot.overlay for stored in snapshot.of(name)):
-            rows = _overlaid(rows, table, snapshot)
+        rows = input_rows(snapshot, name, first, last, (only or {}).get(name, "true"), few=copy)
         statements.append(f"create or replace {'table' if copy else 'view'} inputs.{name} as {rows}")
     con.execute(";\n".join(statements))
 
 
-def as_read(snapshot: Snapshot, table: Table, first: date = date.min, last: date = date.max) -> str:
-    """A query for a table's rows as the files gave them, each with its `place`."""
+def input_rows(
+    snapshot: Snapshot, name: str, first: date = date.min, last: date = date.max, only: str = "true", few: bool = False
+) -> str:
+    """A query for a table's rows, with hourly ones spread over their intervals. If `few`, files are scanned once."""
+    table = TABLES[name]
+    days = f"trading_date between {literal(first)} and {literal(last)}" if table.span == "day" else "true"
+    rows = f"select * from ({as_read(snapshot, table, first, last)}) where ({only}) and {days}"
+    if any(stored.parquet in snapshot.overlay for stored in snapshot.of(name) if snapshot.overlay):
+        rows = _overlaid(rows, table, snapshot)
+    if "interval" not in table.key:
+        return rows
+    return f"with own as materialized ({rows}) {_spread('from own', table)}" if few else _spread(rows, table)
+
+
+def as_read(snapshot: Snapshot, table: InputTable, first: date = date.min, last: date = date.max) -> str:
+    """A query for the rows in force as the files gave them, each with its `file_line`. It may give other days too."""
     numbered = [
         (number, stored)
         for number, stored in enumerate(snapshot.parts)
-        if stored.part.table == table.name and stored.part.rows and stored.covers(first, last)
+        if stored.part.table == table.name and stored.covers(first, last)
     ]
-    if not numbered:
-        blanks = ", ".join(f"null::{column.sql_type} as {identifier(column.name)}" for column in table.stored)
-        return f"select {blanks}, null::bigint as place, false as hourly_report where false"
-
-    def by_file(values: list[int] | list[bool]) -> str:
-        return literal(values[0]) if len(set(values)) == 1 else f"{literal(values)}[file_index::int + 1]"
-
-    return f"""select {", ".join(identifier(column.name) for column in table.stored)},
-            ({by_file([number << LINE_BITS for number, _ in numbered])})::bigint + coalesce(
-                line, {by_file([stored.part.first_line for _, stored in numbered])} + file_row_number
-            ) as place,
-            {by_file([stored.part.hourly_report for _, stored in numbered])} as hourly_report
-        from {stored_rows(table, (stored.parquet for _, stored in numbered))}"""
+    return rows_of(table, numbered, trust_stamps=snapshot.replayed and table.span == "day")
 
 
-def _spread(rows: str, table: Table) -> str:
+def _spread(rows: str, table: InputTable) -> str:
     twelfths = "".join(
         f", twelfth_kwh({column.name}) as {column.name}" for column in table.columns if column.name.endswith("_kwh")
     )
@@ -83,15 +74,21 @@ def _spread(rows: str, table: Table) -> str:
     )"""
 
 
-def _overlaid(rows: str, table: Table, snapshot: Snapshot) -> str:
+def _overlaid(rows: str, table: InputTable, snapshot: Snapshot) -> str:
     """The overlay's latest revision of each key, as if received from the start, in place of any other."""
     numbers = [number for number, stored in enumerate(snapshot.parts) if stored.parquet in snapshot.overlay]
-    in_overlay = f"list_contains({literal(numbers)}, place >> {LINE_BITS})"
-    key = [identifier(name) for name in table.key]
-    return f"""with every_row as not materialized ({rows}), overlay as (from every_row where {in_overlay})
-        select * from every_row
-        anti join overlay on {" and ".join(f"every_row.{name} is not distinct from overlay.{name}" for name in key)}
-        union all
-        select * replace (null::date as received) from overlay
-        qualify overlay.received is not distinct from
-            max(overlay.received) over (partition by hourly_report, {", ".join(key)})"""
+    in_overlay = f"list_contains({literal(numbers)}, file_line >> {LINE_BITS})"
+    key = [identifier(name) for name in table.key if name != "interval"]
+    # A price of the overlay replaces an hourly report's too.
+    either = "select * replace (unnest([true, false]) as hourly_report) from overlay"
+    near = f"from others semi join overlay on {same(key, 'others', 'overlay')}"
+    later = f"{SINCE.format('winner')} > {SINCE.format('loser')}"
+    return f"""with every_row as not materialized (select *, 0 as rank from ({rows})),
+            overlay as materialized (from every_row where {in_overlay}),
+            others as not materialized (from every_row where not {in_overlay})
+        select * exclude (rank) from others anti join overlay on {same(key, "others", "overlay")}
+        union all by name
+        select * exclude (rank) from ({left_of(table, near, either, "true", joins="false")})
+        union all by name
+        select * exclude (rank) replace (null::date as received)
+        from ({left_of(table, "from overlay", "from overlay", later, joins="false")})"""

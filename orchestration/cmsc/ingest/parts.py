@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
 from cmsc.engine import literal, parquet
 from cmsc.faults import Fault
-from cmsc.ingest.columns import Table
+from cmsc.ingest.columns import InputTable
+from cmsc.rulebook import Calendar
 
 # What a file can hold besides one table.
 WORKBOOK = "workbook"
@@ -19,6 +20,18 @@ PRICE_REPORT, HOURLY_PRICE_REPORT, GENERATOR_REPORT = (
     "generator_report",
 )
 
+# Values that may arrive on rows of their own. They join by key, and each is revised by itself.
+HALVES = {
+    "schedules": {"market": "market_mw", "dispatch": "dispatch_mw"},
+    "meters": {"injected": "injected_kwh", "withdrawn": "withdrawn_kwh"},
+}
+_ADDED = (
+    ("half", "VARCHAR", None),
+    ("heading", "VARCHAR", None),
+    ("line", "INTEGER", None),
+    ("member", "INTEGER", "0"),
+)
+
 
 @dataclass(frozen=True)
 class InputFile:
@@ -26,6 +39,8 @@ class InputFile:
     name: str  # relative to the input folder, with forward slashes
     # A table, or the kind of report or workbook. With the bytes and the options it fixes the result.
     holds: str
+    # All else that decides how the bytes are read: a `column=value` folder, or an entry of `sources.toml`.
+    read_as: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,7 @@ class ReadOptions:
     price_bound: Decimal
     event_kinds: tuple[str, ...]
     date_order: str | None = None  # "dmy" or "mdy"
+    calendar: Calendar | None = field(default=None, repr=False, compare=False)  # it dates a data file
 
 
 @dataclass(frozen=True)
@@ -52,13 +68,24 @@ class Part:
     hourly_report: bool = False  # its prices count only where no other exists
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
+    doubts: tuple[Fault, ...] = ()  # warnings that name their days, which --strict refuses
+    member: int = 0  # which rows are its own, where small files share one Parquet file
+    # Of the operator's data file:
+    replaces: str = ""  # "participant day": it replaces the earlier parts of its table that say the same
+    received: str = ""  # its ISO date, also when it has no rows
+    tie_zones: tuple[str, ...] = ()  # each is "line|tie zone|resource"
 
 
-def stored_rows(table: Table, paths: Iterable[Path]) -> str:
-    """A scan of parts, as the table's stored columns and `line`. A column that a part leaves out is blank."""
+def stored_rows(table: InputTable, paths: Iterable[Path]) -> str:
+    """A scan of parts, as the table's stored columns, `half`, `heading`, `line` and `member`.
+
+    What a part leaves out is blank.
+    `half` is a key of the table's `HALVES` in a row that gives only that value, and null in a whole row.
+    `heading` is the file's own name for the column that held the row's value, where a layout reshaped it.
+    """
     columns = [(c.name, c.sql_type, None if c.when_blank is None else literal(c.when_blank)) for c in table.stored]
     schema = ", ".join(
         f"{literal(name)}: {{name: {literal(name)}, type: {literal(sql_type)}, default_value: {literal(blank)}}}"
-        for name, sql_type, blank in (*columns, ("line", "INTEGER", None))
+        for name, sql_type, blank in (*columns, *_ADDED)
     )
     return parquet(paths, f"schema = map {{{schema}}}")

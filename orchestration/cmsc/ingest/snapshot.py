@@ -1,10 +1,10 @@
-"""An input folder as it was at one moment: its parsed files, which outlive it."""
+"""The input in force at one moment: a folder's parsed files and the archived rows. It outlives the folder."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Container
-from concurrent.futures import ThreadPoolExecutor
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,9 +13,16 @@ from pathlib import Path
 
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.faults import Fault
-from cmsc.ingest.cache import ParsedFiles, StoredPart
+from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.folder import find_files
-from cmsc.ingest.parts import InputFile, ReadOptions
+from cmsc.ingest.ledger.archive import Archive
+from cmsc.ingest.ledger.listing import Entry, entry_of, parts_of
+from cmsc.ingest.ledger.precedence import resolved
+from cmsc.ingest.parts import ReadOptions
+from cmsc.ingest.stored import StoredPart
+
+# Given the folder's parts and the time of reading, it says what is in force beside them.
+Ledger = Callable[[ParsedFiles, list[StoredPart], int], Archive]
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,8 @@ class Snapshot:
     read_at: int = 0  # nanoseconds: of two runs at once, the one that read later wins
     skipped: tuple[str, ...] = ()  # a warning for each file that belongs to no table
     overlay: frozenset[Path] = frozenset()  # the parts whose rows replace the others' rows of the same key
+    lost: tuple[tuple[str, Fault], ...] = ()  # by table: archived rows that are damaged
+    replayed: bool = False  # nothing is published from it, so a large file's last check is trusted
 
     @staticmethod
     def read(
@@ -33,40 +42,40 @@ class Snapshot:
         on_file: Callable[[str], None] = lambda name: None,
         unread: Container[str] = (),
         memory: str = DEFAULT_MEMORY,
+        ledger: Ledger = lambda files, parts, now: Archive(),
     ) -> Snapshot:
         """Parse whatever the cache does not hold yet. `on_file` is told of each such file."""
         read_at = time.time_ns()
-        files, skipped = find_files(folder)
+        found, skipped = find_files(folder)
         cache.mkdir(parents=True, exist_ok=True)
-        parsed = ParsedFiles(cache, on_file)
-        by_content: dict[tuple[Path, str], StoredPart] = {}
-        # Hashing, flushing and small files each use one core, so two files are read at a time.
-        with closing(parsed), ThreadPoolExecutor(2) as pool:
-            wanted = [file for file in files if file.holds not in unread]
-            # Largest first: DuckDB then has work while the small ones wait for the interpreter.
-            by_size = sorted(wanted, key=_size, reverse=True)
-            reading = {file: pool.submit(parsed.parts, file, options, memory) for file in by_size}
-            try:
-                for file in wanted:
-                    for stored in reading[file].result():
-                        by_content.setdefault((stored.folder, stored.part.parquet), stored)
-            finally:
-                pool.shutdown(cancel_futures=True)
-        parsed.remember_hashes()
-        return Snapshot(tuple(by_content.values()), read_at, tuple(skipped))
+        with closing(ParsedFiles(cache, memory)) as files:
+            in_folder = files.read([file for file in found if file.holds not in unread], options, on_file)
+            archive = ledger(files, in_folder, read_at)
+            parts = (*resolved(files, in_folder + archive.parts), *archive.next_door)
+        return Snapshot(parts, read_at, tuple(skipped), lost=tuple(archive.lost))
 
     @staticmethod
-    def stored(cache: Path, listing: list[dict[str, str]]) -> Snapshot:
+    def stored(cache: Path, listing: list[Entry]) -> Snapshot:
         """The snapshot that `listing` was made from."""
-        parsed = ParsedFiles(cache)
-        return Snapshot(tuple(part for file in listing for part in parsed.stored(file["key"], file["name"])))
+        return Snapshot(tuple(parts_of(ParsedFiles(cache), listing)), replayed=True)
 
-    def listing(self) -> list[dict[str, str]]:
-        files = {stored.folder.name: stored for stored in self.parts}
-        return [
-            {"key": key, "name": stored.file, "sha256": stored.sha256, "parts_sha256": stored.parts_sha256}
-            for key, stored in files.items()
-        ]
+    @staticmethod
+    def joined(cache: Path, listings: Iterable[tuple[list[Entry], Iterable[date]]]) -> Snapshot:
+        """The dated tables of several listings, each on the days given with it. No day may be given twice."""
+        files = ParsedFiles(cache)
+        parts: dict[tuple[object, ...], StoredPart] = {}
+        days_of: defaultdict[tuple[object, ...], set[date]] = defaultdict(set)
+        for listing, days in listings:
+            wanted = set(days)
+            for stored in parts_of(files, listing):
+                if own := wanted.intersection(stored.days):
+                    parts.setdefault((stored.content, stored.file), stored)
+                    days_of[stored.content, stored.file] |= own
+        joined = (replace(stored, days=tuple(sorted(days_of[key])), outranked=()) for key, stored in parts.items())
+        return Snapshot(tuple(joined), replayed=True)
+
+    def listing(self) -> list[Entry]:
+        return [entry_of(stored) for stored in self.parts]
 
     def within(self, first: date, last: date) -> Snapshot:
         """Only the files that can matter to these days."""
@@ -87,18 +96,11 @@ class Snapshot:
 
     @cached_property
     def _faults(self) -> list[tuple[str, Fault]]:
-        return [
-            (stored.part.table, replace(fault, file=stored.name))
-            for stored in self.parts
-            for fault in stored.part.faults
-        ]
+        found = ((stored, fault) for stored in self.parts for fault in stored.part.faults)
+        return [*((stored.part.table, replace(fault, file=stored.name)) for stored, fault in found), *self.lost]
+
+    def doubts(self) -> list[Fault]:
+        return [replace(doubt, file=stored.name) for stored in self.parts for doubt in stored.part.doubts]
 
     def warnings(self) -> list[str]:
         return [f"{stored.name}: {warning}" for stored in self.parts for warning in stored.part.warnings]
-
-
-def _size(file: InputFile) -> int:
-    try:
-        return file.path.stat().st_size
-    except OSError:  # reading it will say why
-        return 0

@@ -26,21 +26,25 @@ from cmsc.ingest.columns import (
     SMALL,
     TEXT,
     Bounds,
-    Column,
-    Table,
+    InputColumn,
+    InputTable,
 )
 
-RESOURCE = Column("resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID"))
-PARTICIPANT = Column("participant_id", TEXT, "", aliases=("Participant", "Market Participant"))
-DAY = Column("trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date"))
-HOUR = Column(
+RESOURCE = InputColumn(
+    "resource_id", TEXT, "The resource.", aliases=("Resource", "Delivery Point", "Delivery Point ID")
+)
+PARTICIPANT = InputColumn("participant_id", TEXT, "", aliases=("Participant", "Market Participant"))
+DAY = InputColumn(
+    "trading_date", DATE, "The trading day.", aliases=("Trade Date", "Trading Day", "Delivery Date", "Date")
+)
+HOUR = InputColumn(
     "hour",
     SMALL,
     "Hour ending, Eastern Standard Time.",
     aliases=("Hour Ending", "HE", "Delivery Hour", "Trading Hour", "Trade Hour"),
     bounds=HOURS,
 )
-INTERVAL = Column(
+INTERVAL = InputColumn(
     "interval",
     SMALL,
     "Five-minute interval. Blank is the whole hour.",
@@ -48,15 +52,17 @@ INTERVAL = Column(
     aliases=("Trading Interval", "Delivery Interval"),
     bounds=INTERVALS,
 )
-PRODUCT = Column("product", TEXT, "Energy or a reserve class.", choices=("energy", "10S", "10N", "30R"))
-ZONE = Column("zone", TEXT, "The price zone: `ONZN` inside Ontario.", aliases=("Price Zone", "Zone ID"), form="zone")
+PRODUCT = InputColumn("product", TEXT, "Energy or a reserve class.", choices=("energy", "10S", "10N", "30R"))
+ZONE = InputColumn(
+    "zone", TEXT, "The price zone: `ONZN` inside Ontario.", aliases=("Price Zone", "Zone ID"), form="zone"
+)
 VALID = (
-    Column("valid_from", DATE, "First day. Blank is open.", required=False, aliases=("Effective From",)),
-    Column("valid_to", DATE, "Last day. Blank is open.", required=False, aliases=("Effective To",)),
+    InputColumn("valid_from", DATE, "First day. Blank is open.", required=False, aliases=("Effective From",)),
+    InputColumn("valid_to", DATE, "Last day. Blank is open.", required=False, aliases=("Effective To",)),
 )
 
 _DECLARED = (
-    Table(
+    InputTable(
         "resources",
         "Who owns each resource, and what and where it is.",
         "standing",
@@ -64,11 +70,13 @@ _DECLARED = (
         (
             replace(RESOURCE, form="new_id"),
             replace(PARTICIPANT, about="Its owner.", form="new_id"),
-            Column("kind", TEXT, "What it is.", choices=("generator", "load", "import", "export", "non_dispatchable")),
+            InputColumn(
+                "kind", TEXT, "What it is.", choices=("generator", "load", "import", "export", "non_dispatchable")
+            ),
             ZONE,
-            Column("name", TEXT, "A name for reports.", required=False),
-            Column("fuel", TEXT, "Its fuel, for reports.", required=False, aliases=("Fuel Type",)),
-            Column(
+            InputColumn("name", TEXT, "A name for reports.", required=False),
+            InputColumn("fuel", TEXT, "Its fuel, for reports.", required=False, aliases=("Fuel Type",)),
+            InputColumn(
                 "mlp_mw",
                 MW,
                 "Minimum loading point.",
@@ -76,7 +84,7 @@ _DECLARED = (
                 aliases=("MLP", "Minimum Loading Point"),
                 bounds=QUANTITY,
             ),
-            Column(
+            InputColumn(
                 "tie_point_id",
                 TEXT,
                 "The intertie metering point of an import or export.",
@@ -87,15 +95,15 @@ _DECLARED = (
             *VALID,
         ),
     ),
-    Table(
+    InputTable(
         "totalization",
         "Links from a resource or summary meter down to its meters.",
         "standing",
         ("point_id", "meter_id", "valid_from"),
         (
-            Column("point_id", TEXT, "A resource or a summary meter.", aliases=("Point", "Delivery Point")),
-            Column("meter_id", TEXT, "A physical or summary meter.", aliases=("Meter",), form="new_id"),
-            Column(
+            InputColumn("point_id", TEXT, "A resource or a summary meter.", aliases=("Point", "Delivery Point")),
+            InputColumn("meter_id", TEXT, "A physical or summary meter.", aliases=("Meter",), form="new_id"),
+            InputColumn(
                 "weight",
                 FACTOR,
                 "The point's share of the meter. Negative subtracts it.",
@@ -103,8 +111,10 @@ _DECLARED = (
                 default=1,
                 bounds=SIGNED_FACTOR,
             ),
-            Column("mec", FACTOR, "Measurement error correction.", required=False, default=1, bounds=POSITIVE_FACTOR),
-            Column(
+            InputColumn(
+                "mec", FACTOR, "Measurement error correction.", required=False, default=1, bounds=POSITIVE_FACTOR
+            ),
+            InputColumn(
                 "loss_pct",
                 FACTOR,
                 "Loss between the meter and the point, in per cent.",
@@ -116,26 +126,26 @@ _DECLARED = (
             *VALID,
         ),
     ),
-    Table(
+    InputTable(
         "dmp_factors",
         "How a resource's schedules convert to its defined metering point.",
         "standing",
         ("resource_id", "valid_from"),
         (
             RESOURCE,
-            Column(
+            InputColumn(
                 "method",
                 TEXT,
                 "The study's Option B (loss) or Option A (correlation).",
                 choices=("loss", "correlation"),
             ),
-            Column(
+            InputColumn(
                 "value", FACTOR, "The loss in per cent, or the correlation factor.", blank=True, bounds=SIGNED_FACTOR
             ),
             *VALID,
         ),
     ),
-    Table(
+    InputTable(
         "prices",
         "Market prices.",
         "day",
@@ -146,10 +156,10 @@ _DECLARED = (
             INTERVAL,
             ZONE,
             PRODUCT,
-            Column("price", PRICE, "Dollars per MWh.", aliases=("MCP", "Price $/MWh")),
+            InputColumn("price", PRICE, "Dollars per MWh.", aliases=("MCP", "Price $/MWh")),
         ),
     ),
-    Table(
+    InputTable(
         "schedules",
         "Market and dispatch schedules, as issued.",
         "day",
@@ -160,34 +170,34 @@ _DECLARED = (
             HOUR,
             INTERVAL,
             PRODUCT,
-            Column(
+            InputColumn(
                 "market_mw",
                 MW,
                 "The unconstrained schedule.",
                 aliases=("MQSI", "MQSW", "Market Schedule"),
                 bounds=QUANTITY,
             ),
-            Column(
+            InputColumn(
                 "dispatch_mw",
                 MW,
                 "The constrained schedule.",
                 aliases=("DQSI", "DQSW", "Dispatch Schedule"),
                 bounds=QUANTITY,
             ),
-            Column(
+            InputColumn(
                 "predispatch_mw",
                 MW,
                 "The last pre-dispatch constrained schedule (3.5.10).",
                 required=False,
                 bounds=QUANTITY,
             ),
-            Column(
+            InputColumn(
                 "actual_mw", MW, "Reserve actually provided. Blank is the dispatch.", required=False, bounds=QUANTITY
             ),
-            Column("reason_code", TEXT, "Why an intertie transaction was cut (3.5.5).", required=False),
+            InputColumn("reason_code", TEXT, "Why an intertie transaction was cut (3.5.5).", required=False),
         ),
     ),
-    Table(
+    InputTable(
         "offers",
         "Offers and bids: one row for each price-quantity pair. The key names a whole curve.",
         "day",
@@ -197,8 +207,8 @@ _DECLARED = (
             DAY,
             HOUR,
             PRODUCT,
-            Column("price", PRICE, "Dollars per MWh, up to this quantity.", aliases=("Price $/MWh",)),
-            Column(
+            InputColumn("price", PRICE, "Dollars per MWh, up to this quantity.", aliases=("Price $/MWh",)),
+            InputColumn(
                 "quantity_mw",
                 MW,
                 "Cumulative quantity, which orders the curve.",
@@ -207,29 +217,31 @@ _DECLARED = (
             ),
         ),
     ),
-    Table(
+    InputTable(
         "meters",
         "Revenue meter readings.",
         "day",
         ("meter_id", "trading_date", "hour", "interval"),
         (
-            Column("meter_id", TEXT, "A physical meter.", aliases=("Meter", "Meter Point", "Delivery Point")),
+            InputColumn("meter_id", TEXT, "A physical meter.", aliases=("Meter", "Meter Point", "Delivery Point")),
             DAY,
             HOUR,
             INTERVAL,
-            Column("injected_kwh", KWH, "Energy into the grid.", blank=True, bounds=READING),
-            Column("withdrawn_kwh", KWH, "Energy out of the grid.", blank=True, bounds=READING),
-            Column("quality", TEXT, "The meter system's own flag. It is kept, and changes no amount.", required=False),
+            InputColumn("injected_kwh", KWH, "Energy into the grid.", blank=True, bounds=READING),
+            InputColumn("withdrawn_kwh", KWH, "Energy out of the grid.", blank=True, bounds=READING),
+            InputColumn(
+                "quality", TEXT, "The meter system's own flag. It is kept, and changes no amount.", required=False
+            ),
         ),
     ),
-    Table(
+    InputTable(
         "telemetry",
         "Operational meter readings. They never change or block a settlement.",
         "day",
         ("resource_id", "trading_date", "hour", "interval"),
-        (RESOURCE, DAY, HOUR, INTERVAL, Column("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW)),
+        (RESOURCE, DAY, HOUR, INTERVAL, InputColumn("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW)),
     ),
-    Table(
+    InputTable(
         "events",
         "Circumstances that exclude or recover a credit.",
         "day",
@@ -237,34 +249,36 @@ _DECLARED = (
         (
             RESOURCE,
             DAY,
-            Column("from_hour", SMALL, "First hour.", bounds=HOURS),
-            Column("to_hour", SMALL, "Last hour.", bounds=HOURS),
-            Column("kind", TEXT, "What happened.", form="event_kind"),
-            Column(
+            InputColumn("from_hour", SMALL, "First hour.", bounds=HOURS),
+            InputColumn("to_hour", SMALL, "Last hour.", bounds=HOURS),
+            InputColumn("kind", TEXT, "What happened.", form="event_kind"),
+            InputColumn(
                 "from_interval", SMALL, "First interval of the first hour.", required=False, default=1, bounds=INTERVALS
             ),
-            Column(
+            InputColumn(
                 "to_interval", SMALL, "Last interval of the last hour.", required=False, default=12, bounds=INTERVALS
             ),
-            Column("mw", MW, "What the operator added (+) or cut (−) under 3.5.1B.", required=False, bounds=SIGNED_MW),
-            Column("price", PRICE, "The earlier offer (3.5.6B) or the limit (3.5.6D).", required=False),
-            Column("original_resource_id", TEXT, "The resource that was replaced (3.5.9).", required=False),
-            Column("case_id", TEXT, "The case that decides the recovery (3.5.6E).", required=False),
+            InputColumn(
+                "mw", MW, "What the operator added (+) or cut (−) under 3.5.1B.", required=False, bounds=SIGNED_MW
+            ),
+            InputColumn("price", PRICE, "The earlier offer (3.5.6B) or the limit (3.5.6D).", required=False),
+            InputColumn("original_resource_id", TEXT, "The resource that was replaced (3.5.9).", required=False),
+            InputColumn("case_id", TEXT, "The case that decides the recovery (3.5.6E).", required=False),
         ),
     ),
-    Table(
+    InputTable(
         "cases",
         "The steps of each recovery case (3.5.6E).",
         "period",
         ("case_id",),
         (
-            Column("case_id", TEXT, "The case."),
-            Column("notice_received", DATE, "When the participant received the notice of intent."),
-            Column("response_due", DATE, "The deadline. Blank is the shortest allowed.", required=False),
-            Column("responded_on", DATE, "When the participant made representations.", required=False),
-            Column("information_requested_on", DATE, "When more information was asked for.", required=False),
-            Column("determined_on", DATE, "When the amount was determined.", required=False),
-            Column(
+            InputColumn("case_id", TEXT, "The case."),
+            InputColumn("notice_received", DATE, "When the participant received the notice of intent."),
+            InputColumn("response_due", DATE, "The deadline. Blank is the shortest allowed.", required=False),
+            InputColumn("responded_on", DATE, "When the participant made representations.", required=False),
+            InputColumn("information_requested_on", DATE, "When more information was asked for.", required=False),
+            InputColumn("determined_on", DATE, "When the amount was determined.", required=False),
+            InputColumn(
                 "amount",
                 MONEY,
                 "The amount determined. Blank is the calculated sum.",
@@ -273,20 +287,20 @@ _DECLARED = (
             ),
         ),
     ),
-    Table(
+    InputTable(
         "period_amounts",
         "Amounts to charge (4.8.1) or pay out (4.8.2) over a billing period.",
         "period",
         ("billing_period", "section", "participant_id", "comment"),
         (
-            Column("billing_period", TEXT, "The month, as `2012-10`.", form="month"),
-            Column("section", TEXT, "The item, as `4.8.2.1`."),
-            Column("amount", MONEY, "Dollars, positive.", bounds=Bounds(0, MOST_MONEY, above_low=True)),
+            InputColumn("billing_period", TEXT, "The month, as `2012-10`.", form="month"),
+            InputColumn("section", TEXT, "The item, as `4.8.2.1`."),
+            InputColumn("amount", MONEY, "Dollars, positive.", bounds=Bounds(0, MOST_MONEY, above_low=True)),
             replace(PARTICIPANT, about="Who gets the opposite line.", required=False),
-            Column("comment", TEXT, "Shown on that line.", required=False),
+            InputColumn("comment", TEXT, "Shown on that line.", required=False),
         ),
     ),
-    Table(
+    InputTable(
         "market_totals",
         "The whole market's hourly totals, for settling one participant's own data.",
         "day",
@@ -294,8 +308,8 @@ _DECLARED = (
         (
             DAY,
             HOUR,
-            Column("cmsc_amount", MONEY, "CMSC paid to the whole market in the hour.", bounds=SIGNED_MONEY),
-            Column(
+            InputColumn("cmsc_amount", MONEY, "CMSC paid to the whole market in the hour.", bounds=SIGNED_MONEY),
+            InputColumn(
                 "withdrawn_mwh",
                 MARKET_MWH,
                 "Energy withdrawn by the whole market in the hour.",
@@ -303,7 +317,7 @@ _DECLARED = (
             ),
         ),
     ),
-    Table(
+    InputTable(
         "adjustments",
         "The user's own manual lines.",
         "day",
@@ -311,9 +325,9 @@ _DECLARED = (
         (
             DAY,
             replace(PARTICIPANT, about="Who is paid (+) or charged (−)."),
-            Column("charge_type", "INTEGER", "The charge type to book it under.", bounds=Bounds(1, 999_999)),
-            Column("amount", MONEY, "Dollars.", bounds=SIGNED_MONEY),
-            Column("comment", TEXT, "Why.", blank=True),
+            InputColumn("charge_type", "INTEGER", "The charge type to book it under.", bounds=Bounds(1, 999_999)),
+            InputColumn("amount", MONEY, "Dollars.", bounds=SIGNED_MONEY),
+            InputColumn("comment", TEXT, "Why.", blank=True),
             replace(RESOURCE, about="The resource concerned.", required=False),
         ),
     ),

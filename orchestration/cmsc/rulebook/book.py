@@ -6,7 +6,7 @@ import hashlib
 import json
 import re
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
@@ -17,12 +17,11 @@ from cmsc.faults import CmscError, Fault, listed, nearest
 from cmsc.rulebook.entry import Entry
 from cmsc.rulebook.holidays import check_holidays
 
-NOT_IN_FORCE = ('"none"', '"off"', "false")
-
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
     entries: dict[str, Entry]
+    _digests: dict[date, str] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
     def load(overrides: Path | None = None) -> Rulebook:
@@ -34,6 +33,14 @@ class Rulebook:
             raise CmscError(f"{overrides}: cannot read the rules ({error}). Give a UTF-8 TOML file.") from None
         return _shipped().overridden(text, str(overrides))
 
+    @staticmethod
+    @cache
+    def stored(text: str) -> Rulebook:
+        """The rulebook that `to_toml` wrote. An entry that was added since has the value that stands for its lack."""
+        written = tomllib.loads(text).keys()
+        entries = {name: entry if name in written else _lacking(entry) for name, entry in _shipped().entries.items()}
+        return Rulebook(entries).overridden(text)
+
     def overridden(self, text: str, file: str = "rules") -> Rulebook:
         """`name = value` replaces an entry on every day; `name.from.DATE = value` from that day on."""
         try:
@@ -42,16 +49,14 @@ class Rulebook:
             raise CmscError(f"{file}: {error}. Write each override as `name = value`, in TOML.") from None
         entries, faults = dict(self.entries), []
         for name, value in given.items():
-            found = re.search(rf"^[ \t\[\"]*{re.escape(name)}\b", text, re.MULTILINE)
-            line = text.count("\n", 0, found.start()) + 1 if found else None
             if name not in entries:
                 remedy = f"{nearest(name, entries)} `cmsc rules` lists the entries".strip()
-                faults.append(Fault(f"the rulebook has no entry {name}", remedy, file, line))
+                faults.append(Fault(f"the rulebook has no entry {name}", remedy, file, _line_of(name, text)))
                 continue
             try:
                 entries[name] = _overlaid(entries[name], value)
             except ValueError as error:
-                faults.append(Fault(f"{name} is wrong: {error}", "Correct it", file, line))
+                faults.append(Fault(f"{name} is wrong: {error}", "Correct it", file, _line_of(name, text)))
         if faults:
             raise CmscError("\n".join(listed(faults)))
         return Rulebook(entries)
@@ -67,19 +72,20 @@ class Rulebook:
         return self.entries["market_open"].values[0][0]
 
     def digest(self, day: date) -> str:
-        """A hash of what settles this day. A rule not in force is left out, so that a release
-        which adds a later amendment leaves earlier days as they are."""
-        return self._digests[max((start for start in self._digests if start <= day), default=self.opening_day)]
+        """A hash of what settles this day. An entry that does nothing is left out, so that a release
+        which adds one leaves the days that it does not change as they are."""
+        start = max((start for start in self._changes if start <= day), default=self.opening_day)
+        if start not in self._digests:
+            settling = {name: value for name, value in self.on(start).items() if self.entries[name].settles}
+            acting = {name: value for name, value in settling.items() if value not in _idle_values(self.entries[name])}
+            in_force = sorted((name, _toml(value)) for name, value in acting.items())
+            self._digests[start] = hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
+        return self._digests[start]
 
     @cached_property
-    def _digests(self) -> dict[date, str]:
-        """By each day on which any rule changes."""
-        digests = {}
-        for start in {start for entry in self.entries.values() for start, _ in entry.values}:
-            settling = {name: _toml(value) for name, value in self.on(start).items() if self.entries[name].settles}
-            in_force = sorted(pair for pair in settling.items() if pair[1] not in NOT_IN_FORCE)
-            digests[start] = hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
-        return digests
+    def _changes(self) -> set[date]:
+        """The days on which any rule changes."""
+        return {start for entry in self.entries.values() for start, _ in entry.values}
 
     def to_toml(self) -> str:
         """Every value, as overrides that give this rulebook back."""
@@ -88,6 +94,26 @@ class Rulebook:
             for name, entry in self.entries.items()
             for start, value in entry.values
         )
+
+
+def _line_of(name: str, text: str) -> int | None:
+    found = re.search(rf"^[ \t\[\"]*{re.escape(name)}\b", text, re.MULTILINE)
+    return text.count("\n", 0, found.start()) + 1 if found else None
+
+
+def _idle_values(entry: Entry) -> list[Any]:
+    """The value, if there is one, with which an entry does what releases without it did."""
+    if entry.absent is not None:
+        return [entry.typed(entry.absent)]
+    if entry.type in ("flag", "number or none"):
+        return [False if entry.type == "flag" else None]
+    return [choice for choice in entry.choices if choice in ("none", "off")]
+
+
+def _lacking(entry: Entry) -> Entry:
+    """An entry that only reports read keeps its shipped value, unless it says otherwise."""
+    idle = _idle_values(entry) if entry.settles or entry.absent is not None else []
+    return replace(entry, values=((entry.values[0][0], idle[0]),)) if idle else entry
 
 
 def _toml(value: object) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -28,11 +28,23 @@ class Entry:
     choices: tuple[str, ...] = ()
     unconfirmed: str = ""
     settles: bool = True
+    absent: Any = None  # the value for a version that was stored before the entry existed
+    could_touch: str = ""  # for an amendment that is not applied: the kind of line that it might change
     overridden: bool = False
 
     def since(self, day: date) -> tuple[date, Any]:
         """The value in force and its first day. Before the first value, that one stands."""
         return next((dated for dated in reversed(self.values) if dated[0] <= day), self.values[0])
+
+    def spans(self) -> list[tuple[date, date]]:
+        """The first and last day of each stretch in which it is in force: not false, "off" or "none"."""
+        spans: list[tuple[date, date]] = []
+        ends = [start - timedelta(1) for start, _ in self.values[1:]] + [date.max]
+        for (start, value), end in zip(self.values, ends, strict=True):
+            if value is not False and value not in (None, "off"):
+                continues = spans and spans[-1][1] + timedelta(1) == start
+                spans.append((spans.pop()[0] if continues else start, end))
+        return spans
 
     def typed(self, value: object) -> Any:
         """A value as written in TOML, checked against the entry's type."""

@@ -1,4 +1,7 @@
-"""When each named holiday falls. Which of them count, and from when, is in the rulebook."""
+"""When each named holiday falls. Which of them count, and from when, is in the rulebook.
+
+A library of holidays would not do: an override may count one in a year before it was law.
+"""
 
 from __future__ import annotations
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 
-from cmsc.ingest.cache import stamp
 from cmsc.ingest.folder import find_files
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.stored import stamp
 from cmsc.rulebook import RECALCULATED, RUNS, Period, days_between
-from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days, plan_runs
+from cmsc.rulebook.calendar import consecutive
+from cmsc.runs.batch import in_batches
+from cmsc.runs.day_plan import input_days, plan_days, plan_runs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
+from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request, hash_of
 from cmsc.store import DAY, PERIOD, Version
+from cmsc.store.audit import actions_on
 from cmsc.store.settings import SETTINGS_FILE
 
 SCHEDULED_RUNS = RUNS[:2]  # a recalculation is somebody's decision
@@ -21,16 +25,18 @@ LOOK_BACK = timedelta(366)
 
 
 def folder_state(request: Request) -> tuple[str, bool]:
-    """A hash that changes with any input file, the rules or the settings; and whether all have stopped changing."""
+    """A hash that changes with the input, the rules, the settings, a lock or a withdrawal; and whether all is still."""
     assert request.input
     paths = [file.path for file in find_files(request.input)[0]]
-    paths += [path for path in (request.rules, request.home.path / SETTINGS_FILE) if path and path.exists()]
+    steering = (request.input / "sources.toml", request.rules, request.home.path / SETTINGS_FILE)
+    paths += [path for path in steering if path and path.exists()]
     try:
         stamps = {str(path): stamp(path) for path in paths}
     except FileNotFoundError:
         return "", False
     last_change_ns = max((changed for _, _, changed, _ in stamps.values()), default=0)
-    return hash_of(stamps), time.time() - last_change_ns / 1e9 >= request.home.settings.quiet_seconds
+    state = hash_of(stamps, len(actions_on(request.home.catalog.database)))
+    return state, time.time() - last_change_ns / 1e9 >= request.home.settings.quiet_seconds
 
 
 def scheduled_days(request: Request, snapshot: Snapshot) -> list[Plan]:
@@ -45,13 +51,35 @@ def scheduled_days(request: Request, snapshot: Snapshot) -> list[Plan]:
     return sorted([*untried(request, plans), *absent], key=lambda plan: plan.day)
 
 
-def touched_days(request: Request, snapshot: Snapshot) -> list[Plan]:
-    """The due days that are not settled on the input as it is now, and are not frozen."""
-    plans = plan_days(request, snapshot, input_days(request, snapshot))
-    refusals = request.home.catalog.refusals(DAY)
-    # A day whose bad row was taken away again has nothing to settle, but must turn green.
-    mended = [plan for plan in plans if plan.state == State.UNCHANGED and (plan.run, plan.day) in refusals]
+def touched_days(request: Request, snapshot: Snapshot, red: Collection[date] = ()) -> list[Plan]:
+    """The due days that are not settled on the input as it is now, and those that are mended."""
+    red = {*red, *refused_days(request)}
+    plans = plan_days(request, snapshot, input_days(request, snapshot) | red)
+    mended = [plan for plan in plans if plan.day in red and is_mended(plan)]
     return sorted([*untried(request, plans), *mended], key=lambda plan: plan.day)
+
+
+def refused_days(request: Request, kind: str = DAY) -> set[date]:
+    return {day for run, day in request.home.catalog.refusals(kind) if run == request.run}
+
+
+def stands(plan: Plan) -> bool:
+    """Whether it has a version that nothing is to replace: it is unchanged, frozen or locked."""
+    return bool(plan.issued) and not plan.needs_run and plan.state not in (State.REFUSED, State.WAITING, State.NOT_DUE)
+
+
+def is_mended(plan: Plan) -> bool:
+    """Of a day that was refused: its bad row is gone. There is nothing to settle, but its red must clear."""
+    return stands(plan) or plan.state == State.NO_DATA
+
+
+def consecutive_batches(request: Request, plans: Sequence[Plan]) -> list[list[Plan]]:
+    """One for each Dagster run. A day before the market opened has no partition to launch."""
+    by_day = {plan.day: plan for plan in plans if plan.day >= request.rulebook.opening_day}
+    # A vanished day's red clears only in a run that succeeds, so it keeps apart from any day that may be refused.
+    vanished = {day for day in refused_days(request) & by_day.keys() if by_day[day].state == State.NO_DATA}
+    stretches = [*consecutive(by_day.keys() - vanished), *consecutive(vanished)]
+    return [[by_day[day] for day in batch] for stretch in stretches for batch in in_batches(stretch)]
 
 
 def untried(request: Request, plans: list[AnyPlan]) -> list[AnyPlan]:
@@ -84,11 +112,14 @@ def periods_of(request: Request, days: Iterable[date] = ()) -> set[Period]:
     return {Period.of(day) for day in (*begun, *days)}
 
 
-def closable_periods(request: Request, snapshot: Snapshot) -> list[PeriodPlan]:
-    """Those whose days are all settled, and that are not closed on those versions."""
-    plans = untried(request, plan_periods(request, snapshot, periods_of(request)))
+def closable_periods(request: Request, snapshot: Snapshot, red: Collection[date] = ()) -> list[PeriodPlan]:
+    """Those whose days are all settled and that are not closed on those versions, and those that are mended."""
+    every = plan_periods(request, snapshot, periods_of(request))
+    red = {*red, *refused_days(request, PERIOD)}
+    plans = untried(request, every)
     stale = {plan.day for plan in touched_days(request, snapshot)} if plans and request.run in SCHEDULED_RUNS else set()
-    return [plan for plan in plans if not plan.missing and stale.isdisjoint(version.day for version in plan.sources)]
+    ready = [plan for plan in plans if not plan.missing and stale.isdisjoint(version.day for version in plan.sources)]
+    return ready + [plan for plan in every if plan.day in red and stands(plan)]
 
 
 def recalculation_would_change(request: Request, snapshot: Snapshot, days: Iterable[date]) -> list[date]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import IntEnum
 from itertools import groupby
@@ -14,30 +13,28 @@ from pathlib import Path
 from cmsc.engine import Connection, connect, install_macros
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import fresh_folder
+from cmsc.engine.findings import as_doubts
 from cmsc.engine.models import build_models, models_in
 from cmsc.faults import Fault
-from cmsc.ingest.checks import day_faults, day_warnings
+from cmsc.ingest.checks import completeness, day_faults, day_warnings
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.fingerprints import day_tables
-from cmsc.settlement import credit, uplift
-from cmsc.settlement.day_tables import name_day_tables
-from cmsc.settlement.events import event_faults
-from cmsc.settlement.exclusions import apply_exclusions
-from cmsc.settlement.recoveries import apply_recoveries, recovery_faults, recovery_warnings
-from cmsc.settlement.scope import Day, drop_days, load_scope
+from cmsc.settlement.scope import BatchDay, drop_days, load_scope
+from cmsc.settlement.step import Check, Severity, Step
+from cmsc.settlement.steps import day_steps, event_steps
 
 LONGEST_BATCH = 31
 STAGING_FOLDERS, MART_FOLDERS = ("staging",), ("totalization", "conversion", "marts")
 
 
 class Stage(IntEnum):
-    LOADED = 1
-    STAGED = 2
-    CHECKED = 3
-    MODELLED = 4
-    SETTLED = 5
+    LOADED = 1  # the days, their rules and the input rows
+    STAGED = 2  # the staging models: the rows that each day's run sees
+    CHECKED = 3  # days with faulty input are refused
+    MODELLED = 4  # totalization and conversion
+    SETTLED = 5  # every table that a day publishes
 
 
 @dataclass
@@ -46,12 +43,11 @@ class Batch:
     folder: Path
     snapshot: Snapshot
     rules: Rulebook
-    days: list[Day]  # those not refused so far
+    days: list[BatchDay]  # those not refused so far
     own_data: bool = False
     allow_gaps: bool = False
     dbt: Callable[[Path, Sequence[str]], None] | None = None  # builds folders of models in a batch's folder
     stage: int = 0
-    seconds: dict[Stage, float] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
 
@@ -65,9 +61,7 @@ class Batch:
             Stage.SETTLED: self._settle,
         }
         while self.stage < stage:
-            started, step = time.perf_counter(), Stage(self.stage + 1)
-            steps[step]()
-            self.seconds[step] = time.perf_counter() - started
+            steps[Stage(self.stage + 1)]()
             self.stage += 1
 
     def refuse(self, faults: Iterable[Fault]) -> None:
@@ -90,21 +84,25 @@ class Batch:
             build_models(self.con, models_in(*folders))
 
     def _check(self) -> None:
-        self.refuse(day_faults(self.con, day_tables(self.own_data)) + event_faults(self.con))
-        self.warnings += day_warnings(self.con)
+        self.refuse(day_faults(self.con, day_tables(self.own_data)))
+        self._run(event_steps())
+        self.warnings += day_warnings(self.con, self.snapshot)
 
     def _settle(self) -> None:
-        con = self.con
-        credit.compute_credits(con)
-        gaps = credit.reading_gaps(con)
-        self.refuse(credit.credit_faults(con) + ([] if self.allow_gaps else gaps))
-        apply_exclusions(con)
-        apply_recoveries(con)
-        self.refuse(recovery_faults(con))
-        self.warnings += [replace(gap, remedy="Its resources have no quantity there") for gap in gaps]
-        self.warnings += credit.credit_warnings(con) + recovery_warnings(con)
-        self.warnings += uplift.allocate_uplift(con, self.own_data)
-        name_day_tables(con)
+        faults, warnings = completeness(self.con, self.allow_gaps)
+        self.refuse(faults)
+        self.warnings += warnings
+        self._run(day_steps(self.own_data, self.allow_gaps))
+
+    def _run(self, steps: Iterable[Step | Check]) -> None:
+        for step in steps:
+            if isinstance(step, Step):
+                step.run(self.con)
+            elif step.severity == Severity.REFUSAL:
+                self.refuse(step.find(self.con))
+            else:
+                found = step.find(self.con)
+                self.warnings += as_doubts(found) if step.severity == Severity.DOUBT else found
 
 
 @contextmanager
@@ -112,7 +110,7 @@ def open_batch(
     work: Path,
     snapshot: Snapshot,
     rules: Rulebook,
-    days: Sequence[Day],
+    days: Sequence[BatchDay],
     *,
     own_data: bool = False,
     allow_gaps: bool = False,
@@ -129,13 +127,13 @@ def open_batch(
 
 
 def reach(days: Sequence[date]) -> tuple[date, date]:
-    """The days whose rows these days read: themselves and, for 3.5.1D, those next door."""
+    """The days whose rows these days read: themselves and, for 3.5.1D, the day before and the day after."""
     if not days:
         return date.max, date.max
     return min(days) - timedelta(1), max(days) + timedelta(1)
 
 
-def touching(faults: Iterable[Fault], day: Day) -> list[Fault]:
+def touching(faults: Iterable[Fault], day: BatchDay) -> list[Fault]:
     return [fault for fault in faults if fault.touches(day.trading_date, day.trading_date, day.as_of)]
 
 

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from cmsc.engine import Connection, connect, install_macros
-from cmsc.engine.files import fresh_folder
+from cmsc.engine import Connection, install_macros
 from cmsc.faults import BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period, Rulebook
 from cmsc.runs.day_run import record
-from cmsc.runs.period_plan import PERIOD_TABLES, PeriodPlan, stage_periods
+from cmsc.runs.period_inputs import PERIOD_TABLES, PeriodInputs
+from cmsc.runs.period_plan import PeriodPlan
 from cmsc.runs.request import Request
-from cmsc.runs.summaries import summarize
 from cmsc.settlement import period
-from cmsc.settlement.scope import Day
+from cmsc.settlement.cases import case_changes
+from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.publishing import publish
-from cmsc.store.views import attach_versions
+from cmsc.store.reading import manifest_of, reading, rules_of
+from cmsc.store.summaries import summarize
 
 READS = ("recoveries", "case_events", "withdrawals", "market_totals")
 
@@ -32,28 +33,45 @@ class Closing:
     faults: list[Fault]
     warnings: list[Fault]
     imbalance: Decimal
+    cases: Sequence[str] = ()  # those that it takes or gives back
 
 
 def compute_close(
-    con: Connection, snapshot: Snapshot, rules: Rulebook, last_day: Day, days: Sequence[date], own_data: bool
+    con: Connection,
+    snapshot: Snapshot,
+    rules: Rulebook,
+    last_day: BatchDay,
+    days: Sequence[date],
+    own_data: bool,
+    previous_as_of: date | None = None,
 ) -> Closing:
     """Close a period on a connection that holds the tables in `READS` for these settled days."""
+    month = Period.of(last_day.trading_date)
     install_macros(con)
-    stage_periods(con, snapshot, rules, [last_day])
-    if faults := period.case_faults(con):
+    inputs = PeriodInputs(con, snapshot, rules)
+    seen_before, seen_now = inputs.cases_at(month, previous_as_of or last_day.as_of, last_day.as_of)
+    changes = case_changes(seen_before, seen_now, month)
+
+    load_scope(con, [last_day], rules)
+    period.take_cases(con, changes)
+    period.post(con)
+    period.weigh(con, settled_days=sum(Period.of(day) == month for day in days))
+    if faults := period.case_faults(con) + (period.own_share_faults(con) if own_data else []):
         return Closing(con, faults, [], Decimal(0))
-    own_days = sum(Period.of(day) == Period.of(last_day.trading_date) for day in days)
-    warnings = period.post_and_share(con, own_data, own_days)
-    return Closing(con, [], warnings, Decimal(0) if own_data else period.imbalance(con))
+    warnings = period.share(con, own_data)
+    period.book(con)
+    warnings += [w for case in seen_now if case.period == month or case in changes.now for w in case.warnings()]
+    return Closing(con, [], warnings, Decimal(0) if own_data else period.imbalance(con), sorted(changes.ids))
 
 
 @contextmanager
-def open_close(
-    home: Home, snapshot: Snapshot, rules: Rulebook, last_day: Day, sources: Sequence[Version], own_data: bool
-) -> Iterator[Closing]:
-    with fresh_folder(home.work) as spill, connect(spill=spill, memory=home.settings.memory) as con:
-        attach_versions(con, home, sources, tables=READS)
-        yield compute_close(con, snapshot, rules, last_day, [version.day for version in sources], own_data)
+def replay_close(home: Home, close: Version, sources: Sequence[Version]) -> Iterator[Closing]:
+    """A stored close computed again on these days, with the inputs, rules and dates that it kept."""
+    manifest, days = manifest_of(home, close.publication), [version.day for version in sources]
+    snapshot, last_day = Snapshot.stored(home.parsed, manifest["inputs"]), BatchDay(close.day, close.as_of)
+    with reading(home, list(sources), READS) as con:
+        rules = rules_of(home, close)
+        yield compute_close(con, snapshot, rules, last_day, days, manifest["own_data"], close.previous_as_of)
 
 
 class Unbalanced(BrokenInvariant):
@@ -63,9 +81,10 @@ class Unbalanced(BrokenInvariant):
 def close_period(request: Request, snapshot: Snapshot, plan: PeriodPlan) -> PeriodPlan:
     """Publish the period if its plan calls for it. Returns the plan as it ended."""
     if plan.needs_run:
-        used = replace(snapshot, parts=tuple(snapshot.of(*PERIOD_TABLES)))
-        last_day = Day(plan.day, plan.as_of)
-        with open_close(request.home, used, request.rulebook, last_day, plan.sources, request.own_data) as closing:
+        used, days = snapshot.only(*PERIOD_TABLES), [version.day for version in plan.sources]
+        last_day = BatchDay(plan.day, plan.as_of)
+        with reading(request.home, list(plan.sources), READS) as con:
+            closing = compute_close(con, used, request.rulebook, last_day, days, request.own_data, plan.previous_as_of)
             if closing.imbalance:
                 raise Unbalanced(f"{plan.period} is out of balance by {closing.imbalance}, so it was not published.")
             if closing.faults:
@@ -76,9 +95,8 @@ def close_period(request: Request, snapshot: Snapshot, plan: PeriodPlan) -> Peri
 
 
 def _publish(request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Closing) -> None:
-    sources = [[str(version.day), version.run, version.number] for version in plan.sources]
-    summary = summarize(closing.con, PERIOD)[plan.day] | {
-        "warnings": [warning.to_json() for warning in closing.warnings],
-        "days": sources,
-    }
-    publish(request.home, closing.con, [plan.draft(snapshot.read_at, summary)], request.made_from(snapshot))
+    days = [version.computed_as for version in plan.sources]
+    rests_on = {"days": days, "cases": closing.cases, "previous_as_of": str(plan.previous_as_of)}
+    warnings = [*closing.warnings, *(Fault(text, "") for text in snapshot.warnings())]
+    draft = plan.draft(request, snapshot.read_at, summarize(closing.con, PERIOD)[plan.day] | rests_on, warnings)
+    publish(request.home, closing.con, [draft], request.made_from(snapshot), lock=request.lock_runs)

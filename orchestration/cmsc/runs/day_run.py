@@ -6,18 +6,24 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from cmsc.faults import BrokenInvariant, Fault
+from cmsc.faults import FAULTS_SHOWN, BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch, Stage, open_batch, touching
-from cmsc.runs.day_plan import AnyPlan, Plan, State
+from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.summaries import summarize
-from cmsc.settlement.scope import Day
+from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.uplift import unbalanced_hours
 from cmsc.store import DAY, Refusal
+from cmsc.store.integrity import manifest_of
 from cmsc.store.publishing import publish
+from cmsc.store.summaries import summarize
 
 AFTER_CLOSE = Fault("the two-schedule market had closed by then", "Such days settle on its last rules")
+OWN_DATA_FORGOTTEN = Fault(
+    "earlier runs had --own-data and this one has not, so it takes its input for the whole market",
+    "If that is wrong, settle again with --own-data, and set own_data = true in cmsc.toml",
+    doubt=True,
+)
 
 
 @dataclass
@@ -32,29 +38,42 @@ class DayRun:
 
     def publish(self) -> list[Plan]:
         """Publish the days that settled and record the others' refusals. Returns each plan as it ended."""
-        batch, home = self.batch, self.request.home
+        batch, request = self.batch, self.request
         if hours := self.unbalanced_hours():
             raise BrokenInvariant(f"CMSC and uplift do not add to 0.00, so nothing was published: {hours[0]}")
         summaries = summarize(batch.con, DAY)
         cases = "select trading_date, list_sort(list_distinct(list(case_id))) from case_events"
         cases_of = dict(batch.con.execute(f"{cases} group by all").fetchall())
+        forgotten = self._own_data_forgotten()
         plans, drafts = [], []
         for plan in self.plans:
-            if plan.needs_run and (faults := touching(batch.faults, _day(plan))):
+            warnings = self._warnings(plan) + forgotten if plan.needs_run else []
+            doubts = [_as_refusal(warning) for warning in warnings if warning.doubt and request.strict]
+            if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
             elif plan.needs_run:
-                warnings = touching(batch.warnings, _day(plan))
-                if not batch.rules.value("market_open", plan.day):
-                    warnings.append(AFTER_CLOSE)
-                summary = summaries[plan.day] | {
-                    "warnings": [warning.to_json() for warning in warnings],
-                    "cases": cases_of.get(plan.day, []),
-                    "traded": plan.traded,
-                }
-                drafts.append(plan.draft(batch.snapshot.read_at, summary))
+                summary = summaries[plan.day] | {"cases": cases_of.get(plan.day, []), "traded": plan.traded}
+                drafts.append(plan.draft(request, batch.snapshot.read_at, summary, warnings))
             plans.append(plan)
-        publish(home, batch.con, drafts, self.request.made_from(batch.snapshot))
-        return record(self.request, plans)
+        publish(request.home, batch.con, drafts, request.made_from(batch.snapshot), lock=request.lock_runs)
+        return record(request, plans)
+
+    def _warnings(self, plan: Plan) -> list[Fault]:
+        """Those of the day's rows, and of the files that it was read from."""
+        snapshot = self.batch.snapshot
+        of_files = [*snapshot.skipped[:FAULTS_SHOWN], *snapshot.within(plan.day, plan.day).warnings()[:FAULTS_SHOWN]]
+        closed = [] if self.batch.rules.value("market_open", plan.day) else [AFTER_CLOSE]
+        return [*touching(self.batch.warnings, _day(plan)), *closed, *(Fault(text, "") for text in of_files)]
+
+    def _own_data_forgotten(self) -> list[Fault]:
+        """Judged by these days' latest versions or, if they have none, by the day that was settled last."""
+        home = self.request.home
+        days = {plan.day for plan in self.plans if plan.needs_run}
+        if self.request.own_data or not days:
+            return []
+        latest = home.catalog.select(DAY)
+        before = {v.publication for v in latest if v.day in days} or sorted(v.publication for v in latest)[-1:]
+        return [OWN_DATA_FORGOTTEN] if any(manifest_of(home, one)["own_data"] for one in before) else []
 
 
 @contextmanager
@@ -76,13 +95,17 @@ def record(request: Request, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
     if not plans:
         return []
     catalog, kind = request.home.catalog, plans[0].kind
-    refused = [plan for plan in plans if plan.state == State.REFUSED]
+    refused = [plan for plan in plans if plan.state == State.REFUSED and plan.attempt_hash]
     catalog.refuse([Refusal(kind, plan.run, plan.day, plan.attempt_hash, plan.faults) for plan in refused])
-    lifted = (State.UNCHANGED, State.NO_DATA, State.FROZEN)
+    lifted = (State.UNCHANGED, State.NO_DATA, State.FROZEN, State.LOCKED)
     catalog.forget_refusals(kind, [(plan.run, plan.day) for plan in plans if plan.state in lifted])
     current = catalog.current(kind, plans[0].day, plans[-1].day)
     return [replace(plan, issued=current.get((plan.run, plan.day))) for plan in plans]
 
 
-def _day(plan: Plan) -> Day:
-    return Day(plan.day, plan.as_of, plan.traded)
+def _as_refusal(doubt: Fault) -> Fault:
+    return replace(doubt, remedy=f"{doubt.remedy}, or settle without --strict")
+
+
+def _day(plan: Plan) -> BatchDay:
+    return BatchDay(plan.day, plan.as_of, plan.traded)

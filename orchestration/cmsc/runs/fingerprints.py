@@ -2,30 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from cmsc.engine import connect, identifier, literal, parquet, sql_beside
+from cmsc.engine import Connection, connect, literal, parquet, scalar, sql_beside
 from cmsc.engine.connection import unnested
-from cmsc.ingest.columns import Table
+from cmsc.engine.files import write_atomically
+from cmsc.ingest import digests
+from cmsc.ingest.cache import ParsedFiles
+from cmsc.ingest.columns import InputTable
+from cmsc.ingest.ledger.listing import is_format_1
+from cmsc.ingest.ledger.precedence import resolved
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.stored import DamagedParse, StoredPart, read_notes
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import days_between
 from cmsc.runs.request import hash_of
+from cmsc.store import Home, Version
+from cmsc.store.integrity import manifest_of
 
 TRADING = ("schedules", "meters")
 STANDING = [table for table in TABLES.values() if table.span == "standing"]
-
-NO_DIGESTS = """select '' as table_name, null::date as trading_date, null::date as received, 0 as edge_hour,
-    '' as edge_resource_id, false as constrained_off, 0 as digest where false"""
+NEXT_DOOR = "next door"
+TRANSLATIONS_FILE = "fingerprints.json"
+HALF = 28  # characters of an input hash
 
 
 @dataclass(frozen=True)
 class Fingerprint:
-    input_hash: str
+    sums: dict[str, str]  # by table, and for the rows `NEXT_DOOR`
     seen: frozenset[str]  # the daily tables that have a row for the day, by the run's date
+    sums_once: dict[str, str]  # the same sums, with the rows that overlapping files repeat counted once
+
+    @property
+    def input_hash(self) -> str:
+        """The name of its method, then a hash of each kind of sum."""
+        return digests.method() + "".join(hash_of(sorted(it.items()))[:HALF] for it in (self.sums, self.sums_once))
+
+    def matches(self, input_hash: str) -> bool:
+        """Whether that is a hash of the same rows. A split leaves `sums` alone, and an overlap `sums_once`."""
+        ours, theirs = ({it[-2 * HALF : -HALF], it[-HALF:]} for it in (self.input_hash, input_hash))
+        return not ours.isdisjoint(theirs)
 
 
 def day_tables(own_data: bool) -> list[str]:
@@ -36,7 +58,7 @@ def day_tables(own_data: bool) -> list[str]:
 
 def days_with(snapshot: Snapshot, tables: Sequence[str]) -> set[date]:
     """The days for which these tables have a row, good or bad, whenever it was received."""
-    days = {day for stored in snapshot.of(*tables) for day in stored.days}
+    days = {day for stored in snapshot.of(*tables) if stored.part.rows and not stored.next_door for day in stored.days}
     for fault in snapshot.faults(*tables):
         if fault.first_day and fault.last_day:
             days |= set(days_between(fault.first_day, fault.last_day))
@@ -50,23 +72,81 @@ def fingerprints(
     if not wanted:
         return {}
     near = snapshot.within(min(wanted)[0] - timedelta(1), max(wanted)[0] + timedelta(1))
-    digests = [stored.digest for stored in near.of(*day_tables(own_data)) if stored.days]
     days, as_ofs = (unnested(column, "date") for column in zip(*set(wanted), strict=True))
     with connect() as con:
         con.execute(
             f"""create table wanted as select {days} as trading_date, {as_ofs} as as_of;
             create table loads as select resource_id from ({as_read(near, TABLES["resources"])}) where kind = 'load';
-            create view stored_digests as {f"from {parquet(digests)}" if digests else NO_DIGESTS};
+            create table stored_digests as {_digests(con, near.of(*day_tables(own_data)))};
             create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""
         )
-        rows = con.execute(sql_beside(__file__, "fingerprints")).fetchall()
-    return {(day, as_of): Fingerprint(hash_of(sums), frozenset(seen)) for day, as_of, sums, seen in rows}
+        rows = rows_once = con.execute(sql_beside(__file__, "fingerprints")).fetchall()
+        repeated = "select rowid from stored_digests qualify row_number() over (partition by digest) > 1"
+        if scalar(con, f"delete from stored_digests where rowid in ({repeated})"):
+            rows_once = con.execute(sql_beside(__file__, "fingerprints")).fetchall()
+    once = {(day, as_of): dict(sums) for day, as_of, sums, _ in rows_once}
+    return {(day, as_of): Fingerprint(dict(sums), frozenset(seen), once[day, as_of]) for day, as_of, sums, seen in rows}
 
 
-def _revisions(snapshot: Snapshot, table: Table) -> str:
+def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, date], str]:
+    """The input hash that today's method gives each day's version, by run and day.
+
+    A version that was hashed in another way is hashed again from its stored rows, once. So an upgrade outdates nothing.
+    """
+    hashes, others = {}, defaultdict(list)
+    for version in versions:
+        hashes[version.run, version.day] = version.input_hash
+        if not version.input_hash.startswith(digests.method()):
+            others[version.publication].append(version)
+    if not others:
+        return hashes
+    path = home.parsed / TRANSLATIONS_FILE
+    known = read_notes(path).get(digests.method(), {})
+    before = len(known)
+    for publication, own in others.items():
+        names = {version: f"{publication} {version.day}" for version in own}
+        if unknown := [version for version in own if names[version] not in known]:
+            with suppress(DamagedParse):  # what cannot be compared counts as changed
+                snapshot, own_data = made_from(home, publication)
+                prints = fingerprints(snapshot, [(version.day, version.as_of) for version in unknown], own_data)
+                known |= {names[version]: prints[version.day, version.as_of].input_hash for version in unknown}
+        hashes |= {(version.run, version.day): known.get(names[version], version.input_hash) for version in own}
+    if len(known) > before:
+        with suppress(OSError):  # the home may be read-only
+            write_atomically(path, json.dumps({digests.method(): known}))
+    return hashes
+
+
+def made_from(home: Home, publication: int) -> tuple[Snapshot, bool]:
+    """A publication's input, and whether it was a participant's own data."""
+    manifest = manifest_of(home, publication)
+    snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
+    if any(map(is_format_1, manifest["inputs"])):  # equal rows of two `_vN` were both kept then
+        with closing(ParsedFiles(home.parsed)) as files:
+            snapshot = replace(snapshot, parts=resolved(files, snapshot.parts))
+    return snapshot, manifest["own_data"]
+
+
+def _digests(con: Connection, parts: list[StoredPart]) -> str:
+    """A query for the digests of these parts, each on its days."""
+    if not (parts := [stored for stored in parts if stored.days and stored.part.rows]):
+        return digests.NO_DIGESTS
+    parses = {stored.parse: stored for stored in parts}
+    positions = {parse: position for position, parse in enumerate(parses)}
+    in_force = [(positions[stored.parse], stored.number, day) for stored in parts for day in stored.days]
+    files, numbers, days = zip(*in_force, strict=True)
+    return f"""select * from (
+            select *, file_index::int as position from {parquet(digests.digest_of(con, it) for it in parses.values())}
+        ) semi join (
+            select {unnested(files, "int")} as position, {unnested(numbers, "int")} as part,
+                {unnested(days, "date")} as trading_date
+        ) using (position, part, trading_date)"""
+
+
+def _revisions(snapshot: Snapshot, table: InputTable) -> str:
     """Each standing row, with the dates on which it is its key's latest."""
     # Ending a row's validity must not change the days that it still covers.
-    content = ", ".join(identifier(column.name) for column in table.columns if column.name != "valid_to")
+    content = ", ".join(name for name in digests.hashed_columns(table) if name not in ('"valid_to"', '"received"'))
     return f"""select {literal(table.name)} as table_name, valid_from, valid_to, void, hash({content}) as digest,
             coalesce(received, date '0001-01-01') as since,
             min(since) over (

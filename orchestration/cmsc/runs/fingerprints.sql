@@ -76,7 +76,7 @@ parts as (
 select
     wanted.trading_date,
     wanted.as_of,
-    string_agg(parts.part || parts.digest, ' ' order by parts.part) as sums,
+    coalesce(list([parts.part, parts.digest::varchar]) filter (where parts.part is not null), []) as sums,
     coalesce(list(parts.part) filter (where parts.own), []) as seen
 from wanted
 left join parts using (trading_date, as_of)

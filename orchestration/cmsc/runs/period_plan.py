@@ -2,132 +2,157 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from cmsc.engine import Connection, connect, records, scalar, sql_beside
-from cmsc.engine.models import build_models
-from cmsc.ingest.checks import conflicts
-from cmsc.ingest.load import load_inputs
+from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook import RECALCULATED, RUNS, Period, Rulebook
-from cmsc.runs.day_plan import Plan, State, input_days
+from cmsc.rulebook import RECALCULATED, Period, Rulebook
+from cmsc.runs.day_plan import input_days
+from cmsc.runs.period_inputs import PeriodInputs, open_period_inputs
+from cmsc.runs.plan import Plan, State, dated
 from cmsc.runs.request import Request, hash_of
-from cmsc.settlement.cases import OWN_PERIOD, Case, visible_cases
-from cmsc.settlement.period import item_faults
-from cmsc.settlement.scope import Day, load_scope
+from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
+from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.units import NEGATIVE_OFFERS
 from cmsc.store import DAY, PERIOD, Version
-
-PERIOD_TABLES = ("cases", "period_amounts")
+from cmsc.store.locks import locked_runs
+from cmsc.store.version import runs_of
 
 
 @dataclass(frozen=True)
 class PeriodPlan(Plan):
     sources: tuple[Version, ...] = ()  # its own days, and the earlier days that it posts for
     missing: tuple[date, ...] = ()
+    previous_as_of: date | None = None  # the date of the period before, which says what its cases have taken
 
     @property
     def period(self) -> Period:
         return Period.of(self.day)
 
 
-def stage_periods(con: Connection, snapshot: Snapshot, rules: Rulebook, last_days: Sequence[Day]) -> None:
-    """The cases and period amounts that each period's last day can see. A later call changes only the days."""
-    load_scope(con, last_days, rules)
-    if not scalar(con, "select getvariable('periods_staged')"):
-        load_inputs(con, snapshot, tables=[*PERIOD_TABLES, "events"], copy=True)
-        build_models(con, ["stg_cases", "stg_period_amounts"])
-        con.execute("set variable periods_staged = true")
-
-
 def plan_periods(
-    request: Request, snapshot: Snapshot, periods: Iterable[Period], shared: Connection | None = None
+    request: Request, snapshot: Snapshot, periods: Iterable[Period], staged: PeriodInputs | None = None
 ) -> list[PeriodPlan]:
-    """Plans on one snapshot may share a connection, to stage it once."""
+    """Several runs' plans on one snapshot may share `staged`."""
     periods = sorted(period for period in periods if period.last >= request.rulebook.opening_day)
     if not periods:
         return []
-    planner = _Planner(request, snapshot)
-    plans = [planner.dated(period) for period in periods]
-    if snapshot.of(*PERIOD_TABLES):
-        with nullcontext(shared) if shared else connect() as con:
-            planner.read(con, [Day(plan.day, plan.as_of) for plan in plans])
-    return [planner.decided(plan) for plan in plans]
+    with nullcontext(staged) if staged else open_period_inputs(snapshot, request.rulebook) as inputs:
+        return _Planner(request, inputs).plans(periods)
+
+
+def days_posted_for(
+    period: Period, rules: Rulebook, settled: Mapping[date, Version], case_ids: Collection[str]
+) -> set[date]:
+    """The earlier days that a period posts for: last month's under 3.5.7, and the settled days of these cases."""
+    days = {day for day in period.previous.days if rules.value(NEGATIVE_OFFERS.name, day) is not None}
+    days |= {day for day, version in settled.items() if any(case in case_ids for case in version.summary["cases"])}
+    return {day for day in days if day < period.first}
 
 
 class _Planner:
-    def __init__(self, request: Request, snapshot: Snapshot) -> None:
-        self.request, self.snapshot = request, snapshot
+    def __init__(self, request: Request, inputs: PeriodInputs) -> None:
+        self.request, self.inputs = request, inputs
         catalog = request.home.catalog
-        self.closed = catalog.current(PERIOD)
-        refusals = catalog.refusals(DAY)
-        chosen = catalog.select(DAY, None if request.run == RECALCULATED else request.run)
-        self.issued = {version.day: version for version in chosen}
+        self.closes, self.day_runs = catalog.current(PERIOD), catalog.current(DAY)
+        self.locked = locked_runs(catalog.database, PERIOD)
+        self.days = {v.day: v for v in catalog.select(DAY, None if request.run == RECALCULATED else request.run)}
         # A day whose correction was refused is not settled, though its earlier version stands.
-        self.refused = {day for run, day in refusals if run == request.run}
-        self.with_input = input_days(replace(request, partial=True), snapshot)
-        self.faults = snapshot.faults(*PERIOD_TABLES)
-        self.cases: dict[date, list[Case]] = {}
-        self.amounts: list[dict[str, object]] = []
-        self.case_events: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.refused = {day for run, day in catalog.refusals(DAY) if run == request.run}
+        self.with_input = input_days(replace(request, partial=True), inputs.snapshot)
 
-    def dated(self, period: Period) -> PeriodPlan:
-        run, issued = self.request.run, self.closed.get((self.request.run, period.last))
-        dated_by = issued if issued and issued.as_of_given else self.issued.get(period.last)
-        return PeriodPlan(PERIOD, run, period.last, *self.request.run_date(period.last, dated_by), issued)
+    def plans(self, periods: list[Period]) -> list[PeriodPlan]:
+        undecided = [self._dated(self.request, period) for period in periods]
+        last_days = [BatchDay(plan.day, plan.as_of) for plan in undecided]
+        cases = self.inputs.cases(last_days)
+        amounts, faults = self.inputs.amounts_and_faults(last_days)
+        plans: list[PeriodPlan] = []
+        for plan in undecided:
+            before = BatchDay(plan.period.previous.last, self._previous_as_of(plan.period, plans))
+            seen_before = cases if before in last_days else self.inputs.cases([before])
+            own = cases.get(plan.day, [])
+            changes = case_changes(seen_before.get(before.trading_date, []), own, plan.period)
+            plan = replace(plan, previous_as_of=before.as_of)
+            plans.append(self._decided(plan, own, changes, amounts, faults))
+        return plans
 
-    def read(self, con: Connection, last_days: Sequence[Day]) -> None:
-        stage_periods(con, self.snapshot, self.request.rulebook, last_days)
-        self.cases = visible_cases(con, self.request.calendar, OWN_PERIOD)
-        self.amounts = records(con, "select * exclude (place) from stg_period_amounts order by all")
-        self.faults += conflicts(con, PERIOD_TABLES) + item_faults(con)
-        if self.cases:
-            for event in records(con, sql_beside(__file__, "case_event_dates")):
-                self.case_events[event["case_id"]].append(event)
+    def _dated(self, request: Request, period: Period) -> PeriodPlan:
+        issued = self.closes.get((request.run, period.last))
+        dated_by = issued if issued and issued.as_of_given else self.days.get(period.last)
+        others = [*runs_of(self.closes, period.last), *runs_of(self.day_runs, period.last)]
+        as_of, given, faults = dated(request, period.last, dated_by, others)
+        return PeriodPlan(PERIOD, request.run, period.last, as_of, given, issued, faults=faults)
 
-    def decided(self, plan: PeriodPlan) -> PeriodPlan:
+    def _previous_as_of(self, period: Period, earlier: list[PeriodPlan]) -> date:
+        """The date on which the period before is about to close, or did close, or would."""
+        run, last_day = self.request.run, period.previous.last
+        if earlier and earlier[-1].day == last_day and earlier[-1].needs_run:
+            return earlier[-1].as_of
+        if closes := [close for close in runs_of(self.closes, last_day) if run in (close.run, RECALCULATED)]:
+            return closes[-1].as_of
+        if last_day < self.request.rulebook.opening_day:
+            return last_day
+        together = run == RECALCULATED or any(plan.day == last_day for plan in earlier)
+        return self._dated(self.request if together else replace(self.request, as_of=None), period.previous).as_of
+
+    def _decided(
+        self,
+        plan: PeriodPlan,
+        cases: list[Case],
+        changes: CaseChanges,
+        amounts: list[dict[str, Any]],
+        faults: list[Fault],
+    ) -> PeriodPlan:
+        if plan.faults:
+            return plan.refused(plan.faults)
         if not plan.is_due(self.request.today):
             return replace(plan, state=State.NOT_DUE)
-        cases = self.cases.get(plan.day, [])
-        determined = [case for case in cases if case.determined_on]
-        needed = sorted({*plan.period.days, *self._earlier_days(plan.period, determined)})
-        sources = tuple(self.issued[day] for day in needed if day in self.issued)
+        needed = sorted({*plan.period.days, *self._earlier_days(plan.period, changes.ids)})
+        sources = tuple(self.days[day] for day in needed if day in self.days)
         plan = replace(plan, sources=sources, missing=tuple(day for day in needed if self._is_missing(day)))
 
         made_of = (
-            [(version.day, version.run, version.number) for version in sources],
-            [(case.case_id, case.amount) for case in determined],
-            [amount for amount in self.amounts if amount["trading_date"] == plan.day],
+            [version.computed_as for version in sources],
+            [(case.case_id, case.amount) for case in changes.now],
+            [amount for amount in amounts if amount["trading_date"] == plan.day],
+            *((case.case_id, case.amount, case.period) for case in changes.before),
         )
-        runs_issued = [run for run in RUNS if (run, plan.day) in self.closed]
-        plan = plan.compared(hash_of(*made_of), self.request.rules_hash(plan.day), runs_issued)
-        faults = [f for f in self.faults if f.touches(plan.period.first, plan.day, plan.as_of)]
-        faults += [fault for case in cases for fault in case.faults()]
-        case_files = [stored.sha256 for stored in self.snapshot.of("cases")]
-        plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, faults, case_files))
-        if faults:
-            return plan.refused(faults)
-        return replace(plan, state=State.WAITING) if plan.missing and plan.state != State.UNCHANGED else plan
+        runs, redated = runs_of(self.closes, plan.day), self._redated(plan, cases)
+        plan = plan.compared(self.request, hash_of(*made_of), runs, self.locked, outdated=redated)
+        found = [fault for fault in faults if fault.touches(plan.period.first, plan.day, plan.as_of)]
+        period, taken = plan.period, {case.file_line for case in changes.now}
+        found += [f for case in cases if case.file_line in taken or case.period == period for f in case.faults()]
+        case_files = [stored.sha256 for stored in self.inputs.snapshot.of("cases")]
+        plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, found, case_files))
+        if found:
+            return plan.refused(found)
+        waits = plan.missing and plan.state not in (State.UNCHANGED, State.LOCKED)
+        return replace(plan, state=State.WAITING) if waits else plan
+
+    def _redated(self, plan: PeriodPlan, cases: list[Case]) -> bool:
+        """Whether its new date sees other determinations. The next close goes by the date that this one stores."""
+        if plan.issued is None or plan.issued.as_of == plan.as_of:
+            return False
+        seen = self.inputs.cases([BatchDay(plan.day, plan.issued.as_of)]).get(plan.day, [])
+        return determinations(seen, plan.period).keys() != determinations(cases, plan.period).keys()
 
     def _is_missing(self, day: date) -> bool:
         if day < self.request.rulebook.opening_day:
             return False
-        if version := self.issued.get(day):
+        if version := self.days.get(day):
             return day in self.refused or not (version.summary["traded"] or self.request.partial)
-        return day in self.with_input or not self.request.partial
+        # A day that has another run is not empty, whatever has become of its files.
+        return day in self.with_input or bool(runs_of(self.day_runs, day)) or not self.request.partial
 
-    def _earlier_days(self, period: Period, determined: Sequence[Case]) -> set[date]:
-        """The days that a period posts for: last month's under 3.5.7, and those of its cases."""
-        rules, ids = self.request.rulebook, {case.case_id for case in determined}
-        days = {day for day in period.previous.days if rules.value(NEGATIVE_OFFERS.name, day) is not None}
-        days |= {day for day, version in self.issued.items() if not ids.isdisjoint(version.summary["cases"])}
-        for event in (event for case_id in ids for event in self.case_events[case_id]):
-            if (day := event["trading_date"]) not in self.issued:
+    def _earlier_days(self, period: Period, case_ids: set[str]) -> set[date]:
+        """The days that a period posts for, with those of its cases that are not settled yet."""
+        days = days_posted_for(period, self.request.rulebook, self.days, case_ids)
+        for event in (event for case_id in case_ids for event in self.inputs.case_events[case_id]):
+            if (day := event["trading_date"]) not in self.days:
                 as_of, _ = self.request.run_date(day)
                 if event["since"] <= as_of < event["superseded"]:
                     days.add(day)

@@ -8,17 +8,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
+from cmsc.ingest.ledger.listing import Entry
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.ledger.files import note_files
+from cmsc.ledger.holding import archived
 from cmsc.rulebook import RECALCULATED, Calendar, Rulebook, today
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
+from cmsc.store.audit import Signature
 from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, Settings
 
 LAST_READ_FILE = "last-read.json"
@@ -32,9 +36,15 @@ class Request:
     own_data: bool = False
     allow_gaps: bool = False
     partial: bool = False
+    strict: bool = False
+    lock_runs: bool = False
     date_order: str | None = None
     run: str = "preliminary"
     as_of: date | None = None
+    force: bool = False  # compute again what is unchanged, and publish it if its amounts differ
+    reason: str | None = None
+    command: str | None = None  # the schedule or sensor that asks; else the command line is recorded
+    user: str | None = None  # who asked, where a worker does it for them
     today: date = field(default_factory=today)
 
     @staticmethod
@@ -52,6 +62,11 @@ class Request:
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.rulebook)
+
+    @cached_property
+    def signature(self) -> Signature:
+        here = Signature.here(self.reason, self.command)
+        return replace(here, user=self.user or here.user)
 
     def for_run(self, run: str) -> Request:
         """The same for another run. It shares the rulebook, which is then read once."""
@@ -71,11 +86,16 @@ class Request:
         return hash_of(self.rulebook.digest(day), self.own_data)
 
     def read_input(self, on_file: Callable[[str], None] = lambda name: None) -> Snapshot:
+        """The input folder as it is now, with the archived rows that are in force."""
         if self.input is None:
             raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / 'cmsc.toml'}.")
         options = read_options(self.rulebook, self.date_order)
-        snapshot = Snapshot.read(self.input, self.home.parsed, options, on_file, memory=self.home.settings.memory)
-        _write_if_changed(self.home.path / LAST_READ_FILE, snapshot.listing())
+        home, memory = self.home, self.home.settings.memory
+        snapshot = Snapshot.read(
+            self.input, home.parsed, options, on_file, memory=memory, ledger=partial(archived, home)
+        )
+        note_files(home, snapshot)
+        _write_if_changed(home.path / LAST_READ_FILE, snapshot.listing())
         return snapshot
 
     def remember(self) -> None:
@@ -100,14 +120,18 @@ _SETTINGS = [f.name for f in fields(Request) if f.name in {setting.name for sett
 
 
 def last_read(home: Home) -> Snapshot:
-    """The input folder as it was last read, from the store alone."""
+    """The input as it was last read, from the store alone."""
+    return Snapshot.stored(home.parsed, last_listing(home))
+
+
+def last_listing(home: Home) -> list[Entry]:
     path = home.path / LAST_READ_FILE
-    return Snapshot.stored(home.parsed, json.loads(path.read_text(encoding="utf-8")) if path.exists() else [])
+    return list(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else []
 
 
 def read_options(rules: Rulebook, date_order: str | None) -> ReadOptions:
     bound: Decimal = max(value for _, value in rules.entries["price_bound"].values)
-    return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order)
+    return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order, calendar=Calendar(rules))
 
 
 def hash_of(*things: object) -> str:

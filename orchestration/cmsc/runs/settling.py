@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Protocol, cast
+from typing import Protocol
 
 from cmsc.faults import CmscError, Fault, UsageError, listed
+from cmsc.ingest.checks.years import mistyped_years
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period, days_between
+from cmsc.runs.agenda import consecutive_batches, is_mended, refused_days
 from cmsc.runs.batch import in_batches
-from cmsc.runs.closing import close_period
-from cmsc.runs.day_plan import AnyPlan, Plan, State, input_days, plan_days
-from cmsc.runs.day_run import open_day_run, record
+from cmsc.runs.day_plan import input_days, plan_days
+from cmsc.runs.day_run import record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
+from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
-from cmsc.store import DAY, PERIOD
-from cmsc.store.warehouse import refresh_warehouse
+from cmsc.runs.wording import spans
+from cmsc.store import DAY
 
 Progress = Callable[[str, int, int], None]  # what is being done; days done, and days in all
 READING = "Reading"
@@ -29,27 +31,8 @@ def no_progress(doing: str, done: int, total: int) -> None:
 
 
 class Runner(Protocol):
-    def __call__(
-        self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
-    ) -> list[AnyPlan]:
-        """Carry out the plans of consecutive days, or of consecutive periods. Returns them as they ended.
-
-        `following` are the next call's plans, on which it may begin.
-        """
-
-
-def run_directly(
-    request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan], following: Sequence[AnyPlan] = ()
-) -> list[AnyPlan]:
-    """The assets' own steps, without Dagster and dbt around them, for studies and quick tests."""
-    ended: Sequence[Plan]
-    if plans[0].kind == DAY:
-        with open_day_run(request, snapshot, plans) as run:
-            ended = run.publish()
-    else:
-        ended = [close_period(request, snapshot, plan) for plan in plans if isinstance(plan, PeriodPlan)]
-    refresh_warehouse(request.home)
-    return cast("list[AnyPlan]", ended)
+    def __call__(self, request: Request, snapshot: Snapshot, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
+        """Carry out the plans of consecutive days, or of consecutive periods. Returns them as they ended."""
 
 
 @dataclass
@@ -84,15 +67,21 @@ def settle(
     request.remember()
     days, periods = _range(request, snapshot, first, last)
 
+    # A day whose bad row is gone may have nothing to settle. It is run all the same, so that the UI's red clears.
+    refused = [day for day in refused_days(request) if (first or day) <= day <= (last or day)]
+    for mended in consecutive_batches(request, list(filter(is_mended, plan_days(request, snapshot, refused)))):
+        progress(f"Clearing the refusal of {spans(plan.day for plan in mended)}", 0, 0)
+        runner(request, snapshot, mended)
+
     plans = {plan.day: plan for plan in record(request, plan_days(request, snapshot, days))}
     # A day that is refused already goes along with its batch, so that the UI shows it red.
     shown = [day for day, plan in plans.items() if plan.needs_run or (plan.faults and day >= opened)]
     batches = [batch for batch in in_batches(shown) if any(plans[day].needs_run for day in batch)]
     done, total = 0, sum(map(len, batches))
-    spans = [[plan for day, plan in plans.items() if batch[0] <= day <= batch[-1]] for batch in batches]
-    for batch, spanned, following in zip(batches, spans, [*spans[1:], []], strict=False):
+    for batch in batches:
+        spanned = [plan for day, plan in plans.items() if batch[0] <= day <= batch[-1]]
         progress(f"Settling {batch[0]} to {batch[-1]}", done, total)
-        plans |= {plan.day: plan for plan in runner(request, snapshot, spanned, following)}
+        plans |= {plan.day: plan for plan in runner(request, snapshot, spanned)}
         done += len(batch)
 
     closes = record(request, plan_periods(request, snapshot, periods))
@@ -107,13 +96,6 @@ def settle(
     harmless = [fault for fault in snapshot.faults(*TABLES) if str(fault) not in told]
     outcome.warnings = [*snapshot.skipped, *near.warnings()]
     outcome.warnings += [f"{line} It did not affect this run." for line in listed(harmless)]
-    changed = {Period.of(plan.day) for plan in outcome.days if plan.needs_run and plan.settled} - set(periods)
-    closed = request.home.catalog.current(PERIOD)
-    outcome.warnings += [
-        f"{period} was closed on other versions of its days. Settle {period.last} to close it again."
-        for period in sorted(changed)
-        if (request.run, period.last) in closed
-    ]
     return outcome
 
 
@@ -126,5 +108,8 @@ def _range(
         span = "".join(f" {word} {day}" for word, day in (("from", first), ("to", last)) if day)
         cause = f"{request.input} has no schedules or readings{span}. `cmsc check` shows what it holds."
         raise CmscError("\n".join([*snapshot.skipped, *listed(snapshot.faults(*TABLES)), cause]))
-    days = days_between(first or found[0], last or found[-1])
-    return days, [Period.of(day) for day in days if day == Period.of(day).last]
+    # A day with a mistyped year is refused by itself. It must not stretch the range over the years between.
+    stray = {day for fault in mistyped_years(snapshot) for day in found if fault.cause.startswith(str(day))}
+    spanned = [day for day in found if day not in stray] or found
+    days = days_between(first or spanned[0], last or spanned[-1])
+    return sorted({*days, *stray}), [Period.of(day) for day in days if day == Period.of(day).last]

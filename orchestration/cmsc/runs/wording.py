@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date
 
-from cmsc.rulebook.calendar import consecutive
-from cmsc.runs.day_plan import Plan, State
+from cmsc.rulebook.calendar import RECALCULATED, consecutive
 from cmsc.runs.period_plan import PeriodPlan
+from cmsc.runs.plan import Plan, State
+from cmsc.store import DAY, Version
 
 
 def why_not(plan: Plan) -> str:
+    change = "a new version was asked for" if plan.as_issued else "its input or rules have changed"
     match plan.state:
         case State.REFUSED:
             more = " (and more)" if len(plan.faults) > 1 else ""
@@ -20,10 +22,21 @@ def why_not(plan: Plan) -> str:
         case State.NOT_DUE:
             return f"its {plan.run} run is dated {plan.as_of}; --as-of issues it early"
         case State.FROZEN:
-            return "its input or rules have changed, but a later run exists; use --run recalculated"
+            return f"{change}, but a later run exists; use --run recalculated"
+        case State.LOCKED if plan.run == RECALCULATED:
+            return f"{change}; `cmsc lock --undo` lets it be recalculated again"
+        case State.LOCKED:
+            return f"{change}; that goes to the next run, unless `cmsc lock --undo` frees this one"
         case State.NO_DATA:
             return "there are no schedules or readings"
     return "another run, which read the input later, was published first"
+
+
+def named(things: Iterable[Plan | Version]) -> str:
+    """Days and periods, as `2012-10-01 to 2012-10-31, 2012-10`."""
+    things = list(things)
+    periods = [thing.label for thing in things if thing.kind != DAY]
+    return ", ".join(filter(None, [spans(thing.day for thing in things if thing.kind == DAY), *periods]))
 
 
 def spans(days: Iterable[date]) -> str:

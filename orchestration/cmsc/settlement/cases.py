@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from cmsc.engine import Connection, records
 from cmsc.faults import Fault
 from cmsc.rulebook import Calendar, Period
-
-OWN_PERIOD = "last_day(coalesce(determined_on, notice_received)) = trading_date"
-UNDETERMINED = "determined_on is null or determined_on > trading_date"
 
 
 @dataclass(frozen=True)
@@ -24,10 +23,11 @@ class Case:
     determined_on: date | None
     amount: Decimal | None
     earliest_deadline: date
+    file_line: int
     file: str
     line: int
 
-    @property
+    @cached_property
     def period(self) -> Period:
         """Where it is posted or, until it is determined, where it began."""
         return Period.of(self.determined_on or self.notice_received)
@@ -69,13 +69,54 @@ class Case:
                 fault("determined_on", cause, "Correct the dates")
         return found
 
+    def warnings(self) -> list[Fault]:
+        asked = self.information_requested_on
+        if asked is None or asked > self.response_due or (self.responded_on and self.responded_on <= asked):
+            return []
+        cause = (
+            f"case {self.case_id} asks for information on {asked}, "
+            f"before a response or the end of {self.response_due} (3.5.6E)"
+        )
+        return [Fault(cause, "Check the case's dates", self.file, self.line, "information_requested_on")]
 
-def visible_cases(con: Connection, calendar: Calendar, where: str = "true") -> dict[date, list[Case]]:
-    """The cases that each day in scope can see, narrowed by a SQL condition such as `OWN_PERIOD`."""
+
+@dataclass(frozen=True)
+class CaseChanges:
+    """The cases that a period posts: it takes what `now` determines, and gives back what `before` did."""
+
+    before: list[Case]
+    now: list[Case]
+
+    @property
+    def ids(self) -> set[str]:
+        return {case.case_id for case in (*self.before, *self.now)}
+
+
+def determinations(cases: Sequence[Case], period: Period) -> dict[tuple[str, Period, Decimal | None], Case]:
+    """The cases determined in this period or an earlier one, by all that decides what they take."""
+    last = period.last
+    determined = (case for case in cases if case.determined_on and case.determined_on <= last)
+    return {(case.case_id, case.period, case.amount): case for case in determined}
+
+
+def case_changes(seen_before: Sequence[Case], seen_now: Sequence[Case], period: Period) -> CaseChanges:
+    """From the rows that the period before saw, and those that this one sees. So each case is taken once."""
+    before, now = determinations(seen_before, period.previous), determinations(seen_now, period)
+    return CaseChanges(
+        [before[key] for key in before if key not in now], [now[key] for key in now if key not in before]
+    )
+
+
+def visible_cases(con: Connection, calendar: Calendar) -> dict[date, list[Case]]:
+    """The cases that each day in scope can see."""
     cases: dict[date, list[Case]] = {}
-    query = "select * exclude (place), file_name(place) as file, line_of(place) as line from stg_cases"
-    for row in records(con, f"{query} where {where} order by case_id"):
-        earliest = calendar.earliest_deadline(row["notice_received"])
+    query = """select *, file_name(file_line) as file, line_of(file_line) as line
+        from (select * exclude (trading_date), list(trading_date) as seen_on from stg_cases group by all)
+        order by case_id"""
+    for row in records(con, query):
+        earliest, seen_on = calendar.earliest_deadline(row["notice_received"]), row.pop("seen_on")
         row["response_due"] = row["response_due"] or earliest
-        cases.setdefault(row.pop("trading_date"), []).append(Case(**row, earliest_deadline=earliest))
+        case = Case(**row, earliest_deadline=earliest)
+        for day in seen_on:
+            cases.setdefault(day, []).append(case)
     return cases

@@ -1,3 +1,4 @@
+-- 3.5.2: a line for each resource, product and interval whose two schedules differ as issued.
 create or replace temp table differing as
 select
     *,
@@ -6,19 +7,19 @@ select
 from converted_schedules
 where issued_market_mw != issued_dispatch_mw;
 
--- A twelfth the size of `differing`, so the large tables are narrowed by this.
+-- The large tables are narrowed by hour, since there are far fewer hours than lines to join to.
 create or replace temp table differing_hours as
 select distinct resource_id, trading_date, hour, product from differing;
 
--- Narrowed by a join, every curve would be converted first.
+-- The curves that lines use. They are picked by `file_line`, as a join would have DuckDB convert every curve first.
 create or replace temp table curves as
 with needed as (
-    select stg_offers.place from stg_offers
+    select stg_offers.file_line from stg_offers
     semi join differing_hours using (resource_id, trading_date, hour, product)
 )
 
 select * from converted_offers
-where place in (select needed.place from needed);
+where file_line in (select needed.file_line from needed);
 
 create or replace temp table credits as
 with metered as (
@@ -95,6 +96,10 @@ select
     ) as credit
 from profits;
 
+drop table differing;
+drop table differing_hours;
+
+-- Later steps read this view, from which a refused day's lines vanish.
 create or replace temp view lines as
 select
     credits.rowid as line_id,
@@ -110,6 +115,7 @@ select
 from lines
 inner join curves using (resource_id, trading_date, hour, product);
 
+-- Each line that an event covers, once for each kind of event.
 create or replace temp table event_lines as
 select
     lines.*,
@@ -118,7 +124,7 @@ select
     events.price as event_price,
     events.original_resource_id,
     events.case_id,
-    events.place as event_place,
+    events.file_line as event_file_line,
     factors.factor_e11,
     factors.mlp_mw
 from lines_with_curves as lines

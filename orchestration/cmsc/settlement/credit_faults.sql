@@ -10,11 +10,11 @@ with lacking as (
     where price is null or offered_mw is null or actual_mw is null
 ),
 
--- An hourly schedule row is told once, not twelve times.
+-- An hourly schedule row is reported once, not twelve times.
 schedule_rows as (
     select
         trading_date,
-        place,
+        file_line,
         resource_id,
         product,
         kind,
@@ -23,12 +23,12 @@ schedule_rows as (
         format('{} {}', trading_date, time_of(min(slot))) as moment
     from lacking
     where lack is not null and (kind != 'non_dispatchable' or product != 'energy' or lack = 'reading')
-    group by trading_date, place, resource_id, product, kind, zone, lack
+    group by trading_date, file_line, resource_id, product, kind, zone, lack
 )
 
 select
     trading_date,
-    place,
+    file_line,
     'dispatch_mw' as column_name,
     format('the {} schedules of {} differ on {}, but ', product, resource_id, moment) || case
         when lack = 'price' then format('zone {} has no {} price then', zone, product)

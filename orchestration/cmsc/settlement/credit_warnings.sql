@@ -9,7 +9,7 @@ with peaks as (
 
 select
     trading_date,
-    min(place) as place,
+    min(file_line) as file_line,
     '' as column_name,
     format('the {} schedule of {} goes beyond its last offered MW', product, resource_id) as cause,
     'MW beyond the curve add nothing; check the offer' as remedy
@@ -17,18 +17,9 @@ from lines
 where greatest(market_mw, dispatch_mw) > offered_mw
 group by trading_date, resource_id, product
 union all
-select distinct
-    trading_date,
-    null as place,
-    '' as column_name,
-    'prices come from the hourly report where no five-minute price exists' as cause,
-    'The operator settles on five-minute prices, so its amounts will differ' as remedy
-from lines
-where hourly_report
-union all
 select
     scheduled.trading_date,
-    scheduled.place,
+    scheduled.file_line,
     'dispatch_mw' as column_name,
     format(
         'the readings of {} are far from its dispatch on {}: at most {} MW against {} MW',

@@ -21,7 +21,7 @@ needed as (
 
 select
     trading_date,
-    place,
+    file_line,
     'kind' as column_name,
     format(
         'the event {} ({}) is for {} resources, but the kind of {} is {}',
@@ -33,7 +33,7 @@ where not list_contains(resource_kinds, resource_kind)
 union all
 select
     trading_date,
-    place,
+    file_line,
     case when need = 'mlp_mw' then 'resource_id' else need end as column_name,
     format('the {} event ({}) of {} needs {}, which is blank', kind, section, resource_id, need) as cause,
     case when need = 'mlp_mw' then 'Give its minimum loading point in resources' else 'Fill it in' end as remedy
@@ -48,11 +48,11 @@ union all
 -- Overlapping events that agree count once. If they differ, no rule says which holds.
 select
     later.trading_date,
-    later.place,
+    later.file_line,
     'from_hour' as column_name,
     format(
         'this {} event overlaps the one in {}, line {}, and differs from it',
-        later.kind, file_name(earlier.place), line_of(earlier.place)
+        later.kind, file_name(earlier.file_line), line_of(earlier.file_line)
     ) as cause,
     'Shorten or void one of them' as remedy
 from stg_events as later

@@ -2,7 +2,7 @@ with links as (
     select
         meter_id,
         trading_date,
-        min(places[-1]) as place
+        min(places[-1]) as file_line
     from meter_paths
     semi join (
         select * from meter_gaps
@@ -19,7 +19,7 @@ unlinked as (
 
 select
     gaps.trading_date,
-    links.place,
+    links.file_line,
     'meter_id' as column_name,
     format('meter {} has no reading on {}', gaps.meter_id, gaps.trading_date) || case
         when gaps.to_slot - gaps.from_slot = 287 then ''
@@ -28,7 +28,18 @@ select
     coalesce(
         'The readings name ' || meant_id(gaps.meter_id, unlinked.ids) || format(': did you mean {}? ', gaps.meter_id),
         ''
-    ) || 'Add the readings; use --as-of if they came late, or --allow-gaps to settle without them' as remedy
+    ) || case
+        -- Another clock takes a few readings from one end of a day, and gives them to the day beside it.
+        -- With --allow-gaps, the rest would settle in the wrong intervals.
+        when
+            (gaps.from_slot = 0 or gaps.to_slot = 287)
+            and least(gaps.to_slot - gaps.from_slot + 1, 287 - gaps.to_slot + gaps.from_slot)
+            in (1, 2, 3, 5, 11, 12, 48, 60)
+            then
+                'Unless each reading is of five minutes and timed at its end, in EST, describe the file in '
+                || 'sources.toml. Otherwise add the readings, or use --as-of if they came late'
+        else 'Add the readings; use --as-of if they came late, or --allow-gaps to settle without them'
+    end as remedy
 from meter_gaps as gaps
 inner join links using (meter_id, trading_date)
 cross join unlinked

@@ -12,13 +12,13 @@ from cmsc.rulebook.entry import SQL_TYPES
 
 
 @dataclass(frozen=True)
-class Day:
+class BatchDay:
     trading_date: date
     as_of: date  # it sees the rows received by this date
     traded: bool = True  # False for a day with manual lines alone, which needs no readings
 
 
-def load_scope(con: Connection, days: Sequence[Day], rules: Rulebook) -> None:
+def load_scope(con: Connection, days: Sequence[BatchDay], rules: Rulebook) -> None:
     columns = ", ".join(f"{name} {SQL_TYPES[entry.type]}" for name, entry in rules.entries.items())
     con.execute(
         f"""create schema if not exists batch;

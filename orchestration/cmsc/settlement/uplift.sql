@@ -1,3 +1,4 @@
+-- Each hour's CMSC is charged to those who withdrew energy in it.
 create or replace temp table hourly_claimants as
 with pools as (
     select
@@ -26,3 +27,5 @@ select
 from split_pools('hourly_claimants') as shares
 inner join batch.rules as rules using (trading_date)
 where shares.amount != 0;
+
+drop table hourly_claimants;

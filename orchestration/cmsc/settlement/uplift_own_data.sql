@@ -1,6 +1,7 @@
 -- A part of the market splits nothing: each share comes from the whole market's totals.
 create or replace temp table uplift_lines as
-with weighed as (
+-- It is materialized so that no share of a refused day is computed: that share may be too large to hold.
+with weighed as materialized (
     select
         withdrawals.*,
         -totals.cmsc_amount as pool,
@@ -9,6 +10,7 @@ with weighed as (
     from withdrawals
     inner join stg_market_totals as totals using (trading_date, hour)
     inner join batch.rules as rules using (trading_date)
+    semi join batch.days using (trading_date)
     where totals.withdrawn_mwh > 0
 )
 

@@ -23,7 +23,7 @@ by_resource as (
     from stg_schedules
     semi join exports using (resource_id, trading_date)
     where
-        resource_id in (select listed.resource_id from exports as listed)  -- implied, but the scan can use it
+        resource_id in (select listed.resource_id from exports as listed)  -- as the join, but it narrows the scan
         and product = 'energy'
         and dispatch_mw > 0
 )

@@ -17,9 +17,9 @@ from pathlib import Path
 
 from cmsc.engine.files import fresh_folder, lock
 from cmsc.rulebook import Period
-from cmsc.statements.editions import Edition, editions
 from cmsc.statements.lines import open_lines
 from cmsc.statements.owners import load_owners
+from cmsc.statements.statement_days import StatementDay, statement_days
 from cmsc.statements.writing import written
 from cmsc.store import Home
 
@@ -31,11 +31,13 @@ def refresh_statements(home: Home, first: date, last: date) -> dict[tuple[str, d
     counts: dict[tuple[str, date], int] = {}
     # The catalog is read under the lock, so that older statements never replace newer ones.
     with lock(home.work / "statements.lock"):
-        for _, days in groupby(editions(home, first, last).items(), key=lambda item: Period.of(item[0])):
-            found = {edition: _count_if_current(home, edition) for _, runs in days for edition in runs}
-            if stale := [edition for edition, count in found.items() if count is None]:
-                found |= _rewrite(home, stale, [edition for edition in found if edition not in stale])
-            counts |= {(edition.run, edition.day): count or 0 for edition, count in found.items()}
+        for _, days in groupby(statement_days(home, first, last).items(), key=lambda item: Period.of(item[0])):
+            found = {
+                statement_day: _count_if_current(home, statement_day) for _, runs in days for statement_day in runs
+            }
+            if stale := [statement_day for statement_day, count in found.items() if count is None]:
+                found |= _rewrite(home, stale, [statement_day for statement_day in found if statement_day not in stale])
+            counts |= {(statement_day.run, statement_day.day): count or 0 for statement_day, count in found.items()}
     return counts
 
 
@@ -57,18 +59,18 @@ def _file_name(participant: str) -> str:
     return f"{readable}-{hashlib.sha256(participant.encode()).hexdigest()[:12]}.txt"
 
 
-def _count_if_current(home: Home, edition: Edition) -> int | None:
-    folder = _folder(_root(home), edition.day, edition.run)
+def _count_if_current(home: Home, statement_day: StatementDay) -> int | None:
+    folder = _folder(_root(home), statement_day.day, statement_day.run)
     try:
         marker = json.loads((folder / MARKER).read_bytes())
         whole = all((folder / name).stat().st_size == size for name, size in marker["sizes"].items())
-        return len(marker["sizes"]) if whole and marker["versions"] == edition.made_of else None
+        return len(marker["sizes"]) if whole and marker["versions"] == statement_day.made_of else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
-def _rewrite(home: Home, stale: Sequence[Edition], current: Sequence[Edition]) -> dict[Edition, int]:
-    root, days = _root(home), {edition.day for edition in stale}
+def _rewrite(home: Home, stale: Sequence[StatementDay], current: Sequence[StatementDay]) -> dict[StatementDay, int]:
+    root, days = _root(home), {statement_day.day for statement_day in stale}
     with fresh_folder(root) as draft:
         counts = _write(home, stale, draft)
         for kept in current:
@@ -82,8 +84,10 @@ def _rewrite(home: Home, stale: Sequence[Edition], current: Sequence[Edition]) -
     return counts
 
 
-def _write(home: Home, stale: Sequence[Edition], draft: Path) -> dict[Edition, int]:
-    sizes: dict[tuple[date, str], dict[str, int]] = {(edition.day, edition.run): {} for edition in stale}
+def _write(home: Home, stale: Sequence[StatementDay], draft: Path) -> dict[StatementDay, int]:
+    sizes: dict[tuple[date, str], dict[str, int]] = {
+        (statement_day.day, statement_day.run): {} for statement_day in stale
+    }
     for day, run in sizes:
         _folder(draft, day, run).mkdir(parents=True)
     with open_lines(home, stale) as con:
@@ -91,7 +95,7 @@ def _write(home: Home, stale: Sequence[Edition], draft: Path) -> dict[Edition, i
         for statement in written(con, "select distinct trading_date, run, participant_id from owners", draft):
             path = _folder(draft, statement.day, statement.run) / _file_name(statement.participant)
             sizes[statement.day, statement.run][path.name] = path.write_bytes(statement.content)
-    for edition in stale:
-        marker = {"versions": edition.made_of, "sizes": sizes[edition.day, edition.run]}
-        (_folder(draft, edition.day, edition.run) / MARKER).write_text(json.dumps(marker), encoding="utf-8")
-    return {edition: len(sizes[edition.day, edition.run]) for edition in stale}
+    for statement_day in stale:
+        marker = {"versions": statement_day.made_of, "sizes": sizes[statement_day.day, statement_day.run]}
+        (_folder(draft, statement_day.day, statement_day.run) / MARKER).write_text(json.dumps(marker), encoding="utf-8")
+    return {statement_day: len(sizes[statement_day.day, statement_day.run]) for statement_day in stale}

@@ -8,8 +8,9 @@ from decimal import Decimal
 
 from cmsc.engine import Connection, literal, sql_beside, values
 from cmsc.rulebook import Rulebook
-from cmsc.statements.editions import Edition
+from cmsc.statements.statement_days import StatementDay
 from cmsc.store import PERIOD, Home
+from cmsc.store.integrity import check_published
 from cmsc.store.reading import reading, rules_of
 from cmsc.store.views import attach_versions
 
@@ -27,15 +28,20 @@ def open_statements(home: Home) -> Iterator[Connection]:
 
 
 @contextmanager
-def open_lines(home: Home, editions: Sequence[Edition], participant: str | None = None) -> Iterator[Connection]:
+def open_lines(
+    home: Home, statement_days: Sequence[StatementDay], participant: str | None = None
+) -> Iterator[Connection]:
     with open_statements(home) as con:
-        attach_lines(con, home, editions, participant)
+        attach_lines(con, home, statement_days, participant)
         yield con
 
 
-def attach_lines(con: Connection, home: Home, editions: Sequence[Edition], participant: str | None = None) -> None:
+def attach_lines(
+    con: Connection, home: Home, statement_days: Sequence[StatementDay], participant: str | None = None
+) -> None:
     """Create `run_lines`, each run's whole amounts, and `statement_lines`."""
-    versions = list(dict.fromkeys(version for edition in editions for version in edition.versions))
+    versions = list(dict.fromkeys(version for statement_day in statement_days for version in statement_day.versions))
+    check_published(home, versions, TABLES)
     attach_versions(con, home, versions, tables=TABLES)
     run_lines = sql_beside(__file__, "run_lines")
     if participant is None:
@@ -44,19 +50,29 @@ def attach_lines(con: Connection, home: Home, editions: Sequence[Edition], parti
         own = f"select * from ({run_lines}) where participant_id = {literal(participant)}"
         con.execute(f"create temp table run_lines as {own}")
     con.execute(sql_beside(__file__, "steps"))
-    con.execute(f"insert into steps values {values(_steps(home, editions))}")
-    con.execute(sql_beside(__file__, "lines"))
+    con.execute(f"insert into steps values {values(steps_of(home, statement_days))}")
+    con.execute(f"create temp view statement_lines as {sql_beside(__file__, 'lines')}")
 
 
-def _steps(home: Home, editions: Sequence[Edition]) -> Iterator[tuple[object, ...]]:
+def steps_of(home: Home, statement_days: Sequence[StatementDay]) -> Iterator[tuple[object, ...]]:
+    """The rows of table `steps`."""
     rules: dict[int, Rulebook] = {}
-    for edition in editions:
-        for standing in edition.standing:
+    for statement_day in statement_days:
+        for standing in statement_day.standing:
             if standing.publication not in rules:
                 rules[standing.publication] = rules_of(home, standing)
-            rate = rules[standing.publication].value("tax_rate", edition.day) or Decimal(0)
+            rate = rules[standing.publication].value("tax_rate", statement_day.day) or Decimal(0)
             printed_rate = f"{rate:.9f}".rstrip("0").ljust(len("0.1300"), "0")
-            runs = [version.run for version in edition.versions if version.kind == standing.kind]
+            runs = [version.run for version in statement_day.versions if version.kind == standing.kind]
             for earlier_run, run in zip([None, *runs], runs, strict=False):
-                letter = SETTLEMENT_TYPES[run] if run == edition.run else COPIED
-                yield edition.run, edition.day, standing.kind == PERIOD, run, earlier_run, letter, rate, printed_rate
+                letter = SETTLEMENT_TYPES[run] if run == statement_day.run else COPIED
+                yield (
+                    statement_day.run,
+                    statement_day.day,
+                    standing.kind == PERIOD,
+                    run,
+                    earlier_run,
+                    letter,
+                    rate,
+                    printed_rate,
+                )

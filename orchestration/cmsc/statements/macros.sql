@@ -1,5 +1,5 @@
 -- Narrow decimals multiply several times faster, so the wide ones are left to amounts that need them.
-create temp macro tax_on(amount, rate) as (
+create or replace macro tax_on(amount, rate) as (
     case
         when amount between -999999.99 and 999999.99 then (amount::decimal(8, 2) * rate)::decimal(18, 2)
         else (amount::decimal(26, 2) * rate)::decimal(18, 2)
@@ -7,12 +7,12 @@ create temp macro tax_on(amount, rate) as (
 );
 
 -- A weight is MW summed over intervals.
-create temp macro weight_as_mwh(weight) as (
+create or replace macro weight_as_mwh(weight) as (
     ((weight * 10000)::bigint // 12)::decimal(18, 0) * 0.0001
 )::decimal(18, 3);
 
 -- What could break a record or start a formula is written as in a URL: `a|b` is `a%7Cb`, and `=1` is `%3D1`.
-create temp macro escaped_within(given) as (
+create or replace macro escaped_within(given) as (
     list_aggregate(
         list_transform(
             string_split(regexp_replace(given, '%([0-9A-Fa-f]{2})', '%25\1', 'g'), ''),
@@ -22,7 +22,7 @@ create temp macro escaped_within(given) as (
     )
 );
 
-create temp macro escaped(given) as (
+create or replace macro escaped(given) as (
     case
         when regexp_matches(given, '^[=+@" -]|[%|\x00-\x1f\x7f-\x9f\x{2028}\x{2029}]')
             then case
@@ -33,6 +33,6 @@ create temp macro escaped(given) as (
     end
 );
 
-create temp macro unescaped(written) as (coalesce(try(url_decode(written)), written));
+create or replace macro unescaped(written) as (coalesce(try(url_decode(written)), written));
 
-create temp macro statement_date(trading_date) as (upper(strftime(trading_date, '%d-%b-%Y')));
+create or replace macro statement_date(trading_date) as (upper(strftime(trading_date, '%d-%b-%Y')));

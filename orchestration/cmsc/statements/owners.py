@@ -7,15 +7,15 @@ from collections.abc import Iterable
 
 from cmsc.engine import Connection, literal, values
 from cmsc.faults import CmscError, nearest
-from cmsc.statements.editions import Edition
+from cmsc.statements.statement_days import StatementDay
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, reading, selected
 
 UNALLOCATED = "UNALLOCATED"
 
 
-def load_owners(con: Connection, home: Home, editions: Iterable[Edition]) -> None:
-    """Create table `owners`: each edition's resources, with their participants."""
+def load_owners(con: Connection, home: Home, statement_days: Iterable[StatementDay]) -> None:
+    """Create table `owners`: each statement day's resources, with their participants."""
     from cmsc.engine.models import model
 
     con.execute(
@@ -24,10 +24,12 @@ def load_owners(con: Connection, home: Home, editions: Iterable[Edition]) -> Non
         create table batch.days (run varchar, trading_date date, as_of date)"""
     )
     days: defaultdict[tuple[int, str], list[tuple[object, ...]]] = defaultdict(list)
-    for edition in editions:
-        for version in edition.standing:
+    for statement_day in statement_days:
+        for version in statement_day.standing:
             if version.kind == DAY:
-                days[version.publication, edition.run].append((edition.run, edition.day, version.as_of))
+                days[version.publication, statement_day.run].append(
+                    (statement_day.run, statement_day.day, version.as_of)
+                )
     for (publication, run), rows in days.items():
         _load_resources(con, home, publication)
         con.execute(
@@ -38,13 +40,17 @@ def load_owners(con: Connection, home: Home, editions: Iterable[Edition]) -> Non
         )
 
 
-def require_participant(home: Home, participant: str, edition: Edition | None = None, place: str = "") -> None:
-    """An error, unless the edition's resources, the latest day's or any published line names the participant."""
+def require_participant(
+    home: Home, participant: str, statement_day: StatementDay | None = None, where: str = ""
+) -> None:
+    """An error, unless the statement day's resources, the latest day's or any published line names the participant."""
     versions = selected(home)
-    days = [version for version in (*versions, *(edition.versions if edition else ())) if version.kind == DAY]
+    days = [
+        version for version in (*versions, *(statement_day.versions if statement_day else ())) if version.kind == DAY
+    ]
     known = {UNALLOCATED}
     with reading(home, versions, ["manual_lines", "withdrawals"]) as con:
-        for version in _latest(days, edition):
+        for version in _latest(days, statement_day):
             _load_resources(con, home, version.publication)
             known |= {name for (name,) in con.execute("select participant_id from inputs.resources").fetchall() if name}
         if participant not in known:
@@ -53,12 +59,12 @@ def require_participant(home: Home, participant: str, edition: Edition | None = 
     if participant not in known:
         names = sorted(known - {UNALLOCATED})
         listing = f" The participants are {', '.join(names[:10])}{', …' if names[10:] else '.'}"
-        raise CmscError(f"{place}There is no participant {participant}.{nearest(participant, known) or listing}")
+        raise CmscError(f"{where}There is no participant {participant}.{nearest(participant, known) or listing}")
 
 
-def _latest(days: list[Version], edition: Edition | None) -> list[Version]:
+def _latest(days: list[Version], statement_day: StatementDay | None) -> list[Version]:
     newest = sorted(days, key=lambda version: version.day)[-1:]
-    own = [version for version in days if edition and version.day == edition.day]
+    own = [version for version in days if statement_day and version.day == statement_day.day]
     return list({version.publication: version for version in newest + own}.values())
 
 

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.faults import FAULTS_SHOWN, CmscError, Fault, listed
 from cmsc.ingest.read import text
-from cmsc.ingest.read.job import Job, Unreadable, exact, shown
+from cmsc.ingest.read.job import FileReader, Unreadable, exact, shown
 from cmsc.rulebook import Rulebook
 from cmsc.runs.request import read_options
 from cmsc.statements.layout import FIELDS
@@ -28,32 +28,33 @@ _REMEDIES = {
 }
 
 
-def load_records(con: Connection, files: Sequence[Path]) -> None:
+def load_records(con: Connection, files: Sequence[Path], names: Sequence[str]) -> None:
     """Create table `records`, of every line that is not blank, and `headers`, of our own H records.
 
     Any encoding, line end and gzip is read. Each H record starts a new `sheet` of its file.
+    Tables and messages call each file by its entry in `names`.
     """
     faults = []
     with TemporaryDirectory(prefix="cmsc-") as scratch:
-        job, copies = Job(con, read_options(Rulebook.load(), None), Path(scratch)), []
-        for file in files:
+        job, copies = FileReader(con, read_options(Rulebook.load(), None), Path(scratch)), []
+        for file, name in zip(files, names, strict=True):
             try:
                 copies.append(text.as_utf8(job, text.unpacked(job, _on_disk(job, file))))
             except Unreadable as error:
-                faults.append(replace(error.fault, file=str(file), remedy="Give the statement as it was issued"))
+                faults.append(replace(error.fault, file=name, remedy="Give the statement as it was issued"))
             except OSError as error:
-                faults.append(Fault(f"it cannot be read: {error.strerror}", "Give a statement file", str(file)))
+                faults.append(Fault(f"it cannot be read: {error.strerror}", "Give a statement file", name))
         if faults:
             raise CmscError("\n".join(listed(faults)))
         con.execute(
             f"""set variable copies = {literal(copies)};
-            set variable files = {literal(list(files))};
+            set variable files = {literal(list(names))};
             create temp view texts as select filename, content from read_text([{", ".join(map(exact, copies))}])"""
         )
         con.execute(sql_beside(__file__, "records"))
 
 
-def _on_disk(job: Job, file: Path) -> Path:
+def _on_disk(job: FileReader, file: Path) -> Path:
     """A pipe can be read only once, and finding a file's encoding takes a look of its own."""
     if not file.is_fifo():
         return file

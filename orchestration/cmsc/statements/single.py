@@ -7,28 +7,28 @@ from tempfile import TemporaryDirectory
 
 from cmsc.engine import Connection, identifier, values
 from cmsc.engine.workbook import Sheet, write_workbook
-from cmsc.statements.editions import Edition
 from cmsc.statements.layout import FIELDS
 from cmsc.statements.lines import open_lines
 from cmsc.statements.owners import require_participant
+from cmsc.statements.statement_days import StatementDay
 from cmsc.statements.writing import LINE_ORDER, written
 from cmsc.store import Home
 
 
-def statement_of(home: Home, participant: str, edition: Edition, workbook: Path | None = None) -> bytes:
-    with open_lines(home, [edition], participant) as con, TemporaryDirectory(prefix="cmsc-") as scratch:
-        addressee = f"values {values([(edition.day, edition.run, participant)])}"
+def statement_of(home: Home, participant: str, statement_day: StatementDay, workbook: Path | None = None) -> bytes:
+    with open_lines(home, [statement_day], participant) as con, TemporaryDirectory(prefix="cmsc-") as scratch:
+        addressee = f"values {values([(statement_day.day, statement_day.run, participant)])}"
         [statement] = written(con, addressee, Path(scratch))
         if not statement.lines:
-            require_participant(home, participant, edition)
+            require_participant(home, participant, statement_day)
         if workbook:
-            write_workbook(workbook, {"Summary": _summary(con, participant, edition), "Lines": _lines(con)})
+            write_workbook(workbook, {"Summary": _summary(con, participant, statement_day), "Lines": _lines(con)})
     return statement.content
 
 
-def _summary(con: Connection, participant: str, edition: Edition) -> Sheet:
+def _summary(con: Connection, participant: str, statement_day: StatementDay) -> Sheet:
     query = "select charge_type, sum(amount), sum(tax), count(*) from statement_lines group by all order by all"
-    rows = [(participant, edition.day, edition.run, *row) for row in con.execute(query).fetchall()]
+    rows = [(participant, statement_day.day, statement_day.run, *row) for row in con.execute(query).fetchall()]
     return ("Participant", "Trading Date", "Run", "Charge Type", "Amount", "Tax Amount", "Lines"), rows
 
 

@@ -24,7 +24,8 @@ select
     number_field(records.fields[30]) as op_actual,
     nullif(unescaped(records.fields[32]), '') as reason_code,
     if(record_type = 'MP', unescaped(records.fields[33]), '') as comment,
-    number_field(records.fields[34]) as tax_rate
+    number_field(records.fields[34]) as tax_rate,
+    round(number_field(records.fields[35]), 2) as tax
 from records
 inner join charge_types using (record_type, charge_type);
 
@@ -51,7 +52,8 @@ cells as (
             { 'field': 13, 'fault': 'number', 'good': fields[13] = '' or price_limit is not null },
             { 'field': 28, 'fault': 'number', 'good': fields[28] = '' or op_market is not null },
             { 'field': 29, 'fault': 'number', 'good': fields[29] = '' or op_dispatch is not null },
-            { 'field': 30, 'fault': 'number', 'good': fields[30] = '' or op_actual is not null }
+            { 'field': 30, 'fault': 'number', 'good': fields[30] = '' or op_actual is not null },
+            { 'field': 35, 'fault': 'number', 'good': fields[35] = '' or tax is not null }
         ], recursive := true) as tested
     from widths
     where not misshapen

@@ -4,42 +4,19 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from cmsc.engine import sql_beside
 from cmsc.faults import Fault
-from cmsc.rulebook import RUNS, Period
+from cmsc.rulebook import RUNS
+from cmsc.store.audit import now
 from cmsc.store.database import Database, Transaction
+from cmsc.store.locks import is_locked, set_locks
+from cmsc.store.version import DAY, PERIOD, Key, Version, is_frozen
 
-DAY, PERIOD = "day", "period"
-Key = tuple[str, date]  # run and day
-
-
-@dataclass(frozen=True)
-class Version:
-    kind: str
-    run: str
-    day: date  # a period goes by its last day
-    as_of: date
-    as_of_given: bool
-    input_hash: str
-    rules_hash: str
-    read_at: int
-    summary: dict[str, Any] = field(hash=False)  # rows by table, totals by charge type, warnings
-    number: int = 0
-    publication: int = 0
-    published_at: str = ""
-
-    @property
-    def label(self) -> str:
-        return label_of(self.kind, self.day)
-
-    @property
-    def warnings(self) -> list[Fault]:
-        return [Fault.from_json(warning) for warning in self.summary.get("warnings", [])]
+__all__ = ["DAY", "PERIOD", "Catalog", "Key", "Refusal", "Version"]
 
 
 @dataclass(frozen=True)
@@ -51,24 +28,9 @@ class Refusal:
     faults: tuple[Fault, ...]
 
 
-def label_of(kind: str, day: date) -> str:
-    return str(Period.of(day) if kind == PERIOD else day)
-
-
-def is_frozen(run: str, issued: Iterable[str]) -> bool:
-    """Whether this run exists and a later one does too."""
-    positions = {RUNS.index(other) for other in issued if other in RUNS}
-    return run in RUNS and RUNS.index(run) in positions and max(positions) > RUNS.index(run)
-
-
 @dataclass(frozen=True)
 class Catalog:
     database: Database
-
-    def create(self) -> None:
-        with self.database.transaction(write=True) as transaction:
-            for statement in sql_beside(__file__, "catalog").split(";"):
-                transaction.execute(statement)
 
     def history(self, kind: str, first: date = date.min, last: date = date.max) -> list[Version]:
         """Every version, oldest first."""
@@ -99,10 +61,15 @@ class Catalog:
         with self.database.transaction() as transaction:
             return dict(transaction.execute("select publication, manifest_sha256 from cmsc_publications order by 1"))
 
-    def commit(self, publication: int, manifest_sha256: str, drafts: Sequence[Version]) -> list[Version]:
-        """List a publication's versions, all at once, less any that another process has overtaken."""
+    def manifest_sha256(self, publication: int) -> str:
+        with self.database.transaction() as transaction:
+            query = "select manifest_sha256 from cmsc_publications where publication = ?"
+            return "".join(sha256 for (sha256,) in transaction.execute(query, (publication,)))
+
+    def commit(self, publication: int, manifest_sha256: str, drafts: Sequence[Version], lock: bool) -> list[Version]:
+        """List a publication's versions, all at once, less any that another process has overtaken or locked."""
         with self.database.transaction(write=True) as transaction:
-            stamp = datetime.now(UTC).isoformat(timespec="seconds")
+            stamp = now()
             accepted = [
                 replace(draft, number=number, publication=publication, published_at=stamp)
                 for draft in drafts
@@ -111,22 +78,14 @@ class Catalog:
             if accepted:
                 transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
             for v in accepted:
+                which = (v.kind, v.run, str(v.day), v.number, v.publication, str(v.as_of), int(v.as_of_given))
                 transaction.execute(
                     "insert into cmsc_versions values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (
-                        *(
-                            v.kind,
-                            v.run,
-                            str(v.day),
-                            v.number,
-                            v.publication,
-                            str(v.as_of),
-                            int(v.as_of_given),
-                        ),
-                        *(v.input_hash, v.rules_hash, v.read_at, v.published_at, json.dumps(v.summary)),
-                    ),
+                    (*which, *v.hashes, v.read_at, v.published_at, json.dumps(v.summary)),
                 )
                 _forget_refusal(transaction, v.kind, v.run, v.day)
+                if lock:
+                    set_locks(transaction, [v], v.signature)
         return accepted
 
     def refusals(self, kind: str) -> dict[Key, Refusal]:
@@ -167,8 +126,12 @@ def _next_number(transaction: Transaction, draft: Version) -> int | None:
     if not own:
         return 1
     newest = own[-1]
-    same = (newest.input_hash, newest.rules_hash) == (draft.input_hash, draft.rules_hash)
-    if same or newest.read_at > draft.read_at or is_frozen(draft.run, (version.run for version in issued)):
+    if is_frozen(draft.run, (version.run for version in issued)):
+        return None
+    repeated = (
+        newest.hashes == draft.hashes and not draft.forced and (draft.kind != PERIOD or newest.as_of == draft.as_of)
+    )
+    if not draft.reverted_to and (repeated or newest.read_at > draft.read_at or is_locked(transaction, draft)):
         return None
     return newest.number + 1
 

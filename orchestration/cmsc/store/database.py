@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -13,6 +14,7 @@ from uuid import uuid4
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
 
+SQLITE_FILE = "catalog.sqlite"
 WAIT_SECONDS = 120
 CONNECT_SECONDS = 20
 WRITER_LOCK = 0x636D7363  # "cmsc", as a PostgreSQL advisory lock
@@ -34,19 +36,40 @@ class Transaction:
 class Database:
     home: Path
     postgres_url: str | None = field(default=None, repr=False)
+    read_only_copy: bool = False  # of a SQLite catalog in an older format, in a home that cannot be written to
+
+    def create(self) -> None:
+        """An empty catalog, unless there is one."""
+        if self.postgres_url:
+            self._claim()
+        else:
+            self._file.touch()
+        with (self._postgres if self.postgres_url else self._sqlite)(write=True) as transaction:
+            if self.postgres_url:
+                self._check_owner(transaction)
+            _add_tables(transaction)
+
+    def upgrade(self) -> None:
+        """Add the tables that an older format lacks. It changes no row, and may be done any number of times."""
+        with self.transaction(write=True) as transaction:
+            _add_tables(transaction)
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Transaction]:
         """All of it happens or none. Writers take turns."""
-        with (self._postgres if self.postgres_url else self._sqlite)(write) as transaction:
-            if self.postgres_url:
+        if self.postgres_url:
+            with self._postgres(write) as transaction:
                 self._check_owner(transaction)
+                yield transaction
+            return
+        # SQLite would take a missing or emptied file for a new database.
+        if not self._file.is_file() or not self._file.stat().st_size:
+            raise CmscError(lost_catalog(self._file))
+        with self._sqlite(write) as transaction:
             yield transaction
 
-    def claim(self) -> None:
+    def _claim(self) -> None:
         """Mark a PostgreSQL database as this home's, unless another home has done so."""
-        if not self.postgres_url:
-            return
         with self._postgres(write=True) as transaction:
             transaction.execute("create table if not exists cmsc_home (id text not null, path text not null)")
             if not transaction.execute("select 1 from cmsc_home"):
@@ -56,6 +79,10 @@ class Database:
     @property
     def home_id(self) -> str:
         return self._id_file.read_text(encoding="utf-8").strip() if self._id_file.exists() else ""
+
+    @property
+    def _file(self) -> Path:
+        return self.home / SQLITE_FILE
 
     @property
     def _id_file(self) -> Path:
@@ -79,13 +106,22 @@ class Database:
 
     @contextmanager
     def _sqlite(self, write: bool) -> Iterator[Transaction]:
-        path = self.home / "catalog.sqlite"
+        path = self._file
         try:
             with closing(sqlite3.connect(path, timeout=WAIT_SECONDS, isolation_level=None)) as con:
+                if self.read_only_copy and not write:
+                    with closing(sqlite3.connect(":memory:")) as copy:
+                        con.backup(copy)
+                        _add_tables(transaction := Transaction(copy.cursor(), "?"))
+                        yield transaction
+                    return
+                con.execute("pragma synchronous = extra")  # or a power cut could undo a commit
                 con.execute("begin immediate" if write else "begin")
                 yield Transaction(con.cursor(), "?")
                 con.execute("commit")
         except sqlite3.DatabaseError as error:
+            if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                raise CmscError(lost_catalog(path)) from None
             raise CmscError(
                 f"{path}: {error}. Nothing was changed. Check the disk's free space and the home's permissions."
             ) from None
@@ -115,3 +151,18 @@ class Database:
         except psycopg2.Error as error:
             cause = str(error).partition("\n")[0]
             raise CmscError(f"PostgreSQL: {cause}. Check the server, and postgres_url in the settings.") from None
+
+
+def lost_catalog(path: Path) -> str:
+    return (
+        f"{path} is missing or damaged. It lists every version and invoice, and cannot be made again from the "
+        "other files. Restore it from a backup."
+    )
+
+
+def _add_tables(transaction: Transaction) -> None:
+    """Each part of the store declares its own tables, in a file named `*_tables.sql`."""
+    for path in sorted(Path(__file__).parent.glob("*_tables.sql")):
+        for statement in re.sub(r"--.*", "", path.read_text(encoding="utf-8")).split(";"):
+            if statement.strip():
+                transaction.execute(statement)

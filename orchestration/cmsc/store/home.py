@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
 from cmsc.store.catalog import Catalog
-from cmsc.store.database import Database
+from cmsc.store.database import SQLITE_FILE, Database, lost_catalog
 from cmsc.store.settings import Settings
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 
 
 @dataclass(frozen=True)
 class Home:
     path: Path
+    read_only_copy: bool = field(default=False, compare=False)  # see `Database`
 
     @staticmethod
     def locate(path: Path | str | None = None) -> Path:
@@ -33,7 +34,12 @@ class Home:
             if not create:
                 raise CmscError(f"{home.path} is not a cmsc home. Give --home, or start one with `cmsc settle`.")
             home._create()
-        home._check_format()
+        if home._format() < FORMAT:
+            if not os.access(home.path, os.W_OK) and not home.settings.postgres_url:
+                return Home(home.path, read_only_copy=True)
+            # The stamp comes last, so an upgrade that is killed is done again.
+            home.catalog.database.upgrade()
+            home._write_stamp()
         return home
 
     @cached_property
@@ -42,7 +48,7 @@ class Home:
 
     @cached_property
     def catalog(self) -> Catalog:
-        return Catalog(Database(self.path, self.settings.postgres_url))
+        return Catalog(Database(self.path, self.settings.postgres_url, self.read_only_copy))
 
     @property
     def parsed(self) -> Path:
@@ -76,13 +82,18 @@ class Home:
         return "postgresql" if self.settings.postgres_url else "sqlite"
 
     def _create(self) -> None:
+        has_catalog = self.settings.postgres_url or (self.path / SQLITE_FILE).exists()
+        if not has_catalog and any(self.published.glob(f"*/{MANIFEST}")):
+            raise CmscError(lost_catalog(self.path / SQLITE_FILE))
         for folder in (self.parsed, self.published, self.work, self.logs):
             folder.mkdir(parents=True, exist_ok=True)
-        self.catalog.database.claim()
-        self.catalog.create()
+        self.catalog.database.create()
+        self._write_stamp()
+
+    def _write_stamp(self) -> None:
         write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))
 
-    def _check_format(self) -> None:
+    def _format(self) -> int:
         try:
             stamp = json.loads(self._stamp.read_text(encoding="utf-8"))
             found = int(stamp["format"])
@@ -97,3 +108,4 @@ class Home:
                 f"{self.path} keeps its catalog in {stamp['catalog']}, and postgres_url in its settings says "
                 "otherwise. Undo that change, or use a new home."
             )
+        return found

@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from pathlib import Path
 
+from cmsc.rulebook import Period
+from cmsc.store.audit import Action, Signature, log_action, now
 from cmsc.store.catalog import Catalog
+from cmsc.store.home import Home
+from cmsc.store.integrity import check_file, manifest_of
+
+LINES_FILE = "invoice_lines.parquet"
+CORRECTIONS = "corrections-"  # with its number, the name of an invoice of prior-period lines alone
 
 
 @dataclass(frozen=True)
 class Issued:
-    period: str
+    period: str  # as 2012-10, or as corrections-3
     number: int  # the order of issue, from 1
     publication: int
     issued_at: str
+
+    @property
+    def only_corrections(self) -> bool:
+        return self.period.startswith(CORRECTIONS)
 
 
 def issued_invoices(catalog: Catalog) -> list[Issued]:
@@ -22,12 +33,23 @@ def issued_invoices(catalog: Catalog) -> list[Issued]:
     return [Issued(*row) for row in rows]
 
 
-def commit_invoice(catalog: Catalog, period: str, number: int, publication: int, manifest_sha256: str) -> bool:
+def lines_file(home: Home, invoice: Issued) -> Path:
+    """Its Parquet file, once its hash is checked."""
+    path = home.publication(invoice.publication) / LINES_FILE
+    check_file(home, path, manifest_of(home, invoice.publication)["files"][LINES_FILE])
+    return path
+
+
+def commit_invoice(
+    catalog: Catalog, invoice: Issued, manifest_sha256: str, periods: list[Period], signature: Signature
+) -> bool:
     """False if another invoice has taken the number: it may carry the same corrections, so this one is void."""
     with catalog.database.transaction(write=True) as transaction:
-        if transaction.execute("select 1 from cmsc_invoices where number = ?", (number,)):
+        if transaction.execute("select 1 from cmsc_invoices where number = ?", (invoice.number,)):
             return False
-        stamp = datetime.now(UTC).isoformat(timespec="seconds")
-        transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
-        transaction.execute("insert into cmsc_invoices values (?, ?, ?, ?)", (period, number, publication, stamp))
+        transaction.execute("insert into cmsc_publications values (?, ?)", (invoice.publication, manifest_sha256))
+        row = (invoice.period, invoice.number, invoice.publication, now())
+        transaction.execute("insert into cmsc_invoices values (?, ?, ?, ?)", row)
+        for period in periods:
+            log_action(transaction, Action("invoice", period.first, period.last, signature, detail=invoice.period))
     return True

@@ -14,15 +14,17 @@ from cmsc.engine import Connection, identifier, literal
 from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of
 from cmsc.faults import BrokenInvariant
-from cmsc.store.catalog import Version
 from cmsc.store.home import MANIFEST, Home
 from cmsc.store.reports import REPORTS
-from cmsc.store.tables import OUTPUTS, Table
+from cmsc.store.tables import OUTPUTS, OutputTable
+from cmsc.store.version import Version
 
 _FORMAT = f"{PARQUET_FORMAT}, compression zstd, compression_level 1"
 
 
-def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any]) -> list[Version]:
+def publish(
+    home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any], *, lock: bool = False
+) -> list[Version]:
     """Publish the connection's output tables for these days. `made_from` is kept in the manifest.
 
     The warehouse is the caller's to refresh.
@@ -39,7 +41,7 @@ def publish(home: Home, con: Connection, drafts: Sequence[Version], made_from: d
                     ) to {literal(folder / f"{table.name}.parquet")} ({_FORMAT})"""
                 )
     target = home.publication(publication)
-    accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts)
+    accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts, lock)
     if not accepted:
         shutil.rmtree(target)
     return accepted
@@ -56,7 +58,7 @@ def write_publication(home: Home, made_from: dict[str, Any]) -> Iterator[tuple[i
         publish_folder(folder, home.publication(publication))
 
 
-def as_declared(con: Connection, table: Table) -> str:
+def as_declared(con: Connection, table: OutputTable) -> str:
     """A query for a computed table, with its declared columns and types."""
     computed = {name: sql_type for name, sql_type, *_ in con.execute(f"describe {table.name}").fetchall()}
     if floats := [c.name for c in table.columns if computed.get(c.name) in ("DOUBLE", "FLOAT")]:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from cmsc.engine import Connection, connect
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Rulebook
-from cmsc.store.catalog import DAY, PERIOD, Version
-from cmsc.store.home import MANIFEST, Home
-from cmsc.store.tables import OUTPUTS, Table
+from cmsc.store.home import Home
+from cmsc.store.integrity import check_published, manifest_of
+from cmsc.store.tables import OUTPUTS, OutputTable
+from cmsc.store.version import DAY, PERIOD, Version
 from cmsc.store.views import attach_versions
+
+__all__ = ["manifest_of", "output_table", "reading", "rules_of", "selected", "settled_day", "sources_of"]
 
 
 def selected(
@@ -34,6 +35,8 @@ def selected(
 @contextmanager
 def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS) -> Iterator[Connection]:
     """A connection with a view of each table over these versions. It needs no write access to the home."""
+    tables = list(tables)
+    check_published(home, versions, tables)
     with (
         TemporaryDirectory(prefix="cmsc-") as spill,
         connect(spill=Path(spill), memory=home.settings.memory) as con,
@@ -42,7 +45,7 @@ def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS
         yield con
 
 
-def output_table(name: str) -> Table:
+def output_table(name: str) -> OutputTable:
     if name not in OUTPUTS:
         raise UsageError(f"There is no table {name}.{nearest(name, OUTPUTS)} The tables are {', '.join(OUTPUTS)}.")
     return OUTPUTS[name]
@@ -67,12 +70,6 @@ def sources_of(home: Home, period: Version) -> list[Version]:
     return [version for version in history if (version.day, version.run, version.number) in wanted]
 
 
-def manifest_of(home: Home, publication: int) -> dict[str, Any]:
-    """What a publication was made from: `inputs`, `rules`, `own_data` and `allow_gaps`; and its `files`."""
-    manifest: dict[str, Any] = json.loads((home.publication(publication) / MANIFEST).read_text(encoding="utf-8"))
-    return manifest
-
-
 def rules_of(home: Home, version: Version) -> Rulebook:
     """The rulebook as it was when a version was settled."""
-    return Rulebook.load().overridden(manifest_of(home, version.publication)["rules"])
+    return Rulebook.stored(manifest_of(home, version.publication)["rules"])

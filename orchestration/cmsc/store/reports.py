@@ -11,13 +11,13 @@ from cmsc.store.tables import (
     RESOURCE,
     TEXT,
     TRADING_DATE,
-    Column,
-    Table,
+    OutputColumn,
+    OutputTable,
 )
 
 POSTED = "posted"  # stands for the run of a table that needs none
 
-REVISED_SCHEDULES = Table(
+REVISED_SCHEDULES = OutputTable(
     "revised_schedules",
     "Both schedules, for energy and reserve, as issued and at the defined metering point (3.1.4A).",
     'resource_id, hour, "interval", product',
@@ -28,15 +28,15 @@ REVISED_SCHEDULES = Table(
         HOUR,
         INTERVAL,
         PRODUCT,
-        Column("issued_market_mw", MW, "The market schedule as issued."),
-        Column("issued_dispatch_mw", MW, "The dispatch schedule as issued."),
-        Column("factor", "DECIMAL(18,11)", "What both are multiplied by."),
-        Column("market_mw", MW, "The market schedule at the metering point."),
-        Column("dispatch_mw", MW, "The dispatch schedule at the metering point."),
+        OutputColumn("issued_market_mw", MW, "The market schedule as issued."),
+        OutputColumn("issued_dispatch_mw", MW, "The dispatch schedule as issued."),
+        OutputColumn("factor", "DECIMAL(18,11)", "What both are multiplied by."),
+        OutputColumn("market_mw", MW, "The market schedule at the metering point."),
+        OutputColumn("dispatch_mw", MW, "The dispatch schedule at the metering point."),
     ),
     kinds=("revised_schedules",),
 )
-COMPLIANCE = Table(
+COMPLIANCE = OutputTable(
     "compliance",
     "Intervals in which a generator or load was outside the deadband around its energy dispatch.",
     'resource_id, hour, "interval"',
@@ -46,11 +46,11 @@ COMPLIANCE = Table(
         TRADING_DATE,
         HOUR,
         INTERVAL,
-        Column("meter", TEXT, "`operational`, or `revenue` where telemetry is missing."),
-        Column("instructed_mw", MW, "The dispatch: as issued for the operational meter, else converted."),
-        Column("metered_mw", MW, "What that meter read."),
-        Column("deviation_mw", MW, "Metered less instructed."),
-        Column("deadband_mw", MW, "The largest deviation that complies."),
+        OutputColumn("meter", TEXT, "`operational`, or `revenue` where telemetry is missing."),
+        OutputColumn("instructed_mw", MW, "The dispatch: as issued for the operational meter, else converted."),
+        OutputColumn("metered_mw", MW, "What that meter read."),
+        OutputColumn("deviation_mw", MW, "Metered less instructed."),
+        OutputColumn("deadband_mw", MW, "The largest deviation that complies."),
     ),
     kinds=("compliance",),
 )

@@ -15,6 +15,7 @@ from cmsc.faults import CmscError, nearest
 
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
 PATHS = ("input", "rules")
+FOLDERS_AND_FILES = (*PATHS, "operator_statements")
 FORMS = {
     "date_order": (r"dmy|mdy", '"dmy" or "mdy"'),
     "memory": (r"\d+(\.\d+)? ?[MG]i?B", 'a size such as "2GB" or "500MB"'),
@@ -32,6 +33,10 @@ class Settings:
     own_data: bool = False
     allow_gaps: bool = False
     partial: bool = False
+    strict: bool = False
+    lock_runs: bool = False
+    statement_files: bool = True
+    operator_statements: Path | None = None
     date_order: str | None = None
     memory: str = DEFAULT_MEMORY
     run_hour: int = 6
@@ -48,7 +53,8 @@ class Settings:
         if remembered and "input" not in written and (home / LAST_SETTLE_FILE).exists():
             given = json.loads((home / LAST_SETTLE_FILE).read_text(encoding="utf-8"))
         given |= written
-        return Settings(**given | {name: home / Path(given[name]).expanduser() for name in PATHS if given.get(name)})
+        paths = {name: home / Path(given[name]).expanduser() for name in FOLDERS_AND_FILES if given.get(name)}
+        return Settings(**given | paths)
 
 
 def write_first_settings(home: Path, **addresses: str | None) -> None:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from cmsc.engine import Connection, connect, records, sql_beside
+from cmsc.engine import records, sql_beside
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.runs.period_plan import stage_periods
+from cmsc.runs.period_inputs import PeriodInputs, open_period_inputs
 from cmsc.runs.request import Request
-from cmsc.settlement.cases import Case, visible_cases
-from cmsc.settlement.scope import Day
-from cmsc.store import DAY, Version
+from cmsc.settlement.cases import Case
+from cmsc.settlement.scope import BatchDay
+from cmsc.store import DAY, PERIOD, Version
 from cmsc.store.reading import reading
 
 NO_CASE = "no case yet"
@@ -36,32 +36,41 @@ class Matter:
     posted_in: str | None = None
 
 
-def known_cases(
-    request: Request, snapshot: Snapshot, where: str = "true", shared: Connection | None = None
-) -> list[Case]:
+def known_cases(request: Request, snapshot: Snapshot, staged: PeriodInputs | None = None) -> list[Case]:
     """Those received by the request's `today`."""
-    if not snapshot.of("cases"):
-        return []
-    with nullcontext(shared) if shared else connect() as con:
-        stage_periods(con, snapshot, request.rulebook, [Day(request.today, request.today)])
-        return visible_cases(con, request.calendar, where).get(request.today, [])
+    with nullcontext(staged) if staged else open_period_inputs(snapshot, request.rulebook) as inputs:
+        return inputs.cases([BatchDay(request.today, request.today)]).get(request.today, [])
 
 
 def versions_with_events(request: Request, run: str | None) -> list[Version]:
     return [v for v in request.home.catalog.select(DAY, run) if v.summary["rows"].get("case_events")]
 
 
+def _posted_in(case: Case, closes: list[Version]) -> str:
+    """The periods that have posted it. Until one has, the first that could."""
+    # A close of format 1 does not list its cases: it took those determined in its own period.
+    posted = [
+        close.label
+        for close in closes
+        if case.case_id in close.summary.get("cases", [case.case_id] if close.day == case.period.last else [])
+    ]
+    period = case.period
+    while any(close.day == period.last for close in closes):
+        period = period.next
+    return ", ".join(posted) or str(period)
+
+
 def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter]:
     """Amounts come from each day's `run`, else from its latest."""
     with reading(request.home, versions_with_events(request, run), ["case_events", "recoveries"]) as con:
         stakes = records(con, sql_beside(__file__, "stakes"))
-    found = []
+    found, closes = [], request.home.catalog.select(PERIOD, run)
     for case in cases:
         for stake in [stake for stake in stakes if stake["case_id"] == case.case_id] or [{"case_id": case.case_id}]:
             matter = Matter(**stake, state=case.state(request.today), next_deadline=case.next_deadline(request.today))
             if matter.state == "determined":
                 amount = matter.at_stake if case.amount is None else case.amount
-                matter = replace(matter, determined_amount=amount, posted_in=str(case.period))
+                matter = replace(matter, determined_amount=amount, posted_in=_posted_in(case, closes))
             found.append(matter)
     ids = {case.case_id for case in cases}
     return found + [Matter(**stake, state=NO_CASE) for stake in stakes if stake["case_id"] not in ids]

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 
-from cmsc.analysis.diff.facts import compare_rules, gather_facts
+from cmsc.analysis.diff.facts import compare_rules, gather_facts, list_readers
 from cmsc.analysis.diff.pairs import Pair, choose_pairs, label
 from cmsc.analysis.replay import install_wording
 from cmsc.engine import Connection, install_macros, literal, scalar, sql_beside, values
@@ -19,12 +19,12 @@ from cmsc.rulebook import Period
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.reading import reading, sources_of
 
-CAUSES_TOLD = 4  # in a line's `detail`; its `causes` has them all
+CAUSES_SHOWN = 4  # in a line's `detail`; its `causes` has them all
 LINE_ORDER = (
     'trading_date, hour nulls last, "interval" nulls last, kind, charge_type, section, participant_id, resource_id'
 )
-LINES = f"select * exclude (told) from diff_lines order by {LINE_ORDER}, old_amount"
-FLAT_LINES = f"select * exclude (told, causes) from diff_lines order by {LINE_ORDER}, old_amount"
+LINES = f"select * exclude (in_words) from diff_lines order by {LINE_ORDER}, old_amount"
+FLAT_LINES = f"select * exclude (in_words, causes) from diff_lines order by {LINE_ORDER}, old_amount"
 TOTALS = "select * from diff_totals order by participant_id, charge_type"
 
 
@@ -56,11 +56,10 @@ def comparing(
     with reading(home, list(dict.fromkeys(version for pair in every for version in pair.sides.values()))) as con:
         if participant_id is not None:
             _check_participant(con, participant_id)
-        con.execute(
-            f"set variable participant_id = {literal(participant_id)}; set variable causes_told = {CAUSES_TOLD}"
-        )
         install_macros(con)
+        list_readers(con)
         _name_pairs(con, every, len(listed), closed_on)
+        con.execute(f"insert into asked values ({literal(participant_id)}, {CAUSES_SHOWN})")
         _run(con, "lines", "changes")
         if scalar(con, "select count(*) from changes"):
             gather_facts(con, home, [pair for pair in every if pair.old and pair.new and pair.old != pair.new])

@@ -8,10 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from cmsc.analysis.diff.pairs import Pair
-from cmsc.analysis.replay import NEXT_DOOR_MODELS, Replay, among, by_publication
-from cmsc.engine import Connection, sql_beside, values
-from cmsc.rulebook import Rulebook
-from cmsc.settlement.events import name_event_kinds
+from cmsc.analysis.replay import Replay, among, by_publication
+from cmsc.engine import Connection, literal, sql_beside, values
+from cmsc.rulebook import Period, Rulebook
+from cmsc.settlement.scope import BatchDay, load_scope
+from cmsc.settlement.units import UNITS
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, rules_of
 
@@ -24,17 +25,28 @@ DAY_MODELS = (
     "stg_dmp_factors",
     "stg_adjustments",
     "stg_market_totals",
+    "stg_adjacent_offers",
+    "stg_adjacent_schedules",
 )
-# A rule acts on the aspect that bears its name or its section, and on these aspects or kinds of line.
+# An aspect is a way in which a line can differ (see sql/lines.sql). A rulebook entry acts on the aspects named after
+# it, its section and the units that read it. It also acts on these aspects or kinds of line.
 ALSO_ACTS_ON = {
     "totalization": ["metered"],
     "3.1.4A": ["conversion"],
-    "3.5.5": ["3.5.4"],
     "3.9": ["uplift"],
     "4.8.1": ["share", "counterparty"],
     "4.8.2": ["share", "counterparty"],
     "charge_type_energy": ["posting"],
 }
+
+
+def list_readers(con: Connection) -> None:
+    """Makes the macro `rules_reading(fact)`: the sections of the units that read that fact."""
+    cases = " ".join(
+        f"when {literal(fact.name)} then {literal([unit.section for unit in UNITS if fact in unit.reads])}"
+        for fact in {fact for unit in UNITS for fact in unit.reads}
+    )
+    con.execute(f"create temp macro rules_reading(fact) as (case fact {cases} else [] end)")
 
 
 def gather_facts(con: Connection, home: Home, pairs: Sequence[Pair]) -> None:
@@ -45,7 +57,8 @@ def gather_facts(con: Connection, home: Home, pairs: Sequence[Pair]) -> None:
             (_see_days if versions[0].kind == DAY else _see_period)(replay)
             con.execute(
                 f"""insert into memory.facts by name
-                select {versions[0].publication} as publication, * exclude (place), cite(place) as source from seen"""
+                select {versions[0].publication} as publication,
+                    * exclude (file_line, other_file_line), cite_both(file_line, other_file_line) as source from seen"""
             )
 
 
@@ -74,12 +87,15 @@ def _see_days(replay: Replay) -> None:
             "market_totals": str(replay.own_data),
         }
     )
-    replay.build(*DAY_MODELS, *NEXT_DOOR_MODELS)
-    name_event_kinds(replay.con)
+    replay.build(*DAY_MODELS)
+    replay.make("event_kinds")
     replay.con.execute(sql_beside(__file__, "sql/day_facts"))
 
 
 def _see_period(replay: Replay) -> None:
+    """A close posts what its cases take, less what they had taken by the close before. So it saw them at two dates."""
+    before = BatchDay(Period.of(replay.version.day).previous.last, replay.version.previous_as_of)
+    load_scope(replay.con, [before, *replay.days], replay.rules)
     replay.load({"cases": "true", "period_amounts": "true"})
     replay.build("stg_cases", "stg_period_amounts")
     replay.con.execute(sql_beside(__file__, "sql/period_facts"))
@@ -102,6 +118,7 @@ def _changed_rules(home: Home, old: Version, new: Version) -> Iterator[tuple[str
     for name, entry in Rulebook.load().entries.items():
         if entry.settles and was[name] != now[name]:
             acts_on = [name, entry.section, *ALSO_ACTS_ON.get(name, ALSO_ACTS_ON.get(entry.section, []))]
+            acts_on += [unit.section for unit in UNITS if name in unit.entries]
             yield f"rule {name} ({entry.section})", _shown(was[name]), _shown(now[name]), acts_on
     before, after = (manifest_of(home, version.publication)["own_data"] for version in (old, new))
     if before != after:

@@ -37,7 +37,7 @@ def explain(
 
     An id that names both is the resource, unless `participant` is set.
     """
-    name = name.encode(errors="backslashreplace").decode()  # an argument may hold bytes that no id can
+    name = name.encode(errors="backslashreplace").decode()  # an argument need not be valid UTF-8
     if isinstance(when, Period):
         if hour is not None:
             raise UsageError(f"{when} is a billing period, which has no hour. Give a date, as {when.first}.")
@@ -47,9 +47,7 @@ def explain(
     if hour not in range(1, 25) or interval not in (None, *range(1, 13)):
         raise UsageError("An hour is 1 to 24, and an interval 1 to 12.")
     with replaying(home, [settled_day(home, when, run, number)], {*line.KEYS, *uplift.STORED}) as replay:
-        replay.load({"resources": "true"}, copy=True)
-        replay.build("stg_resources")
-        owners = dict(replay.con.execute("select resource_id, participant_id from stg_resources").fetchall())
+        owners = replay.owners
         if name in owners and not participant:
             return line.explain_lines(replay, name, hour, interval)
         if name not in (*owners.values(), UNALLOCATED):
@@ -62,7 +60,7 @@ def explain(
 def _not_on_day(replay: Replay, name: str, known: Iterable[str]) -> str:
     version = replay.version
     rows = f"{among('resource_id', [name])} or {among('participant_id', [name])}"
-    places = replay.column(f"select cite(place) from inputs.resources where {rows} order by place limit 1")
+    places = replay.column(f"select cite(file_line) from inputs.resources where {rows} order by file_line limit 1")
     missing = f"The {version.run} run of {version.day} has no such resource or participant: {name}."
     if places:
         return f"{missing} See the validity and received dates at {places[0]}."

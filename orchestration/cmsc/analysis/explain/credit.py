@@ -8,6 +8,7 @@ from cmsc.analysis.explain.document import Grid, Row, Section, grid, term, total
 from cmsc.analysis.explain.evidence import Evidence
 
 QUANTITIES = {"M": "market", "D": "dispatch", "A": "actual"}
+NO_ROW = "no row, so it is zero"
 
 
 def quantities(line: Row, schedule: Row) -> Section:
@@ -18,8 +19,8 @@ def quantities(line: Row, schedule: Row) -> Section:
     hourly = ", from the hourly report" if line["hourly_report"] else ""
     rows = [
         ("P", line["price"], f"$/MWh in zone {line['zone']}{hourly}", line["price_source"]),
-        ("M", line["market_mw"], f"MW, {scheduled('market')}", schedule["source"]),
-        ("D", line["dispatch_mw"], f"MW, {scheduled('dispatch')}", schedule["source"]),
+        ("M", line["market_mw"], f"MW, {scheduled('market')}", schedule["market_source"] or NO_ROW),
+        ("D", line["dispatch_mw"], f"MW, {scheduled('dispatch')}", schedule["dispatch_source"] or NO_ROW),
         ("A", line["actual_mw"], f"MW, {actual_origin(line, schedule)}", ""),
     ]
     return Section(titled(line, "price and quantities"), [Grid(("term", "value", "is", "from"), rows)])
@@ -32,7 +33,7 @@ def actual_origin(line: Row, schedule: Row) -> str:
 
 
 def curve(evidence: Evidence, lines: Sequence[Row], steps: Sequence[Row]) -> Section:
-    """`steps` are the first line's. Over an hour the limit may move with the price, so it is shown by interval."""
+    """`steps` are the first line's. The limit can differ by interval, so only a single line shows limited prices."""
     line = lines[0]
     columns = {"step": "step", "offered_price": "$/MWh", "offered_mw": "up to MW"}
     if any(step["to_mw"] != step["offered_mw"] for step in steps):
@@ -58,16 +59,16 @@ def profits(line: Row, steps: Sequence[Row]) -> Section:
                 rows.append((f"{letter}, step {step['step']}", product, step[f"{which}_profit"], None))
         per_hour = term(trimmed(total(steps, f"{which}_profit")))
         rows.append((f"OP({letter})", f"{'' if line['side'] > 0 else '−'}{per_hour} / 12", None, line[f"op_{which}"]))
-    how = "Each step earns (P − its price) × its MW per hour. An interval has a twelfth of the sum, to the cent."
+    how = "Each step of the curve earns (P − its price) × its MW an hour. An interval gets a twelfth, to the cent."
     if line["side"] < 0:
-        how += " A buyer's is negated."
+        how += " For a load or an export the sign is reversed."
     table = Grid(("term", "is", "$ per hour", "$"), rows)
     return Section(titled(line, "operating profits (3.5.2)"), [how, table])
 
 
 def sign_test(line: Row) -> list[str]:
-    told, moved = (line[f"{which}_mw"] - line["market_mw"] for which in ("dispatch", "actual"))
-    test = f"D − M = {told:+,f} MW and A − M = {moved:+,f} MW"
+    dispatched, moved = (line[f"{which}_mw"] - line["market_mw"] for which in ("dispatch", "actual"))
+    test = f"D − M = {dispatched:+,f} MW and A − M = {moved:+,f} MW"
     if not line["followed"]:
         return [f"Sign test: {test} differ in sign.", "The resource did not move as dispatched, so the credit is 0.00."]
     market, dispatch, actual = (line[f"op_{which}"] for which in QUANTITIES.values())

@@ -19,6 +19,7 @@ class Grid:
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     totalled: bool = False  # the last row is a total
+    of_others: bool = False  # it may show another participant's resources or amounts
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Step:
+class LedgerRow:
     about: str
     section: str
     amount: Decimal
@@ -39,7 +40,7 @@ class Ledger:
     """The steps, which come from the replay, beside the amount in the store."""
 
     line: str
-    steps: Sequence[Step]
+    steps: Sequence[LedgerRow]
     stored: Decimal
 
     @property
@@ -84,11 +85,11 @@ class Explanation:
         return [*unbalanced, *self.mismatches]
 
 
-def grid(rows: Iterable[Row], columns: dict[str, str], *, totalled: bool = False) -> Grid:
+def grid(rows: Iterable[Row], columns: dict[str, str], *, totalled: bool = False, of_others: bool = False) -> Grid:
     """Rows under headings, from {key: heading}. A column that is blank throughout is left out."""
     rows = list(rows)
     kept = [key for key in columns if any(row[key] not in (None, "") for row in rows)]
-    return Grid([columns[key] for key in kept], [[row[key] for key in kept] for row in rows], totalled)
+    return Grid([columns[key] for key in kept], [[row[key] for key in kept] for row in rows], totalled, of_others)
 
 
 def mismatches(table: str, key: Sequence[str], replayed: Iterable[Row], stored: Iterable[Row]) -> list[str]:

@@ -17,13 +17,14 @@ class Evidence:
     hour: int
     interval: int | None
 
-    def __post_init__(self) -> None:
-        self.replay.con.execute(
-            f"""set variable asked_hour = {self.hour};
-            set variable first_slot = slot_of({self.hour}, {self.interval or 1});
-            set variable last_slot = slot_of({self.hour}, {self.interval or 12});
-            create temp macro asked(slot) as slot between getvariable('first_slot') and getvariable('last_slot')"""
+    @staticmethod
+    def gather(replay: Replay, resource: Row, hour: int, interval: int | None) -> Evidence:
+        """Makes `asked`, one row that gives the queries in `sql/` the hour and its first and last slot."""
+        replay.con.execute(
+            f"""create temp table asked as select {hour} as asked_hour,
+                slot_of({hour}, {interval or 1}) as first_slot, slot_of({hour}, {interval or 12}) as last_slot"""
         )
+        return Evidence(replay, resource, hour, interval)
 
     def rows(self, name: str) -> list[Row]:
         """The result of a query in `sql/`."""

@@ -1,4 +1,4 @@
-"""A resource's CMSC lines in one interval or hour, replayed and told from the meters to the amount."""
+"""A resource's CMSC lines in one interval or hour, replayed and explained from the meters to the amount."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from cmsc.analysis.explain.document import (
     Explanation,
     Grid,
     Ledger,
+    LedgerRow,
     Row,
     Section,
-    Step,
     dollars,
     grid,
     mismatches,
@@ -21,9 +21,10 @@ from cmsc.analysis.explain.document import (
 )
 from cmsc.analysis.explain.evidence import Evidence
 from cmsc.analysis.explain.metering import conversion, metering
-from cmsc.analysis.explain.rules import rules
+from cmsc.analysis.explain.rules import amendments, rules
 from cmsc.analysis.replay import Replay
 from cmsc.engine import records, sql_beside
+from cmsc.settlement.amendments import amendments_of
 
 KEYS = {
     "cmsc_lines": ("interval", "product"),
@@ -55,10 +56,14 @@ UNSEEN = {"what": "about", "received": "received", "row_count": "rows", "source"
 
 
 def explain_lines(replay: Replay, resource_id: str, hour: int, interval: int | None) -> Explanation:
-    replay.settle_resource(resource_id, hour)
+    replay.settle_resources([resource_id], hour)
     (resource,) = records(replay.con, sql_beside(__file__, "sql/resource"))
-    evidence = Evidence(replay, resource, hour, interval)
-    lines, schedules = evidence.rows("lines"), evidence.rows("schedules")
+    evidence = Evidence.gather(replay, resource, hour, interval)
+    lines = evidence.query(
+        f"""select *, {amendments_of(replay.rules, "asked_lines")} as amendments
+        from ({sql_beside(__file__, "sql/lines")}) as asked_lines order by charge_type, slot"""
+    )
+    schedules = evidence.rows("schedules")
     takings = sorted(evidence.table("recoveries"), key=lambda taking: taking["position"])
     replayed = {"cmsc_lines": lines, "recoveries": takings, "delivered_energy": evidence.table("delivered_energy")}
     stored = {table: evidence.table(f"stored.{table}") for table in KEYS}
@@ -70,9 +75,11 @@ def explain_lines(replay: Replay, resource_id: str, hour: int, interval: int | N
     products = [[curve for curve in curves if curve.line["product"] == p] for p in _products(lines)]
     for product in products:
         sections += _credits(evidence, product, schedules)
-    sections += _without_line(evidence) + rules(evidence, lines, takings)
+    sections += [_without_line(evidence)] if any(schedule["equal"] for schedule in schedules) else []
+    sections += rules(evidence, lines, takings)
     for product in products:
         sections.append(_amounts([curve.line for curve in product], ledgers[curves.index(product[0])]))
+    sections += amendments(evidence, lines)
     if unseen := evidence.rows("unseen"):
         sections.append(Section("Received too late for this run", [grid(unseen, UNSEEN)]))
     return Explanation(
@@ -97,12 +104,16 @@ def _of(line: Row, rows: Sequence[Row]) -> list[Row]:
 def _ledger(line: Row, takings: Sequence[Row], stored: Sequence[Row]) -> Ledger:
     larger = "dispatch" if line["op_dispatch"] >= line["op_actual"] else "actual"
     steps = [
-        Step("OP(M)", "3.5.2", line["op_market"]),
-        Step(f"less OP({larger[0].upper()}), the greater of OP(D) and OP(A)", "3.5.2", ZERO - line[f"op_{larger}"]),
+        LedgerRow("OP(M)", "3.5.2", line["op_market"]),
+        LedgerRow(
+            f"less OP({larger[0].upper()}), the greater of OP(D) and OP(A)", "3.5.2", ZERO - line[f"op_{larger}"]
+        ),
     ]
     if not line["followed"]:
-        steps.append(Step("cancelled by the sign test", "3.5.2", line[f"op_{larger}"] - line["op_market"]))
-    steps += [Step(t["treatment"], t["section"], ZERO - t["amount"]) for t in takings if t["treatment"] in ON_THE_DAY]
+        steps.append(LedgerRow("cancelled by the sign test", "3.5.2", line[f"op_{larger}"] - line["op_market"]))
+    steps += [
+        LedgerRow(t["treatment"], t["section"], ZERO - t["amount"]) for t in takings if t["treatment"] in ON_THE_DAY
+    ]
     return Ledger(f"{line['product']}, interval {line['interval']}", steps, total(stored))
 
 
@@ -143,11 +154,11 @@ def _amounts(lines: Sequence[Row], first: Ledger) -> Section:
     return Section(credit.titled(line, f"{heading} (charge type {line['charge_type']})"), parts)
 
 
-def _without_line(evidence: Evidence) -> list[Section]:
+def _without_line(evidence: Evidence) -> Section:
     equal = evidence.rows("unconstrained")
     columns = {"product": "product", "intervals": "intervals", "mw": "MW", "source": "from"}
     why = "The market and dispatch schedules are equal here, so nothing was constrained (3.5.2)."
-    return [Section("No line", [why, grid(equal, columns)])] if equal else []
+    return Section("No line", [why, grid(equal, columns)])
 
 
 def _summary(

@@ -28,15 +28,19 @@ READING_COLUMNS = {
 def metering(evidence: Evidence, delivered: list[Row]) -> list[Section]:
     links = [_trimmed(link) | {"link": f"{link['point_id']} ← {link['meter_id']}"} for link in evidence.rows("links")]
     if not links:
-        return []
-    how = "Injection counts weight × mec × (1 − loss), withdrawal (1 + loss), multiplied along each path."
+        own_meter = f"{evidence.resource['resource_id']} has no links, so it is its own meter."
+        metered = delivered or evidence.rows("gaps")
+        return [Section("Totalization", [own_meter]), _readings(evidence, delivered)] if metered else []
+    how = "A link multiplies injection by weight × mec × (1 − loss), and withdrawal by weight × mec × (1 + loss). "
+    how += "The last link of each path shows the product of them all."
     return [Section("Totalization", [how, grid(links, LINK_COLUMNS)]), _readings(evidence, delivered)]
 
 
 def _readings(evidence: Evidence, delivered: list[Row]) -> Section:
     readings = evidence.rows("readings")
     parts: list[str | Grid] = [grid(readings, READING_COLUMNS)] if readings else []
-    parts += map(_gap, evidence.rows("gaps"))
+    if evidence.query("from meter_gaps limit 1"):  # most days have none, and planning the next query takes time
+        parts += map(_gap, evidence.rows("gaps"))
     if delivered:
         net = f"Net {trimmed(total(readings, 'exact_net_kwh')):,f} kWh, so" if evidence.interval else "By interval,"
         aqei, aqew = total(delivered, "injected_mwh"), total(delivered, "withdrawn_mwh")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import altair as alt
@@ -11,10 +12,10 @@ import altair as alt
 from cmsc.analysis.explain.credit import QUANTITIES, titled
 from cmsc.analysis.explain.document import Curve, Explanation, Row, dollars
 from cmsc.analysis.explain.forms import ALARM
-from cmsc.analysis.pages import BLUE, GREY, ORANGE, PALETTE, chart_data, inline_svg, render_page, write_page
+from cmsc.analysis.pages import BLUE, GREY, ORANGE, PALETTE, chart_data, drawn, render_page, write_page
 
 SHADES = {"credit": PALETTE[2], "charge": PALETTE[3]}
-WIDTH, HEIGHT = 800, 340
+HEIGHT = 340
 
 
 def write_html(path: Path, explanation: Explanation) -> None:
@@ -22,7 +23,7 @@ def write_html(path: Path, explanation: Explanation) -> None:
     by_size = sorted(explanation.curves, key=lambda curve: (abs(curve.line["credit"]), -curve.line["interval"]))
     largest = {curve.line["product"]: curve for curve in by_size}.values()
     pictures = [
-        (titled(curve.line, f"interval {curve.line['interval']}"), inline_svg(_chart(curve)), _caption(curve.line))
+        (titled(curve.line, f"interval {curve.line['interval']}"), drawn(partial(_chart, curve)), _caption(curve.line))
         for curve in sorted(largest, key=lambda curve: curve.line["charge_type"])
     ]
     context = {"explanation": explanation, "pictures": pictures, "alarm": ALARM}
@@ -60,12 +61,13 @@ def _caption(line: Row) -> str:
     )
 
 
-def _chart(curve: Curve) -> alt.LayerChart:
+def _chart(curve: Curve, width: int) -> alt.LayerChart:
     line, areas = curve.line, shaded(curve)
     marks = _marks(line)
     bottom, top = _price_range(curve, areas)
     widest = max(line["offered_mw"], *(mark["mw"] for mark in marks), Decimal(1)) * Decimal("1.04")
-    x = alt.X("mw:Q", title="MW", scale=alt.Scale(domain=[0, float(widest)], nice=False))
+    across = alt.Scale(domain=[0, float(widest)], nice=False)
+    x = alt.X("mw:Q", title="MW", scale=across, axis=alt.Axis(tickCount=width // 80))
     y = alt.Y("price:Q", title="$/MWh", scale=alt.Scale(domain=[float(bottom), float(top)], nice=False))
     name = "offer" if line["side"] > 0 else "bid"
     shown = {f"{name}, as settled": "step_price"}
@@ -88,7 +90,7 @@ def _chart(curve: Curve) -> alt.LayerChart:
         .mark_line(strokeWidth=2.5, clip=True)
         .encode(x=x, y=y, order="order:Q", stroke=alt.Stroke("curve:N", scale=strokes, title=None)),
         price.mark_rule(color=ORANGE, strokeWidth=2),
-        price.mark_text(color=ORANGE, align="left", x=WIDTH + 6, fontSize=12).encode(text="label:N"),
+        price.mark_text(color=ORANGE, align="left", x=4, dy=-9, fontSize=12).encode(text="label:N"),
     ]
     for row, mark in enumerate(marks):
         at = alt.Chart(chart_data([mark])).encode(x=x)
@@ -98,7 +100,7 @@ def _chart(curve: Curve) -> alt.LayerChart:
         )
         layers += [at.mark_rule(color="#46505a", strokeDash=[4, 3], y=4 + 16 * row, y2=HEIGHT)]
         layers += [label.encode(text="label:N")]
-    return alt.LayerChart(layer=layers, width=WIDTH, height=HEIGHT)
+    return alt.LayerChart(layer=layers, height=HEIGHT)
 
 
 def _marks(line: Row) -> list[Row]:

@@ -6,7 +6,6 @@ from cmsc.analysis.explain.document import Explanation, Grid, Row, Section, doll
 from cmsc.analysis.explain.shares import WEIGHT_IS, how_shared, share_ledger
 from cmsc.analysis.replay import Replay, among
 from cmsc.engine import records
-from cmsc.settlement.uplift import share_uplift, weigh_withdrawals
 
 STORED = ("cmsc_lines", "delivered_energy", "withdrawals", "uplift_lines")
 LARGEST = 10
@@ -16,10 +15,9 @@ def explain_uplift(replay: Replay, participant_id: str, hour: int) -> Explanatio
     con, own = replay.con, f"{among('participant_id', [participant_id])} and hour = {hour}"
     weights = _weights_by_resource(replay, participant_id, hour)
     replay.load({"market_totals": f"hour = {hour}"})
-    replay.build("stg_market_totals")
     for table in ("cmsc_lines", "withdrawals"):
         con.execute(f"create or replace temp table {table} as from stored.{table} where hour = {hour}")
-    share_uplift(con, replay.own_data)
+    replay.make("uplift_lines", given=("cmsc_lines", "withdrawals"))
     shares, stored = (records(con, f"from {table} where {own}") for table in ("uplift_lines", "stored.uplift_lines"))
 
     found = mismatches("uplift_lines", ("hour",), shares, stored)
@@ -48,7 +46,7 @@ def explain_uplift(replay: Replay, participant_id: str, hour: int) -> Explanatio
 
 
 def _weights_by_resource(replay: Replay, participant_id: str, hour: int) -> list[Row]:
-    """The settlement's own weighing, with each resource standing in for its owner."""
+    """The settlement weighs by owner. Making each resource its own owner gives its weights by resource."""
     replay.con.execute(
         f"""delete from stg_resources where not {among("participant_id", [participant_id])};
         update stg_resources set participant_id = resource_id;
@@ -56,14 +54,15 @@ def _weights_by_resource(replay: Replay, participant_id: str, hour: int) -> list
     )
     exports = replay.column("select resource_id from stg_resources where kind = 'export'")
     replay.load({"schedules": f"{among('resource_id', exports)} and hour = {hour}"}, copy=True)
-    replay.build("stg_schedules")
-    weigh_withdrawals(replay.con)
+    replay.make("withdrawals")
     return records(replay.con, "select participant_id as resource_id, weight from withdrawals order by all")
 
 
 def _pool(replay: Replay) -> Section | None:
     if replay.own_data:
-        totals = records(replay.con, "select *, cite(place) as source from stg_market_totals where cmsc_amount != 0")
+        totals = records(
+            replay.con, "select *, cite(file_line) as source from stg_market_totals where cmsc_amount != 0"
+        )
         columns = {"cmsc_amount": "the market's CMSC", "withdrawn_mwh": "its withdrawals, MWh", "source": "from"}
         return Section("Pool", [grid(totals, columns)]) if totals else None
     paid = records(
@@ -76,7 +75,7 @@ def _pool(replay: Replay) -> Section | None:
     rows = [(row["resource_id"], row["amount"]) for row in paid[:LARGEST]]
     if others := paid[LARGEST:]:
         rows.append((f"{len(others)} others", total(others)))
-    table = Grid(("resource", "CMSC paid"), [*rows, ("all", total(paid))], totalled=True)
+    table = Grid(("resource", "CMSC paid"), [*rows, ("all", total(paid))], totalled=True, of_others=True)
     return Section("Pool", ["The hour's CMSC is charged to those who withdrew energy in it.", table])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from cmsc.analysis.basis import Basis, stop_on
+from cmsc.analysis.batch_inputs import BatchInputs, stop_on
 from cmsc.analysis.factors.observed import Observed, observe
 from cmsc.analysis.metering import meter_days
 from cmsc.analysis.ratios import percent, rounded
@@ -15,7 +15,7 @@ from cmsc.engine.models import build_models
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Stage, touching
-from cmsc.settlement.scope import Day
+from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home, Version
 
 REVIEW_COLUMNS = ("resource_id", "method", "factor", "valid_from", "due_on", "observed", "drift_pct", "days", "finding")
@@ -34,8 +34,8 @@ def review(
 
 def _factors_on(on: date, current: Snapshot, rules: Rulebook, memory: str) -> list[dict[str, Any]]:
     own_factors = rules.overridden('dmp_conversion = true\nflat_loss_pct = "none"')
-    day = Day(on, date.max, traded=False)
-    with Basis(current.only(*STANDING), own_factors, [day]).open(memory) as batch:
+    day = BatchDay(on, date.max, traded=False)
+    with BatchInputs(current.only(*STANDING), own_factors, [day]).open(memory) as batch:
         batch.advance(Stage.CHECKED)
         stop_on(batch.faults + touching(current.faults(*STANDING), day), "No factor was reviewed.")
         build_models(batch.con, ["conversion_factors"])

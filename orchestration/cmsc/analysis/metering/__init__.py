@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
-from cmsc.analysis.basis import Basis, bases_of, scratch, stop_on
+from cmsc.analysis.batch_inputs import BatchInputs, inputs_of, scratch, stop_on
 from cmsc.engine import Connection, connect, literal, parquet, sql_beside
 from cmsc.engine.models import build_models, model
 from cmsc.ingest.checks import conflicts
@@ -26,18 +26,18 @@ HOW_TO_ADD_TELEMETRY = "Give a folder that holds it with --input, or add it to t
 
 
 @contextmanager
-def both_meters(home: Home, basis: Basis, telemetry: Snapshot) -> Iterator[Batch]:
+def both_meters(home: Home, batch_inputs: BatchInputs, telemetry: Snapshot) -> Iterator[Batch]:
     """Settled days' schedules and published `delivered_energy`, with `stg_telemetry` beside them."""
-    snapshot = replace(telemetry, parts=(*basis.snapshot.of(*SCHEDULE_TABLES), *telemetry.of("telemetry")))
-    with replace(basis, snapshot=snapshot).open(home.settings.memory) as batch:
-        con, undated = batch.con, [replace(day, as_of=date.max) for day in basis.days]
+    snapshot = replace(telemetry, parts=(*batch_inputs.snapshot.of(*SCHEDULE_TABLES), *telemetry.of("telemetry")))
+    with replace(batch_inputs, snapshot=snapshot).open(home.settings.memory) as batch:
+        con, undated = batch.con, [replace(day, as_of=date.max) for day in batch_inputs.days]
         batch.advance(Stage.LOADED)
-        load_scope(con, undated, basis.rules)
+        load_scope(con, undated, batch_inputs.rules)
         faults = [fault for day in undated for fault in touching(telemetry.faults("telemetry"), day)]
         stop_on(faults + conflicts(con, ["telemetry"]), "Mend the telemetry first. No settlement depends on it.")
         con.execute(f"create table stg_telemetry as {model('stg_telemetry').sql}")
-        load_scope(con, basis.days, basis.rules)
-        attach_versions(con, home, basis.versions, tables=["delivered_energy"])
+        load_scope(con, batch_inputs.days, batch_inputs.rules)
+        attach_versions(con, home, batch_inputs.versions, tables=["delivered_energy"])
         build_models(con, ["converted_schedules"])
         yield batch
 
@@ -46,8 +46,8 @@ def both_meters(home: Home, basis: Basis, telemetry: Snapshot) -> Iterator[Batch
 def meter_days(home: Home, days: Sequence[Version], telemetry: Snapshot) -> Iterator[Connection]:
     """A connection with `meter_days`: each generator's and load's day, summed over intervals that have both meters."""
     with scratch() as folder, connect(spill=folder / "spill") as con:
-        for number, basis in enumerate(bases_of(home, days)):
-            with both_meters(home, basis, telemetry) as batch:
+        for number, batch_inputs in enumerate(inputs_of(home, days)):
+            with both_meters(home, batch_inputs, telemetry) as batch:
                 target = literal(folder / f"{number}.parquet")
                 batch.con.execute(f"copy ({sql_beside(__file__, 'meter_days')}) to {target}")
         con.execute(f"create table meter_days as select * from {parquet(folder.glob('*.parquet'))}")

@@ -2,10 +2,10 @@
 
 A page's template lies beside its module, extends `base.html` and may import from `parts.html`:
 
-    write_page(path, render_page(__file__, "page.html", title="…", curve=inline_svg(chart)))
+    write_page(path, render_page(__file__, "page.html", title="…", curve=drawn(chart_for)))
 """
 
-from cmsc.analysis.pages.charts import BLUE, GREY, ORANGE, PALETTE, chart_data, inline_svg
+from cmsc.analysis.pages.charts import BLUE, GREY, HALF, NARROW, ORANGE, PALETTE, chart_data, drawn
 from cmsc.analysis.pages.templates import render_page, write_page
 
-__all__ = ["BLUE", "GREY", "ORANGE", "PALETTE", "chart_data", "inline_svg", "render_page", "write_page"]
+__all__ = ["BLUE", "GREY", "HALF", "NARROW", "ORANGE", "PALETTE", "chart_data", "drawn", "render_page", "write_page"]

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import altair as alt
 
-from cmsc.analysis.pages.charts import chart_data, inline_svg
+from cmsc.analysis.pages.charts import NARROW, chart_data, drawn
 
 BAR_HEIGHT = 10
 
@@ -23,12 +23,17 @@ def grouped_bars(
         for label, values in bars.items()
         for name, value in zip(series, values, strict=True)
     ]
-    chart = alt.Chart(chart_data(rows), width=800, height=len(bars) * BAR_HEIGHT * (len(series) + 1))
-    return inline_svg(
-        chart.mark_bar().encode(
-            x=alt.X("value:Q", title=axis, axis=alt.Axis(format=numbers, tickCount=8)),
-            y=alt.Y("label:N", title=None, sort=None, axis=alt.Axis(ticks=False, domain=False, labelPadding=8)),
+    chart = alt.Chart(chart_data(rows), height=len(bars) * BAR_HEIGHT * (len(series) + 1)).mark_bar()
+
+    def chart_for(width: int) -> alt.Chart:
+        labels = alt.Axis(ticks=False, domain=False, labelPadding=8, labelLimit=width // 2)
+        legend = alt.Legend(columns=2 if width == NARROW else 0)
+        encoded: alt.Chart = chart.encode(
+            x=alt.X("value:Q", title=axis, axis=alt.Axis(format=numbers, tickCount=width // 120)),
+            y=alt.Y("label:N", title=None, sort=None, axis=labels),
             yOffset=alt.YOffset("series:N", sort=list(series)),
-            color=alt.Color("series:N", title=None, scale=alt.Scale(domain=list(series))),
+            color=alt.Color("series:N", title=None, scale=alt.Scale(domain=list(series)), legend=legend),
         )
-    )
+        return encoded
+
+    return drawn(chart_for)

@@ -4,17 +4,17 @@ from cmsc.analysis.posted.posting import post, unposted_days
 from cmsc.analysis.posted.sources import (
     compliance_batches,
     report_rows,
-    schedule_bases,
     schedule_batches,
-    unsettled_bases,
+    schedule_inputs,
+    unsettled_inputs,
 )
 
 __all__ = [
     "compliance_batches",
     "post",
     "report_rows",
-    "schedule_bases",
     "schedule_batches",
+    "schedule_inputs",
     "unposted_days",
-    "unsettled_bases",
+    "unsettled_inputs",
 ]

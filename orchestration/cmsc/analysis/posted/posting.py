@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import date
 
+from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch
 from cmsc.runs.fingerprints import days_with
@@ -12,8 +13,7 @@ from cmsc.runs.request import Request, hash_of
 from cmsc.store import Home, Version
 from cmsc.store.publishing import publish
 from cmsc.store.reports import REVISED_SCHEDULES
-from cmsc.store.tables import Table
-from cmsc.store.warehouse import refresh_warehouse
+from cmsc.store.tables import OutputTable
 
 
 def unposted_days(home: Home, snapshot: Snapshot, today: date) -> list[date]:
@@ -23,7 +23,7 @@ def unposted_days(home: Home, snapshot: Snapshot, today: date) -> list[date]:
     return [day for day in past if day >= min(posted, default=past[-1]) and day not in posted]
 
 
-def post(request: Request, table: Table, batch: Batch) -> dict[date, int]:
+def post(request: Request, table: OutputTable, batch: Batch) -> dict[date, int]:
     """Publish a built report. A day whose rows are as last posted gets no new version. Returns each day's rows."""
     query = f"select trading_date, count(*), sum(hash(*columns(*))) from {table.name} group by trading_date"
     found = {day: (rows, digest) for day, rows, digest in batch.con.execute(query).fetchall()}

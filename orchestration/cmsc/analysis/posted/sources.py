@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
-from cmsc.analysis.basis import Basis, bases_of, scratch, stop_on
+from cmsc.analysis.batch_inputs import BatchInputs, inputs_of, scratch, stop_on
 from cmsc.analysis.metering import SCHEDULE_TABLES, both_meters
 from cmsc.engine import Connection, connect, literal, parquet
 from cmsc.engine.models import build_models, model
@@ -16,59 +16,59 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Batch, Stage, in_batches, touching
 from cmsc.runs.fingerprints import days_with
-from cmsc.settlement.scope import Day
+from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
 from cmsc.store.publishing import as_declared
-from cmsc.store.reports import REVISED_SCHEDULES
-from cmsc.store.tables import Table
+from cmsc.store.reports import POSTED, REVISED_SCHEDULES
+from cmsc.store.tables import OutputTable
 
-Batches = Iterable[tuple[Basis, Batch]]
+Batches = Iterable[tuple[BatchInputs, Batch]]
 
 
-def unsettled_bases(snapshot: Snapshot, rules: Rulebook, days: Iterable[date], as_of: date) -> list[Basis]:
+def unsettled_inputs(snapshot: Snapshot, rules: Rulebook, days: Iterable[date], as_of: date) -> list[BatchInputs]:
     """Those of the days that have schedules, straight from the input."""
     scheduled = days_with(snapshot, ["schedules"]).intersection(days)
-    return [Basis(snapshot, rules, [Day(day, as_of) for day in batch]) for batch in in_batches(scheduled)]
+    return [BatchInputs(snapshot, rules, [BatchDay(day, as_of) for day in batch]) for batch in in_batches(scheduled)]
 
 
-def schedule_bases(home: Home, run: str | None, first: date, last: date) -> list[Basis]:
+def schedule_inputs(home: Home, run: str | None, first: date, last: date) -> list[BatchInputs]:
     """Each day as that run saw it. Without a run: as its latest run did, else as it was posted."""
-    posted = [] if run else home.catalog.select(REVISED_SCHEDULES.name, None, first, last)
+    posted = [] if run else home.catalog.select(REVISED_SCHEDULES.name, POSTED, first, last)
     chosen = {version.day: version for version in (*posted, *home.catalog.select(DAY, run, first, last))}
-    return list(bases_of(home, chosen.values()))
+    return list(inputs_of(home, chosen.values()))
 
 
-def schedule_batches(bases: Iterable[Basis], memory: str) -> Batches:
+def schedule_batches(inputs_by_batch: Iterable[BatchInputs], memory: str) -> Batches:
     """A day whose schedules, resources or factors are at fault leaves its batch. No other table is read."""
-    for basis in bases:
-        snapshot = basis.snapshot.only(*SCHEDULE_TABLES)
-        with replace(basis, snapshot=snapshot).open(memory) as batch:
+    for batch_inputs in inputs_by_batch:
+        snapshot = batch_inputs.snapshot.only(*SCHEDULE_TABLES)
+        with replace(batch_inputs, snapshot=snapshot).open(memory) as batch:
             batch.advance(Stage.LOADED)
-            if not basis.versions:
-                batch.refuse({f for day in basis.days for f in touching(snapshot.faults(*SCHEDULE_TABLES), day)})
+            if not batch_inputs.versions:
+                batch.refuse({f for day in batch_inputs.days for f in touching(snapshot.faults(*SCHEDULE_TABLES), day)})
                 batch.advance(Stage.CHECKED)
             build_models(batch.con, list(model(REVISED_SCHEDULES.name).parents))
-            yield basis, batch
+            yield batch_inputs, batch
 
 
 def compliance_batches(home: Home, days: Sequence[Version], telemetry: Snapshot, rules: Rulebook) -> Batches:
     """The deadband is that of `rules`. All else is as the days were settled."""
     unsettling = {name: entry for name, entry in rules.entries.items() if not entry.settles}
-    for basis in bases_of(home, days):
-        current = replace(basis, rules=Rulebook(basis.rules.entries | unsettling))
+    for batch_inputs in inputs_of(home, days):
+        current = replace(batch_inputs, rules=Rulebook(batch_inputs.rules.entries | unsettling))
         with both_meters(home, current, telemetry) as batch:
             yield current, batch
 
 
 @contextmanager
-def report_rows(table: Table, batches: Batches) -> Iterator[Connection]:
+def report_rows(table: OutputTable, batches: Batches) -> Iterator[Connection]:
     """A connection with the report over every batch. A fault on any day stops it."""
     faults: list[Fault] = []
     with scratch() as folder, connect(spill=folder / "spill") as con:
-        for number, (basis, batch) in enumerate(batches):
+        for number, (batch_inputs, batch) in enumerate(batches):
             build_models(batch.con, [table.name])
-            runs = literal([version.run for version in basis.versions])
-            days = literal([version.day for version in basis.versions])
+            runs = literal([version.run for version in batch_inputs.versions])
+            days = literal([version.day for version in batch_inputs.versions])
             run = f"({runs}::varchar[])[list_position({days}::date[], trading_date)]"
             rows = f"select {run} as run, * from ({as_declared(batch.con, table)})"
             batch.con.execute(f"copy ({rows}) to {literal(folder / f'{number}.parquet')}")

@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cmsc.analysis.reconcile.charge_types import load_charge_types
+from cmsc.analysis.differences.deadlines import desk_rules
+from cmsc.analysis.reconcile.comparing import DifferingLine, compare, differing_lines, open_records
+from cmsc.analysis.reconcile.files import StatementFile, statement_files
 from cmsc.analysis.reconcile.pairing import pair_up
-from cmsc.engine import Connection, literal, sql_beside
+from cmsc.analysis.reconcile.pieces import Piece
+from cmsc.engine import Connection, sql_beside
 from cmsc.faults import CmscError, Fault, listed
-from cmsc.statements.lines import attach_lines, open_statements
-from cmsc.statements.reading import load_records, read_compared
+from cmsc.rulebook import RUNS
 from cmsc.store import Home
-from cmsc.store.reading import manifest_of
+
+_WORKING = ("cause_kind", "finding")  # columns that `cause` says in full
+
+
+class NothingToCompare(CmscError):
+    """The files hold no statement of anything that is settled here."""
 
 
 @dataclass(frozen=True)
 class Reconciliation:
     columns: list[str]
-    rows: list[tuple[Any, ...]]  # the differences, largest first
+    differences: list[DifferingLine]  # largest first
+    pieces: list[Piece]  # all that the files hold
     statements: int
     runs: list[str]  # ours, that they were compared with
     lines: int  # compared
@@ -31,8 +40,13 @@ class Reconciliation:
     warnings: list[str]
 
     @cached_property
-    def differences(self) -> list[dict[str, Any]]:
-        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+    def rows(self) -> list[tuple[Any, ...]]:
+        return [tuple(line[column] for column in self.columns) for line in self.differences]
+
+    @property
+    def days(self) -> set[tuple[str, date]]:
+        """Each participant and day that the files have a statement for."""
+        return {(str(piece.participant), piece.day) for piece in self.pieces}
 
     @property
     def net(self) -> Decimal:
@@ -46,39 +60,35 @@ def reconcile(
     tolerance: Decimal = Decimal(0),
     participant: str | None = None,
 ) -> Reconciliation:
-    """Compare each statement with `run`, else with our run of its own kind."""
-    with open_statements(home) as con:
-        load_records(con, list({file.resolve(): file for file in files}.values()))
-        load_charge_types(con, home)
-        read_compared(con)
-        _require_comparable(con)
-        editions, warnings = pair_up(con, home, run, participant)
-        attach_lines(con, home, editions)
-        standing = {version.publication for edition in editions for version in edition.standing}
-        own_data = [publication for publication in standing if manifest_of(home, publication)["own_data"]]
-        con.execute(f"set variable tolerance = {literal(tolerance)}; set variable own_data = {literal(own_data)}")
-        con.execute(sql_beside(__file__, "compare"))
+    """Compare each statement with `run`, such as `final` or `preliminary:1`, else with our run of its own kind."""
+    skipped: list[str] = []
+    found = reconcile_files(home, statement_files(files, skipped), run, tolerance, participant)
+    found.warnings.extend(skipped)
+    return found
+
+
+def reconcile_files(
+    home: Home, files: Sequence[StatementFile], run: str | None, tolerance: Decimal, participant: str | None
+) -> Reconciliation:
+    with open_records(home, [file.path for file in files], [file.name for file in files]) as con:
+        warnings = _require_comparable(con, files)
+        pieces, pairs = pair_up(con, home, run, participant, warnings)
+        compare(con, home, desk_rules(home), pairs, tolerance, by_comment=True)
         con.execute(sql_beside(__file__, "remarks"))
-        return _result(con, warnings)
+        remarks = con.execute("select is_warning, remark from remarks order by position, remark").fetchall()
+        warnings += [remark for is_warning, remark in remarks if is_warning]
+        notes = [remark for is_warning, remark in remarks if not is_warning]
+        [(lines, unchecked)] = con.execute("select countif(not unchecked), countif(unchecked) from compared").fetchall()
+        if unchecked and not lines:
+            raise CmscError("\n".join(["There is nothing to compare.", *warnings]))
+        columns = [name for name, *_ in con.execute("describe differing_lines").fetchall() if name not in _WORKING]
+        differences = sorted(differing_lines(con), key=lambda line: -abs(line["difference"]))
+    runs = sorted({pair.ours.run for pair in pairs}, key=RUNS.index)
+    return Reconciliation(columns, differences, pieces, len(pairs), runs, lines or 0, unchecked or 0, notes, warnings)
 
 
-def _result(con: Connection, warnings: list[str]) -> Reconciliation:
-    remarks = con.execute("select is_warning, remark from remarks order by position, remark").fetchall()
-    warnings = warnings + [remark for is_warning, remark in remarks if is_warning]
-    notes = [remark for is_warning, remark in remarks if not is_warning]
-    statements = con.execute("select distinct run::run_name, participant_id, trading_date from pairs order by all")
-    runs = [run for run, *_ in statements.fetchall()]
-    [(lines, unchecked)] = con.execute("select countif(not unchecked), countif(unchecked) from compared").fetchall()
-    if unchecked and not lines:
-        raise CmscError("\n".join(["There is nothing to compare.", *warnings]))
-    result = con.execute(sql_beside(__file__, "differences"))
-    columns, rows = [column[0] for column in result.description], result.fetchall()
-    return Reconciliation(
-        columns, rows, len(runs), list(dict.fromkeys(runs)), lines or 0, unchecked or 0, notes, warnings
-    )
-
-
-def _require_comparable(con: Connection) -> None:
+def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list[str]:
+    """A file with nothing to compare must not pass. One that only lay in a folder gives a warning."""
     faults = [
         Fault(
             "there is nothing to compare: "
@@ -89,5 +99,8 @@ def _require_comparable(con: Connection) -> None:
         )
         for file, line, types in con.execute(sql_beside(__file__, "incomparable")).fetchall()
     ]
-    if faults:
-        raise CmscError("\n".join(listed(faults)))
+    named = {file.name for file in files if file.named}
+    any_left = con.execute("select 1 from stated union all select 1 from headers limit 1").fetchall()
+    if any(fault.file in named for fault in faults) or not any_left:
+        raise NothingToCompare("\n".join(listed(faults)))
+    return [f"{fault.file} is skipped: {fault.cause}." for fault in faults]

@@ -6,7 +6,7 @@ from datetime import date
 
 from cmsc.engine import Connection, values
 from cmsc.rulebook import Rulebook
-from cmsc.statements.editions import editions
+from cmsc.statements.statement_days import statement_days
 from cmsc.store import Home
 from cmsc.store.reading import rules_of
 
@@ -17,7 +17,7 @@ _ITEMS = {"charge_type_charged": "charged_items", "charge_type_distributed": "di
 def load_charge_types(con: Connection, home: Home) -> None:
     """Create table `charge_types` for the days in `records`, by the rules that they were settled on."""
     days = {day for (day,) in con.execute("select distinct trading_date from records").fetchall() if day}
-    found = editions(home, min(days), max(days)) if days else {}
+    found = statement_days(home, min(days), max(days)) if days else {}
     versions = [version for day in days & set(found) for version in found[day][-1].versions]
     rulebooks = [rules_of(home, version) for version in {v.publication: v for v in versions}.values()]
     # The user's own adjustments may be booked under any charge type.

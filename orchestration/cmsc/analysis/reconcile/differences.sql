@@ -6,11 +6,13 @@ create temp macro shown(cell) as (coalesce(regexp_replace(cell::varchar, '(\.\d\
 create temp macro contrast(what, theirs, ours) as (format('{} is {}, ours {}', what, shown(theirs), shown(ours)));
 create temp macro differs(what, theirs, ours) as (if(theirs != ours, contrast(what, theirs, ours), null));
 
--- Each line that is beyond the tolerance, with the likely cause from the statement's own fields.
+-- Each line that is beyond the tolerance. Its likely cause comes from the statement's own fields: see causes.py.
+create temp table differing_lines as
 with found as (
     select
         *,
         case
+            when not amount_differs then 'differs'
             when statement_amount is null then 'missing'
             when our_amount is null or (our_amount = 0 and our.reason_code is null) then 'extra'
             else 'differs'
@@ -18,12 +20,6 @@ with found as (
         differs('OP(M)', their.op_market, our.op_market) as at_market,
         differs('OP(D)', their.op_dispatch, our.op_dispatch) as at_dispatch,
         differs('OP(A)', their.op_actual, our.op_actual) as at_actual,
-        case
-            when at_market is null and at_dispatch is null then 'the meter readings'
-            when at_market is null then 'the dispatch schedule'
-            when at_dispatch is null and at_actual is null then 'the market schedule'
-            else 'the price and the offer'
-        end as suspect,
         nullif(concat_ws(
             '; ',
             differs('the pool', their.pool, our.pool),
@@ -44,34 +40,61 @@ with found as (
             where owners.participant_id = compared.participant_id and owners.resource_id = compared.resource_id
         ) as foreign_location
     from compared
-    where abs(difference) > getvariable('tolerance') and not unchecked
+    where (amount_differs or tax_differs) and not unchecked
+),
+
+diagnosed as (
+    select
+        *,
+        case
+            when not amount_differs then 'tax'
+            when status = 'missing' then 'missing'
+            when our_amount is null and period_is_open then 'open_period'
+            when our_amount is null and foreign_location then 'foreign_location'
+            when our_amount is null and "interval" > 0 then 'unconstrained'
+            when our_amount is null then 'extra'
+            when "interval" = 0 then if(in_share is null, 'amount', 'share')
+            when other_reason and (statement_amount = 0 or our.reason_code is not null) then 'reason_code'
+            when our.section is not null and abs(statement_amount) > abs(our_amount) then 'section'
+            when other_limit and statement_amount != 0 then 'price_limit'
+            when at_market is null and at_dispatch is null and at_actual is not null then 'readings'
+            when at_market is null and at_dispatch is not null then 'dispatch_schedule'
+            when at_market is not null and at_dispatch is null and at_actual is null then 'market_schedule'
+            when at_market is not null then 'price_or_offer'
+            when statement_amount = 0 then 'unpaid'
+            when their.op_market + their.op_dispatch + their.op_actual is null then 'no_profits'
+            when statement_amount != their.op_market - greatest(their.op_dispatch, their.op_actual) then 'arithmetic'
+            else 'sign_test'
+        end as cause_kind
+    from found
 )
 
 select
     status, participant_id, trading_date, run, record_type, charge_type,
     nullif(resource_id, '') as resource_id, nullif(hour, 0) as hour, nullif("interval", 0) as "interval",
-    statement_amount, our_amount, difference,
-    case
-        when status = 'missing' then 'the statement has no such line'
-        when our_amount is null and period_is_open then 'the billing period is not closed here'
-        when our_amount is null and foreign_location then 'the location is not a resource of this participant here'
-        when our_amount is null and "interval" > 0 then 'our market and dispatch schedules do not differ'
-        when our_amount is null then 'our run has no such line'
-        when "interval" = 0 then coalesce(in_share, 'the amount alone differs')
-        when other_reason and (statement_amount = 0 or our.reason_code is not null)
-            then contrast('the reason code', their.reason_code, our.reason_code)
-        when our.section is not null and abs(statement_amount) > abs(our_amount)
-            then format('we apply section {} to the line', our.section)
-        when other_limit and statement_amount != 0 then contrast('the price limit', their.price_limit, our.price_limit)
-        when coalesce(at_market, at_dispatch, at_actual) is not null
-            then concat_ws('; ', at_market, at_dispatch, at_actual) || ': look at ' || suspect
-        when statement_amount = 0 then 'the statement pays nothing: look at the sign test and the exclusions'
-        when their.op_market + their.op_dispatch + their.op_actual is null
-            then 'the statement gives no operating profits'
-        when statement_amount != their.op_market - greatest(their.op_dispatch, their.op_actual)
-            then 'the amount does not follow from the statement''s own operating profits'
-        else 'the operating profits agree: look at the sign test and the exclusions'
-    end as cause,
+    statement_amount, our_amount, difference, cause_kind,
+    coalesce(
+        case
+            when cause_kind = 'tax'
+                then concat_ws(
+                        '; ',
+                        differs('the tax rate', their.tax_rate, our.tax_rate::decimal(18, 3)),
+                        contrast('the tax', statement_tax, our_tax)
+                    )
+            when cause_kind = 'share' then in_share
+            when cause_kind = 'reason_code' then contrast('the reason code', their.reason_code, our.reason_code)
+            when cause_kind = 'section' then format('we apply section {} to the line', our.section)
+            when cause_kind = 'price_limit' then contrast('the price limit', their.price_limit, our.price_limit)
+            else nullif(concat_ws('; ', at_market, at_dispatch, at_actual), '')
+        end,
+        causes.summary
+    ) as finding,
+    concat_ws(': look at ', finding, causes.look_at) as cause,
+    -- Appendix 7.6 could touch any credit, so it is named only for a lower amount that nothing else explains.
+    nullif(array_to_string(list_filter(touched.amendments, lambda amendment: amount_differs and (
+        amendment != 'Appendix 7.6' or (difference < 0 and causes.unexplained)
+    )), ', '), '') as amendments,
+    statement_tax, our_tax, statement_tax - our_tax as tax_difference,
     their.file, their.line,
     coalesce(nullif(their.comment, ''), nullif(our.comment, '')) as comment,
     their.price_limit::decimal(18, 2) as statement_price_limit, our.price_limit as our_price_limit,
@@ -81,7 +104,10 @@ select
     their.reason_code as statement_reason_code, our.reason_code as our_reason_code,
     our.price as our_price, our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
     our.actual_mw as our_actual_mw, our.section as our_section
-from found
-order by
-    abs(difference) desc, participant_id asc, trading_date asc, run asc, charge_type asc, resource_id asc, hour asc,
-    "interval" asc, comment asc
+from diagnosed
+inner join causes using (cause_kind)
+left join touched
+    on
+        (
+            our.settled_in, our.trading_date, our.resource_id, our.charge_type, our.hour, our."interval"
+        ) = touched.line_key

@@ -44,7 +44,7 @@ select
     false as is_warning,
     format('Within the tolerance: {}, net {}.', counted(count(*), 'line'), sum(difference)::varchar) as remark
 from compared
-where difference != 0 and abs(difference) <= getvariable('tolerance') and not unchecked
+where difference != 0 and not (amount_differs or tax_differs or unchecked)
 having count(*) > 0
 union all
 select
@@ -68,14 +68,3 @@ select
     ) as remark
 from sheets
 where total != stated_total or record_count != stated_count
-union all
-select
-    5 as position,
-    true as is_warning,
-    format(
-        'the tax rate is {} on {}, ours {}. Tax is not compared.',
-        their.tax_rate::varchar, counted(count(*), 'line'), rtrim(our.tax_rate::varchar, '0')
-    ) as remark
-from compared
-where their.tax_rate != round(our.tax_rate, 3)
-group by their.tax_rate, our.tax_rate

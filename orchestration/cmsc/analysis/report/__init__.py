@@ -1,4 +1,4 @@
-"""A billing period on one HTML page. Drawing it is slow, so `page` is imported only by what draws."""
+"""A range of days on one HTML page. Drawing it is slow, so `page` is imported only by what draws."""
 
 from __future__ import annotations
 
@@ -9,6 +9,6 @@ from cmsc.rulebook import Period
 from cmsc.store import Home
 
 
-def report_path(home: Home, period: Period, run: str, participant: str | None = None) -> Path:
+def report_path(home: Home, period: Period | str, run: str, participant: str | None = None) -> Path:
     whose = f"-{quote(participant, safe='')}" if participant else ""
     return home.path / "reports" / f"{period}-{run}{whose}.html"

@@ -5,15 +5,31 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from cmsc.analysis.batch_inputs import current_rules
+from cmsc.analysis.report.desk import differences_in, estimates_against_runs
 from cmsc.analysis.report.scope import Scope
+from cmsc.analysis.screens import Finding, screened
+from cmsc.analysis.screens.surroundings import Moment, surroundings
 from cmsc.engine import Connection, literal, records, sql_beside
 from cmsc.faults import CmscError, nearest
+from cmsc.settlement.amendments import amendment_notes
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading, selected
 from cmsc.store.views import attach_versions
 
 Rows = list[dict[str, Any]]
-QUERIES = ("charge_types", "hours", "fuels", "resources", "claims", "postings", "estimates", "revisions")
+QUERIES = ("charge_types", "hours", "fuels", "resources", "claims", "postings", "shares", "estimates", "revisions")
+FINDING_COLUMNS = (
+    "screen",
+    "participant_id",
+    "resource_id",
+    "trading_date",
+    "from_hour",
+    "to_hour",
+    "at_risk",
+    "evidence",
+)
+PICTURED = 3
 COMPARED = ("preliminary", "final")
 
 
@@ -25,15 +41,30 @@ class Figures:
     resources: Rows
     claims: Rows
     postings: Rows
+    shares: Rows
     estimates: Rows
     revisions: Rows
     gaps: Rows
+    takings: Rows  # by resource and section: what the closes posted or, before any, what the days have claimed
+    differences: Rows
+    estimated_days: Rows
+    findings: list[Finding]
+    pictured: list[tuple[Finding, list[Moment]]]  # the largest, with the intervals around each
+    unscreened: list[str]
+    amendments: list[str]  # those that are not applied, and could touch these lines
     compared: list[Version]  # the days, and the close, that have both a preliminary and a final run
+
+    @property
+    def tables(self) -> dict[str, Rows]:
+        """Those that JSON and the workbook hold."""
+        findings = [{name: getattr(finding, name) for name in FINDING_COLUMNS} for finding in self.findings]
+        names = (*QUERIES, "gaps", "differences", "estimated_days")
+        return {name: getattr(self, name) for name in names} | {"findings": findings}
 
 
 def figures_of(home: Home, scope: Scope) -> Figures:
     with reading(home, scope.versions) as con:
-        runs = {run: selected(home, run, scope.period.first, scope.period.last) for run in COMPARED}
+        runs = {run: selected(home, run, scope.first, scope.last) for run in COMPARED}
         in_both = set.intersection(*({(v.kind, v.day) for v in versions} for versions in runs.values()))
         runs = {run: [v for v in versions if (v.kind, v.day) in in_both] for run, versions in runs.items()}
         attach_versions(con, home, [v for versions in runs.values() for v in versions], schema="both_runs")
@@ -44,7 +75,23 @@ def figures_of(home: Home, scope: Scope) -> Figures:
         found = {name: records(con, sql_beside(__file__, f"queries/{name}")) for name in QUERIES}
         # A meter has no owner, so its gaps belong to the whole market's report.
         gaps = [] if scope.participant else records(con, sql_beside(__file__, "queries/gaps"))
-    return Figures(**found, gaps=gaps, compared=runs["final"])
+        takings = records(con, sql_beside(__file__, f"queries/{'posted' if scope.closes else 'claimed'}"))
+        con.execute("create temp view cmsc_lines as from memory.main.cmsc_lines where is_shown(participant_id)")
+        amendments = amendment_notes(con, current_rules(home, None))
+    screening = screened(home, scope.first, scope.last)
+    findings = [finding for finding in screening.findings if scope.shows(finding.participant_id)]
+    return Figures(
+        **found,
+        gaps=gaps,
+        takings=takings,
+        differences=differences_in(home, scope),
+        estimated_days=estimates_against_runs(home, scope),
+        findings=findings,
+        pictured=list(zip(findings, surroundings(home, findings[:PICTURED]), strict=False)),
+        unscreened=[] if scope.participant else screening.notes,  # they name others' resources
+        amendments=amendments,
+        compared=runs["final"],
+    )
 
 
 def _check_participant(con: Connection, participant: str, scope: Scope) -> None:
@@ -53,4 +100,4 @@ def _check_participant(con: Connection, participant: str, scope: Scope) -> None:
         name for (name,) in con.execute(" union ".join(f"select participant_id from {t}" for t in tables)).fetchall()
     ]
     if participant not in known:
-        raise CmscError(f"{participant} has no lines in {scope.period}.{nearest(participant, known)}")
+        raise CmscError(f"{participant} has no lines in {scope.name}.{nearest(participant, known)}")

@@ -9,7 +9,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from cmsc.analysis.basis import bases_of
+from cmsc.analysis.batch_inputs import inputs_of
 from cmsc.analysis.ratios import Exact, rounded
 from cmsc.analysis.study.table import StudyTable
 from cmsc.analysis.whatif import Scenario
@@ -82,8 +82,8 @@ def impact_table(
 
 def _paid(home: Home, days: Sequence[Version], overrides: str, fuels: list[str]) -> dict[str, Fraction]:
     paid: defaultdict[str, Fraction] = defaultdict(Fraction)
-    for basis in bases_of(home, days):
-        with Scenario(overrides).settled(basis, home.settings.memory) as batch:
+    for batch_inputs in inputs_of(home, days):
+        with Scenario(overrides).settled(batch_inputs, home.settings.memory) as batch:
             batch.con.execute(f"set variable study_fuels = {literal(fuels)}::varchar[]")
             amount: Decimal
             for studied, is_on, amount in batch.con.execute(sql_beside(__file__, "impact")).fetchall():

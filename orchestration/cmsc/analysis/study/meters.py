@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +17,7 @@ from cmsc.rulebook import Rulebook
 from cmsc.store import Home, Version
 
 TITLE = "Operational against revenue meters"
+AS_STUDIED = "fossil and adjusted hydro"  # the study leaves out outliers among hydro plants alone
 Plant = dict[str, Any]
 
 
@@ -27,7 +29,8 @@ def meters_table(home: Home, days: Sequence[Version], telemetry: Snapshot, rules
     most_mw = rules.value("study_outlier_mw", days[-1].day)
     about = (
         "Each group's average difference, and its share of their dispatch. Positive means that the operational meter "
-        f"reads higher. Adjusted figures leave out plants that differ by more than {most_mw} MW on average."
+        f"reads higher. Adjusted figures leave out plants that differ by more than {most_mw} MW on average. "
+        f"The row “{AS_STUDIED}” leaves out only hydro plants, as the study does."
     )
     plants = [plant for plant in generators if plant["intervals"]]
     if not plants:
@@ -37,9 +40,11 @@ def meters_table(home: Home, days: Sequence[Version], telemetry: Snapshot, rules
     groups = [(fuel, [p for p in plants if p["fuel"] == fuel]) for fuel in sorted({p["fuel"] for p in plants})]
     if studied := [plant for plant in plants if plant["fuel"] in study_fuels(rules, days[-1].day)]:
         groups.append(("fossil and hydro", studied))
+        groups.append((AS_STUDIED, studied))
+    hydro = [fuel.lower() for fuel in rules.value("study_hydro_fuels", days[-1].day)]
     rows = []
     for name, group in [*groups, ("total", plants)]:
-        kept = [plant for plant in group if abs(plant["difference_mw"]) <= most_mw * plant["intervals"]]
+        kept = [p for p in group if not _is_outlier(p, most_mw) or (name == AS_STUDIED and p["fuel"] not in hydro)]
         adjusted = {f"adjusted_{column}": cell for column, cell in _differences(kept, intervals).items()}
         rows.append({"fuel": name} | _differences(group, intervals) | adjusted)
 
@@ -49,6 +54,10 @@ def meters_table(home: Home, days: Sequence[Version], telemetry: Snapshot, rules
     if idle := [row["fuel"] for row in rows if None in row.values()]:
         warnings.append(f"Table 2 has a blank percentage where there was no dispatch to divide by: {some_of(idle)}.")
     return StudyTable(2, TITLE, about, rows, warnings)
+
+
+def _is_outlier(plant: Plant, most_mw: Decimal) -> bool:
+    return bool(abs(plant["difference_mw"]) > most_mw * plant["intervals"])
 
 
 def _differences(plants: Sequence[Plant], intervals: int) -> dict[str, object]:

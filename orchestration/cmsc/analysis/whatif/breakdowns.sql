@@ -1,4 +1,5 @@
--- Each breakdown holds every dollar, so each adds up to the same total.
+-- Each breakdown but `held` has every dollar, so each adds up to the same total.
+-- `held` stands apart: a claim that needs a case moves money only once the case is determined.
 with fuels as (
     select resource_id, max(fuel) as resource_fuel from amounts
     group by resource_id
@@ -19,6 +20,15 @@ labelled as (
         ]) as name
     from amounts
     left join fuels using (resource_id)
+    where amounts.part != 'held'
+    union all by name
+    select
+        *,
+        if(changed, amount, -amount) as change,
+        'held' as breakdown,
+        format('{}, {}, {}', participant_id, resource_id, section) as name
+    from amounts
+    where part = 'held'
 )
 
 select

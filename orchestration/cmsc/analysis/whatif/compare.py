@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from cmsc.analysis.basis import bases_of, scratch, stop_on
+from cmsc.analysis.batch_inputs import inputs_of, scratch, stop_on
 from cmsc.analysis.whatif.periods import closed_again, keep_for_closing, periods_reached
 from cmsc.analysis.whatif.scenario import Scenario
 from cmsc.engine import Connection, connect, literal, parquet, sql_beside
@@ -17,7 +17,7 @@ from cmsc.rulebook import Period
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading
 
-BREAKDOWNS = ("participant", "fuel", "section", "direction", "total")
+BREAKDOWNS = ("participant", "fuel", "section", "direction", "total", "held")
 
 
 @dataclass(frozen=True)
@@ -37,35 +37,35 @@ def what_if(
 ) -> Comparison:
     stop_on(scenario.extra.faults(*TABLES), "Nothing was compared.")
     with scratch() as folder:
-        ledger = _Ledger(folder)
+        amounts = _Amounts(folder)
         kept: dict[date, Path] = {}
-        for basis in bases_of(home, days):
-            progress(f"Settling {basis.days[0].trading_date} to {basis.days[-1].trading_date} again")
-            with reading(home, list(basis.versions)) as con:
-                ledger.add(con, "day_amounts", changed=False)
-            with scenario.settled(basis, home.settings.memory) as batch:
-                ledger.add(batch.con, "day_amounts", changed=True)
-                keep_for_closing(batch.con, target := folder / str(basis.versions[0].publication))
-            kept |= {day.trading_date: target for day in basis.days}
+        for batch_inputs in inputs_of(home, days):
+            progress(f"Settling {batch_inputs.days[0].trading_date} to {batch_inputs.days[-1].trading_date} again")
+            with reading(home, list(batch_inputs.versions)) as con:
+                amounts.add(con, "day_amounts", changed=False)
+            with scenario.settled(batch_inputs, home.settings.memory) as batch:
+                amounts.add(batch.con, "day_amounts", changed=True)
+                keep_for_closing(batch.con, target := folder / str(batch_inputs.versions[0].publication))
+            kept |= {day.trading_date: target for day in batch_inputs.days}
 
         periods = []
         every_later = bool(scenario.extra.of("events", "cases", "period_amounts"))
         for closed, sources in periods_reached(home, run, days, every_later):
-            [basis] = bases_of(home, [closed])
+            [batch_inputs] = inputs_of(home, [closed])
             # The published close may rest on other versions of the days, so both sides are closed here.
-            with closed_again(home, basis, sources, {}) as con:
-                ledger.add(con, "period_amounts", changed=False)
-            with closed_again(home, scenario.over(basis), sources, kept) as con:
-                ledger.add(con, "period_amounts", changed=True)
+            with closed_again(home, batch_inputs, sources, {}) as con:
+                amounts.add(con, "period_amounts", changed=False)
+            with closed_again(home, scenario.over(batch_inputs), sources, kept) as con:
+                amounts.add(con, "period_amounts", changed=True)
             periods.append(Period.of(closed.day))
-        columns, rows = ledger.breakdowns()
+        columns, rows = amounts.breakdowns()
 
     still_open = sorted({Period.of(version.day) for version in days} - set(periods))
     warnings = [f"{period} has not closed, so its postings and 4.8 shares are left out." for period in still_open]
     return Comparison(columns, rows, periods, scenario.warnings() + warnings)
 
 
-class _Ledger:
+class _Amounts:
     """Both sides' amounts, summed batch by batch into small files."""
 
     def __init__(self, folder: Path) -> None:

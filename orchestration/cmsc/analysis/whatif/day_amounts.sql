@@ -16,3 +16,6 @@ union all by name
 select participant_id, 'uplift' as part, '3.9' as section, amount from uplift_lines
 union all by name
 select participant_id, resource_id, 'adjustments' as part, amount from manual_lines
+union all by name
+select participant_id, resource_id, 'held' as part, section, -amount as amount from recoveries
+where treatment = 'case'

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from cmsc.analysis.basis import Basis, stop_on
+from cmsc.analysis.batch_inputs import BatchInputs, stop_on
 from cmsc.engine import Connection, literal, parquet
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
@@ -44,7 +44,7 @@ def periods_reached(
 
 @contextmanager
 def closed_again(
-    home: Home, basis: Basis, sources: Sequence[Version], kept: Mapping[date, Path]
+    home: Home, batch_inputs: BatchInputs, sources: Sequence[Version], kept: Mapping[date, Path]
 ) -> Iterator[Connection]:
     """A connection that holds the period's `manual_lines`. The days in `kept` replace their published versions."""
     days = [version.day for version in sources]
@@ -57,6 +57,8 @@ def closed_again(
                 files = parquet(folder / table for folder in folders)
                 rows.append(f"select * from {files} where list_contains({literal(days)}, trading_date)")
             con.execute(f"create or replace view {table} as {' union all by name '.join(rows)}")
-        closing = compute_close(con, basis.snapshot, basis.rules, basis.days[0], days, basis.own_data)
+        snapshot, rules, [last_day] = batch_inputs.snapshot, batch_inputs.rules, batch_inputs.days
+        previous_as_of = batch_inputs.versions[0].previous_as_of
+        closing = compute_close(con, snapshot, rules, last_day, days, batch_inputs.own_data, previous_as_of)
         stop_on(closing.faults, "With these changes a billing period would be refused, so nothing was compared.")
         yield con

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cmsc.analysis.basis import Basis, stop_on
+from cmsc.analysis.batch_inputs import BatchInputs, stop_on
 from cmsc.faults import CmscError, nearest
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
@@ -48,13 +48,13 @@ class Scenario:
         notes = [f"{name} has no effect here: each run keeps the date that it was issued on." for name in dating]
         return [*notes, *self.extra.skipped, *self.extra.warnings()]
 
-    def over(self, basis: Basis) -> Basis:
-        snapshot = basis.snapshot.overlaid(self.extra)
-        return replace(basis, snapshot=snapshot, rules=basis.rules.overridden(self.overrides))
+    def over(self, batch_inputs: BatchInputs) -> BatchInputs:
+        snapshot = batch_inputs.snapshot.overlaid(self.extra)
+        return replace(batch_inputs, snapshot=snapshot, rules=batch_inputs.rules.overridden(self.overrides))
 
     @contextmanager
-    def settled(self, basis: Basis, memory: str) -> Iterator[Batch]:
-        with self.over(basis).open(memory) as batch:
+    def settled(self, batch_inputs: BatchInputs, memory: str) -> Iterator[Batch]:
+        with self.over(batch_inputs).open(memory) as batch:
             batch.advance(Stage.SETTLED)
             stop_on(batch.faults, "With these changes a day would be refused, so nothing was compared.")
             yield batch

@@ -19,3 +19,14 @@ from (
     ('meter_gap', 'hydro', false, false, 200, 100, 50, null),
     ('meter_correction', 'hydro', false, false, 200, 100, 50, null)
 ) as kinds (incident, profile, is_event, needs_case, first_cents, market_pct, dispatch_pct, event_price);
+
+-- A lead is an hour whose offer or schedules are written otherwise than the model has them, so that a screen finds
+-- something. Null keeps a value, and the meters stay as they are.
+create table leads (
+    resource_id varchar,
+    trading_date date,
+    hour integer,
+    offer_cents integer,
+    stated_market_tenths integer,
+    stated_dispatch_tenths integer
+);

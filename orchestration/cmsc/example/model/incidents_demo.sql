@@ -22,3 +22,11 @@ from (
     ('OTTER-HYDRO', date '2012-10-02', 18, 'safety_or_law', null)
 ) as script (resource_id, trading_date, hour, incident, case_state)
 inner join roster on script.resource_id = roster.resource_id;
+
+insert into leads values
+-- offer_raised: it is dispatched on at a low offer, starts an hour late, and by then offers more.
+('BIRCH-GAS2', date '2012-09-30', 3, 1200, null, 100),
+-- ramp_down: it offered less before the hours in which it ramps to zero.
+('BIRCH-GAS1', date '2012-09-30', 4, 1500, null, null),
+-- unmarked_wheel: the same MW as EXPORT-MI, which has the same owner.
+('IMPORT-NY', date '2012-10-02', 1, 100, 1775, 1775);

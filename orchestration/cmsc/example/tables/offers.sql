@@ -3,9 +3,10 @@ select
     trading_date,
     hour,
     'energy' as product,
-    (first_cents + side * (pair_no - 1) * step_cents) * 0.01 as price,
+    (coalesce(leads.offer_cents, first_cents) + side * (pair_no - 1) * step_cents) * 0.01 as price,
     (capacity_mw * 10 * pair_no // pairs) * 0.1 as quantity_mw
 from trader_hours
+left join leads using (resource_id, trading_date, hour)
 inner join generate_series(1, 20) as series (pair_no) on pairs >= pair_no
 union all
 select

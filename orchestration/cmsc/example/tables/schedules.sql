@@ -4,14 +4,15 @@ select
     hour,
     "interval",
     'energy' as product,
-    market_tenths * 0.1 as market_mw,
-    dispatch_tenths * 0.1 as dispatch_mw,
+    coalesce(leads.stated_market_tenths, market_tenths) * 0.1 as market_mw,
+    coalesce(leads.stated_dispatch_tenths, dispatch_tenths) * 0.1 as dispatch_mw,
     0.1 * case
         when incident = 'predispatch_cut' then (market_tenths + dispatch_tenths) // 2
-        when kind = 'import' then market_tenths
+        when kind = 'import' then coalesce(leads.stated_market_tenths, market_tenths)
     end as predispatch_mw,
     if(incident = 'outside_cut', 'TLRe', null) as reason_code
 from energy_schedules
+left join leads using (resource_id, trading_date, hour)
 union all
 -- Reserve is held by day, on a fifth of a unit's capacity; congestion halves it.
 select

@@ -1,14 +1,16 @@
-"""Checks across rows and files. They read the `inputs` views and the staging models."""
+"""Checks across rows and files. They read the `inputs` views and the dbt models."""
 
 from __future__ import annotations
 
 from cmsc.engine import Connection, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
+from cmsc.ingest.checks.completeness import completeness
 from cmsc.ingest.checks.conflicts import conflicts
+from cmsc.ingest.checks.doubts import day_warnings
 from cmsc.ingest.checks.meter_graph import meter_graph_faults
 
-__all__ = ["conflicts", "day_faults", "day_warnings", "every_curve_faults"]
+__all__ = ["completeness", "conflicts", "day_faults", "day_warnings", "every_curve_faults"]
 
 
 def day_faults(con: Connection, tables: list[str]) -> list[Fault]:
@@ -25,7 +27,3 @@ def every_curve_faults(con: Connection) -> list[Fault]:
     """Curves out of order, also those that a later revision replaces: an earlier run still sees them."""
     con.execute(sql_beside(__file__, "every_curve"))
     return find(con, sql_beside(__file__, "curve_order"))
-
-
-def day_warnings(con: Connection) -> list[Fault]:
-    return find(con, sql_beside(__file__, "doubtful_input"))

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from cmsc.engine import Connection, identifier, literal, scalar
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
-from cmsc.ingest.columns import Table
+from cmsc.ingest.columns import InputTable
+from cmsc.ingest.parts import HALVES
 from cmsc.ingest.tables import TABLES
 
 # A table is searched only where a key has more than one row. Staging knows that of the large ones.
-SUSPECTS = {
-    "meters": ("select * from stg_meter_days where revised", "meter_id, trading_date"),
-    "schedules": ("select * from stg_schedule_days where revised", "resource_id, trading_date, product"),
-    "offers": ("select * from inputs.offers where void", "resource_id, trading_date, hour, product"),
+SERIES = {
+    "meters": ("stg_meter_days", "meter_id, trading_date"),
+    "schedules": ("stg_schedule_days", "resource_id, trading_date, product"),
 }
 TOUCHES = {
     "resources": "days.trading_date >= coalesce(given.valid_from, days.trading_date)",
@@ -25,28 +25,65 @@ TOUCHES = {
 
 def conflicts(con: Connection, tables: Iterable[str]) -> list[Fault]:
     faults = []
-    for name in tables:
-        suspects, series = SUSPECTS.get(name) or _repeated_keys(TABLES[name])
+    for table in (TABLES[name] for name in tables):
+        suspects, series = _suspects(table)
         if scalar(con, f"create or replace temp table suspects as select distinct {series} from ({suspects})"):
-            faults += find(con, _query(TABLES[name], f"semi join suspects using ({series})"))
+            rows = f"from inputs.{table.name} semi join suspects using ({series})"
+            for compared, values in _comparisons(table, rows):
+                faults += find(con, _query(table, compared, values))
     return faults
 
 
-def _repeated_keys(table: Table) -> tuple[str, str]:
-    """Only a key's first column is sure never to be blank, so the search is narrowed by that."""
+def _suspects(table: InputTable) -> tuple[str, str]:
+    """A quick query for the series in which a conflict is possible, and the columns that name a series."""
+    if table.name == "offers":  # a curve has many rows; `curve_order` compares them
+        return "from inputs.offers where void", "resource_id, trading_date, hour, product"
+    if table.name in SERIES:
+        days, series = SERIES[table.name]
+        one, other = HALVES[table.name].values()
+        revised = f"from inputs.{table.name} semi join (from {days} where revised) using ({series})"
+        doubled = f"{_given_twice(one)} or {_given_twice(other)} or bool_or(void or coalesce({one}, {other}) is null)"
+        return f"select {series} from ({revised}) group by {series}, received having {doubled}", series
     key = ", ".join(map(identifier, table.key))
     repeated = f"select {key} from inputs.{table.name} group by {key}, received, hourly_report having count(*) > 1"
+    # Only a key's first column is sure never to be blank.
     return repeated, identifier(table.key[0])
 
 
-def _query(table: Table, narrowed: str) -> str:
-    values = [column.name for column in table.columns if column.name not in (*table.key, "quality")]
-    if table.name == "offers":
-        values = []  # a curve has many rows; `curve_order` compares them
-    compared = [
-        "void := void",
-        *(f"{name} := case when not void then {_as_meant(table, name)} end" for name in values),
-    ]
+def _given_twice(value: str) -> str:
+    intervals = f"bitstring_agg(slot, 0::smallint, 287::smallint) filter (where {value} is not null)"
+    return f"count({value}) != bit_count({intervals})"
+
+
+def _comparisons(table: InputTable, rows: str) -> Iterator[tuple[str, dict[str, str]]]:
+    """Rows that must agree where their key and date do, and the SQL of each value that they must agree on."""
+    values = [column.name for column in table.columns if column.name not in table.key and table.name != "offers"]
+    if table.name == "meters":
+        for half, value in HALVES["meters"].items():
+            # One blank channel is 0. A row with both blank is a missing reading.
+            meant = f"coalesce({value}, case when coalesce(injected_kwh, withdrawn_kwh) is not null then 0 end)"
+            yield f"from ({_channel_rows(rows)}) where coalesce(channel, '{half}') = '{half}'", {value: meant}
+    elif table.name == "schedules":
+        optional = [name for name in values if name not in HALVES["schedules"].values()]
+        for half, value in HALVES["schedules"].items():
+            yield f"from ({rows}) where coalesce(half, '{half}') = '{half}'", {value: value}
+        for half in ("null", *map(literal, HALVES["schedules"])):
+            yield f"from ({rows}) where half is not distinct from {half}", {name: name for name in optional}
+    else:
+        yield rows, {name: identifier(name) for name in values}
+
+
+def _channel_rows(rows: str) -> str:
+    """With the `channel` of each row that gives only one. Staging joins such rows in the same way."""
+    only = """case when half is not null or void then null
+        when injected_kwh is not null and withdrawn_kwh is null then 'injected'
+        when injected_kwh is null and withdrawn_kwh is not null then 'withdrawn' end"""
+    return f"""select *, coalesce(half, case when min({only}) over reading != max({only}) over reading then {only} end)
+        as channel from ({rows}) window reading as (partition by meter_id, trading_date, slot, received)"""
+
+
+def _query(table: InputTable, rows: str, values: dict[str, str]) -> str:
+    compared = ["void := void", *(f"{name} := case when not void then {value} end" for name, value in values.items())]
     differs = " ".join(f"when one.{name} is distinct from other.{name} then '{name}'" for name in ["void", *values])
     key = [f"given.{identifier(name)}" for name in table.key if name != "trading_date"]
     named = [f"{literal(name + ' ')} || given.{identifier(name)}" for name in table.key if name != "interval"]
@@ -60,21 +97,16 @@ def _query(table: Table, narrowed: str) -> str:
         with rivals as (
             select days.trading_date, any_value(concat_ws(', ', {", ".join(named)})) as key,
                 min(content) as one, max(content) as other,
-                list_sort([arg_min(place, (content, place)), arg_max(place, (content, -place))]) as places
-            from (select *, struct_pack({", ".join(compared)}) as content from inputs.{table.name} {narrowed}) as given
+                list_sort([arg_min(file_line, (content, file_line)), arg_max(file_line, (content, -file_line))])
+                    as places
+            from (select *, struct_pack({", ".join(compared)}) as content from ({rows})) as given
             inner join batch.days as days on {touches}
             where given.received is null or given.received <= days.as_of
             group by days.trading_date, given.received, given.hourly_report, {", ".join(key)}
             having count(*) > 1 and min(content) != max(content) and {valid}
         )
-        select trading_date, places[2] as place, case {differs} end as column_name,
+        select trading_date, places[2] as file_line, case {differs} end as column_name,
             format('this row conflicts with {{}}, line {{}}: both give {{}}, with the same received date',
                 file_name(places[1]), line_of(places[1]), key) as cause,
-            'Remove one, or give the correction a later received date' as remedy
+            'Remove the wrong one, or give the correction a later received date or a _v2 file' as remedy
         from rivals"""
-
-
-def _as_meant(table: Table, name: str) -> str:
-    if table.name == "meters":  # one blank channel is 0
-        return f"case when coalesce(injected_kwh, withdrawn_kwh) is not null then coalesce({name}, 0) end"
-    return identifier(name)

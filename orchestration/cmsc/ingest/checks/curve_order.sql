@@ -25,7 +25,7 @@ steps as materialized (
     from broken
 ),
 
--- Seldom any. With a join here DuckDB would hash every offer.
+-- Broken curves are rare. A list filters the scan, where a join would hash every offer.
 offered as materialized (
     select * from inputs.offers
     where list_contains((select list(distinct steps.resource_id) from steps), offers.resource_id)
@@ -37,21 +37,21 @@ pairs as (
         steps.side,
         steps.lower_step,
         steps.upper_step,
-        min(given.place) filter (
+        min(given.file_line) filter (
             where given.price = steps.lower_step.price and given.quantity_mw = steps.lower_step.to_mw
-        ) as lower_place,
-        min(given.place) filter (
+        ) as lower_file_line,
+        min(given.file_line) filter (
             where given.price = steps.upper_step.price and given.quantity_mw = steps.upper_step.to_mw
-        ) as upper_place
+        ) as upper_file_line
     from steps
     inner join offered as given using (resource_id, trading_date, hour, product)
     where given.received is not distinct from steps.received
-    group by steps.trading_date, steps.place, steps.side, steps.lower_step, steps.upper_step
+    group by steps.trading_date, steps.file_line, steps.side, steps.lower_step, steps.upper_step
 )
 
 select
     trading_date,
-    upper_place as place,
+    upper_file_line as file_line,
     'price' as column_name,
     format(
         '{}: {} at {} MW follows {} at {} MW in {}, line {}',
@@ -61,7 +61,7 @@ select
             else 'the curve is out of order, as a bid''s price never rises'
         end,
         upper_step.price::varchar, upper_step.to_mw::varchar, lower_step.price::varchar, lower_step.to_mw::varchar,
-        file_name(lower_place), line_of(lower_place)
+        file_name(lower_file_line), line_of(lower_file_line)
     ) as cause,
-    'Correct the price or the cumulative quantity, or give a revised curve a later received date' as remedy
+    'Correct the price or the cumulative quantity. A revised curve needs a later received date, or a _v2 file' as remedy
 from pairs

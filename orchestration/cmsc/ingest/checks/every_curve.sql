@@ -6,7 +6,7 @@ select
     product,
     received,
     curve_of(list_sort(list(struct_pack(mw := quantity_mw, price := price)))) as curve,
-    min(place) as place
+    min(file_line) as file_line
 from inputs.offers
 where not void
 group by resource_id, trading_date, hour, product, received

@@ -44,7 +44,11 @@ def _fault(links: list[dict[str, Any]]) -> Fault | None:
     except CycleError as error:
         cycle = error.args[1][::-1]
         link = max((down[a][b] for a, b in pairwise(cycle)), key=lambda link: link["line"])
-        return _at(link, f"totalization has a cycle: {' → '.join(cycle)}", "Remove one of its links")
+        to_itself = link["point_id"] == link["meter_id"]
+        remedy = (
+            "Remove the link: a resource without links is its own meter" if to_itself else "Remove one of its links"
+        )
+        return _at(link, f"totalization has a cycle: {' → '.join(cycle)}", remedy)
 
     below: defaultdict[str, Below] = defaultdict(Below)
     all_paths = 0

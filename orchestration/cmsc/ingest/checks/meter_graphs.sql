@@ -14,7 +14,7 @@ graphs as (
         min(trading_date) as trading_date,
         list(trading_date) as days
     from (
-        select trading_date, list_sort(list((place, from_resource))) as places from links
+        select trading_date, list_sort(list((file_line, from_resource))) as places from links
         group by trading_date
     )
     group by places
@@ -27,9 +27,9 @@ select
         links.meter_id,
         links.from_resource,
         size := abs(links.weight)::decimal(26, 9) * links.mec,
-        file := file_name(links.place),
-        line := line_of(links.place)
-    ) order by links.place) as links
+        file := file_name(links.file_line),
+        line := line_of(links.file_line)
+    ) order by links.file_line) as links
 from graphs
 inner join links using (trading_date)
 group by graphs.days

@@ -1,24 +1,24 @@
 with valid as (
-    select trading_date, 'resource ' || resource_id as subject, [resource_id] as ids, place from stg_resources
+    select trading_date, 'resource ' || resource_id as subject, [resource_id] as ids, file_line from stg_resources
     union all
-    select trading_date, 'the factor of ' || resource_id as subject, [resource_id] as ids, place
+    select trading_date, 'the factor of ' || resource_id as subject, [resource_id] as ids, file_line
     from stg_dmp_factors
     union all
     select
         trading_date,
         format('the link from {} to {}', point_id, meter_id) as subject,
         [point_id, meter_id] as ids,
-        place
+        file_line
     from stg_totalization
 )
 
 select
     trading_date,
-    max(place) as place,
+    max(file_line) as file_line,
     'valid_from' as column_name,
     format(
-        '{} is valid on the same days as in {}, line {}', subject, file_name(min(valid.place)),
-        line_of(min(valid.place))
+        '{} is valid on the same days as in {}, line {}', subject, file_name(min(valid.file_line)),
+        line_of(min(valid.file_line))
     ) as cause,
     'End the earlier row with a valid_to before the later one starts' as remedy
 from valid

@@ -2,36 +2,37 @@ with registered as (select coalesce(list(distinct resource_id order by resource_
 
 -- Standing rows and offers may name a resource that is not valid that day; they are then ignored.
 mentions as (
-    select trading_date, resource_id, 'resource_id' as column_name, place, true as must_be_valid
+    select trading_date, resource_id, 'resource_id' as column_name, file_line, true as must_be_valid
     from stg_schedule_days
-    where not has_void
+    where regular
     union all
-    select trading_date, resource_id, 'resource_id' as column_name, min(place) as place, true as must_be_valid
-    from stg_schedules
-    semi join (
-        select * from stg_schedule_days
-        where has_void
-    ) using (resource_id, trading_date, product)
+    select
+        trading_date,
+        resource_id,
+        'resource_id' as column_name,
+        min(least(market_file_line, dispatch_file_line)) as file_line,
+        true as must_be_valid
+    from stg_irregular_schedules
     group by trading_date, resource_id
     union all
-    select trading_date, resource_id, 'resource_id' as column_name, place, true as must_be_valid from stg_events
+    select trading_date, resource_id, 'resource_id' as column_name, file_line, true as must_be_valid from stg_events
     union all
-    select trading_date, original_resource_id, 'original_resource_id' as column_name, place, false as must_be_valid
+    select trading_date, original_resource_id, 'original_resource_id' as column_name, file_line, false as must_be_valid
     from stg_events
     where original_resource_id is not null
     union all
-    select trading_date, resource_id, 'resource_id' as column_name, min(place) as place, false as must_be_valid
+    select trading_date, resource_id, 'resource_id' as column_name, min(file_line) as file_line, false as must_be_valid
     from stg_offers
     group by trading_date, resource_id
     union all
-    select trading_date, resource_id, 'resource_id' as column_name, place, false as must_be_valid
+    select trading_date, resource_id, 'resource_id' as column_name, file_line, false as must_be_valid
     from stg_dmp_factors
     union all
-    select trading_date, resource_id, 'resource_id' as column_name, place, false as must_be_valid
+    select trading_date, resource_id, 'resource_id' as column_name, file_line, false as must_be_valid
     from stg_adjustments
     where resource_id is not null
     union all
-    select trading_date, point_id, 'point_id' as column_name, place, false as must_be_valid
+    select trading_date, point_id, 'point_id' as column_name, file_line, false as must_be_valid
     from stg_totalization
     where point_id not in (select links.meter_id from inputs.totalization as links)
 ),
@@ -58,11 +59,11 @@ hints as (
 
 select
     strays.trading_date,
-    strays.place,
+    strays.file_line,
     strays.column_name,
     case
         when strays.known then format('resource {} is not valid on {}', strays.resource_id, strays.trading_date)
-        else format('unknown resource {}', strays.resource_id)
+        else format('unknown resource {}', spelt_out(strays.resource_id))
     end as cause,
     case
         when strays.known then 'Check its valid_from, valid_to and received in resources'

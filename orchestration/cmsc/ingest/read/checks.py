@@ -1,17 +1,19 @@
-"""What must hold within one row, as SQL on its typed values. Both ways of reading share these."""
+"""What must hold within one row, as SQL on its typed values."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cmsc.engine import identifier, literal
-from cmsc.ingest.columns import CORRELATION, HOURS, INTERVALS, LOSS, PRICE, Bounds, Column, Table
-from cmsc.ingest.parts import ReadOptions
+from cmsc.ingest.columns import CORRELATION, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
+from cmsc.ingest.parts import HALVES, ReadOptions
+from cmsc.ingest.read.grid import Grid
 
 STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day has hours 1–24"
-UNCALCULATED = "#UNCALCULATED"  # stands in for a formula that has no value
+# These stand in for a formula that has no value, and for a quantity that is spread over merged cells.
+UNCALCULATED, MERGED = "#UNCALCULATED", "#MERGED"
 _SPREADSHEET_ERRORS = literal(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", UNCALCULATED])
 _SPREADSHEET_ID = literal(r"\d([.,]\d+)?[Ee]\+\d+")
 
@@ -24,10 +26,6 @@ class Check:
     remedy: str
 
 
-def choices_of(column: Column, options: ReadOptions) -> tuple[str, ...]:
-    return options.event_kinds if column.form == "event_kind" else column.choices
-
-
 def in_words(bounds: Bounds) -> str:
     if not (bounds.above_low or bounds.below_high):
         return f"from {bounds.low:,} to {bounds.high:,}"
@@ -35,14 +33,22 @@ def in_words(bounds: Bounds) -> str:
     return f"{low} {bounds.low:,} and {high} {bounds.high:,}"
 
 
-def row_checks(table: Table, options: ReadOptions) -> list[Check]:
-    checks = [check for column in table.columns for check in _column_checks(column, options.price_bound)]
-    return checks + list(_checks_across_columns(table))
-
-
-def unless_void(key: tuple[str, ...], column: str, fails: str) -> str:
-    """A void row needs only its key."""
-    return fails if column in (*key, "received", "void") else f"({fails}) and void is not true"
+def checks_of(grid: Grid, options: ReadOptions) -> list[Check]:
+    """A row's checks in the order told. Those with no cause are of cells that are blank or unreadable."""
+    table, unread = grid.layout.as_written, {}
+    halves = {name: half for half, name in HALVES.get(table.name, {}).items() if "half" in grid.added}
+    for column in grid.given:
+        name, filled = column.name, f"{column.name}_cell is not null"
+        needed = f"({filled} or coalesce(half = '{halves[name]}', true))" if name in halves else "true"
+        unread[name] = f"{identifier(name)} is null and {filled if column.may_be_blank else needed}"
+    of_values = [check for column in table.columns for check in _column_checks(column, options.price_bound)]
+    checks = [Check(name, fails, "", "") for name, fails in unread.items()] + [
+        replace(check, fails=f"({check.fails}) and not ({unread[check.column]})")
+        for check in (*of_values, *_checks_across_columns(table))
+        if check.column in unread
+    ]
+    key = (*table.key, "timestamp", "received", "void")  # all that a void row needs
+    return [c if c.column in key else replace(c, fails=f"({c.fails}) and void is not true") for c in checks]
 
 
 def _outside(value: str, bounds: Bounds) -> str:
@@ -50,7 +56,7 @@ def _outside(value: str, bounds: Bounds) -> str:
     return f"({value} {low} {bounds.low} or {value} {high} {bounds.high})"
 
 
-def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
+def _column_checks(column: InputColumn, price_bound: Decimal) -> Iterator[Check]:
     name, value, bounds = column.name, identifier(column.name), column.bounds
     if column.sql_type == PRICE:
         cause = f"The price {{cell}} is beyond ±{price_bound:,f}"
@@ -60,8 +66,8 @@ def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
         remedy = "Hours end at 1–24: the hour that starts at midnight is hour 1"
         yield Check(name, f"{value} < 1", "There is no hour {cell}", remedy)
         yield Check(name, f"{value} > 24", "There is no hour {cell}", STANDARD_TIME)
-    elif bounds == INTERVALS:
-        remedy = "Number an hour's five-minute intervals 1–12"
+    elif bounds and name.endswith("interval"):
+        remedy = f"Number an hour's {60 // bounds.high}-minute intervals 1–{bounds.high}"
         yield Check(name, _outside(value, bounds), "There is no interval {cell}", remedy)
     elif bounds and bounds.low == 0 and not bounds.above_low:
         remedy = "Give zero or more" + (": each direction has its own column" if "kwh" in name else "")
@@ -69,8 +75,8 @@ def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
         yield Check(name, f"{value} > {bounds.high}", f"{{cell}} is above {bounds.high:,}", "Check its unit")
     elif bounds:
         yield Check(name, _outside(value, bounds), "{cell} is out of range", f"Give a number {in_words(bounds)}")
-    elif name.endswith("_id"):
-        cause, remedy = "{cell} is a spreadsheet's error, not an id", "Mend the formula"
+    elif name.endswith("_id") or name == "reason_code":
+        cause, remedy = "{cell} is a spreadsheet's error, not an id", "Mend the formula, and save the workbook again"
         yield Check(name, f"prefix({value}, '#') and {value} in {_SPREADSHEET_ERRORS}", cause, remedy)
     if column.form == "new_id":
         cause = "{cell} is an id that a spreadsheet turned into a number, losing digits"
@@ -78,7 +84,7 @@ def _column_checks(column: Column, price_bound: Decimal) -> Iterator[Check]:
         yield Check(name, f"regexp_full_match({value}, {_SPREADSHEET_ID})", cause, remedy)
 
 
-def _checks_across_columns(table: Table) -> Iterator[Check]:
+def _checks_across_columns(table: InputTable) -> Iterator[Check]:
     if table.span == "standing":
         cause = "The last day, {cell}, is before valid_from"
         yield Check("valid_to", "valid_to < valid_from", cause, "Correct one of the two dates")

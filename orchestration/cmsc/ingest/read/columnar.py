@@ -2,46 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
 
 from cmsc.engine import parquet
-from cmsc.ingest.columns import Table
+from cmsc.ingest.layouts.layout import Layout
+from cmsc.ingest.layouts.shape import Shape, find_shape
+from cmsc.ingest.layouts.sheet import read_sheet
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.careful import read_carefully
-from cmsc.ingest.read.clean import read_clean
-from cmsc.ingest.read.grid import Grid, trimmed
-from cmsc.ingest.read.header import Header, best_header, match_header
-from cmsc.ingest.read.job import Job, Unreadable
+from cmsc.ingest.read.grid import Sheet
+from cmsc.ingest.read.job import FileReader, Unreadable
 from cmsc.ingest.read.text import COPY_AGAIN
 
 
-def read_parquet(job: Job, path: Path, table: Table) -> tuple[Header, Part]:
-    columns = _probe(job, f"describe from {parquet([path])}")
-    header = best_header([match_header(table, [column[0] for column in columns])], table)
-    places = header.places.values()
+@dataclass(frozen=True)
+class ParquetFile:
+    path: Path
+    shape: Shape
+    likeness: tuple[str, ...]  # its columns' types: files that have the same can be read as one
 
-    def cells(as_text: Callable[[str, str], str]) -> str:
-        texts = ", ".join(f"{as_text(f'#{at + 1}', columns[at][1])} as c{at}" for at in places)
-        return f"(select {texts} from {parquet([path])})"
+    @classmethod
+    def open(cls, job: FileReader, path: Path, layout: Layout) -> ParquetFile:
+        names, types, *_ = zip(*probe(job, f"describe from {parquet([path])}"), strict=True)
+        return cls(path, find_shape(layout, [(None, names)]), types)
 
-    try:
-        if part := read_clean(job, header, cells(_as_text)):
-            return header, replace(part, first_line=1)
-        tidy = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
-        staged, _ = job.write(f"select {tidy} from {cells(_without_noise)}")
-    except (duckdb.Error, UnicodeError):
-        # The fault is the file's only if reading alone fails too. Otherwise it was the write.
-        _probe(job, f"select max(columns(*)) from {cells(_without_noise)}")
-        raise
-    numbered = f"(select *, file_row_number + 1 as line from {parquet([staged])})"
-    return header, read_carefully(job, Grid(header, numbered))
+    def read(self, job: FileReader) -> Part:
+        return self.read_with(job, [self])[0]
+
+    def read_with(self, job: FileReader, files: Sequence[ParquetFile]) -> list[Part]:
+        cells = ", ".join(f"{as_text(f'#{at + 1}', self.likeness[at])} as c{at}" for at in self.shape.places)
+        numbers = ", file_index::integer as member, (file_row_number + 1)::integer as line" * (len(files) > 1)
+        rows = f"(select {cells}{numbers} from {parquet(file.path for file in files)})"
+        try:
+            return read_sheet(job, Sheet(rows, first_line=0 if numbers else 1, files=len(files)), self.shape)
+        except (duckdb.Error, UnicodeError):
+            # The fault is the file's only if reading alone fails too. Otherwise it was the write.
+            probe(job, f"select max(columns(*)) from {rows}")
+            raise
 
 
-def _probe(job: Job, query: str) -> list[tuple[str, ...]]:
+def probe(job: FileReader, query: str) -> list[tuple[str, ...]]:
     try:
         return job.con.execute(query).fetchall()
     except (duckdb.OutOfMemoryException, duckdb.InterruptException):
@@ -50,19 +53,14 @@ def _probe(job: Job, query: str) -> list[tuple[str, ...]]:
         raise Unreadable("The Parquet file is cut off or damaged", COPY_AGAIN) from error
 
 
-def _as_text(value: str, sql_type: str) -> str:
+def as_text(value: str, sql_type: str) -> str:
+    text = f"({value}::varchar)"
     if sql_type == "TIMESTAMP WITH TIME ZONE":  # a cast would depend on this machine's time zone
         return f"make_timestamp(epoch_us({value}))::varchar || 'Z'"
     if sql_type.startswith("TIMESTAMP"):
-        return f"replace({value}::varchar, ' 00:00:00', '')"
-    if sql_type == "BLOB":
-        return f"coalesce(try(decode({value})), {value}::varchar)"
-    if sql_type in ("DOUBLE", "FLOAT"):  # pandas holds ids and hours as floats once one is blank
-        text = f"({value}::varchar)"
-        return f"case when suffix({text}, '.0') then {text}[:-3] else {text} end"
-    return f"nullif({value}, '')" if sql_type == "VARCHAR" else f"{value}::varchar"
-
-
-def _without_noise(value: str, sql_type: str) -> str:
-    """Fifteen digits of a float, as a spreadsheet shows it: 0.1 + 0.2 is 0.3, and is not rounded."""
-    return f"printf('%.15g', {value})" if sql_type == "DOUBLE" else _as_text(value, sql_type)
+        return f"replace({text}, ' 00:00:00', '')"
+    if sql_type in ("DOUBLE", "FLOAT"):
+        # pandas holds ids and hours as floats once one is blank. Past 15 digits a float is noise: 0.1 + 0.2 is 0.3.
+        noisy = f"when strlen({text}) > 15 then printf('%.15g', {value})" * (sql_type == "DOUBLE")
+        return f"case when suffix({text}, '.0') then {text}[:-3] {noisy} else {text} end"
+    return f"coalesce(try(decode({value})), {text})" if sql_type == "BLOB" else text

@@ -1,19 +1,12 @@
--- A file's first faults, and one more for each other set of days, so that none of those days settles.
-with kept as (
-    select line, first_day, last_day, received, failed
-    from earliest
-    union distinct
-    select min(line) as line, first_day, last_day, received, min((line, failed))[2] as failed
-    from faults
-    group by first_day, last_day, received
+-- A file's faults in order. Its first are told, and the first of each set of days, so that none of those days settles.
+with faults as (
+    select distinct on (line, failed, heading, first_day, last_day) *
+    from found
 )
 
 select
-    cells.*,
-    kept.first_day,
-    kept.last_day,
-    kept.received,
-    kept.failed,
-    (select count(*) from faults) as total
-from kept
-inner join cells on kept.line = cells.line
+    *,
+    row_number() over (order by line, failed, heading) as place,
+    row_number() over (partition by first_day, last_day, received order by line, failed, heading) = 1 as is_first,
+    count(*) over () as total
+from faults

@@ -1,49 +1,60 @@
-"""Rows of text cells under a header: what every format is brought to before its cells are read."""
+"""Rows of text: as any format gives them, and as they are once a layout has reshaped them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cmsc.engine import literal
-from cmsc.ingest.read.header import Header
-from cmsc.ingest.read.job import Job
+from cmsc.ingest.columns import SMALL, InputColumn
+from cmsc.ingest.layouts.header import STAMPED, TIMESTAMP
+from cmsc.ingest.layouts.layout import Layout
 
 _SPACE = r"[\s\p{Z}\x{200B}\x{FEFF}]+"
+_REPEATED = InputColumn("repeated", SMALL, "Whether the stamp is in the hour that comes twice.")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: str  # a relation of the file's cells `c0`, `c1`, …, and `line` unless there is a `first_line`
+    first_line: int = 0  # the rows are this line and those after it: numbering them would keep DuckDB to one core
+    separator: str = ""  # none in a format that holds numbers as numbers
+    flaw: str = "null::varchar"  # SQL for why a row is refused as a whole: the cause, a tab, and the remedy
+    files: int = 1  # of more than one, each row has its `member`
+    plain: frozenset[str] = frozenset()  # the table's columns whose every cell is known to be plainly written
+    typed: bool = False  # they all are, and have their types already
 
 
 @dataclass(frozen=True)
 class Grid:
-    header: Header
-    # A relation of `line` and the cells `c0`, `c1`, … that the header places: trimmed, and null if blank.
-    cells: str
-    flaw: str = "null::varchar"  # SQL for why a row's cells cannot be told apart
-    separator: str = ""  # none in a format that holds numbers as numbers
+    layout: Layout
+    given: tuple[InputColumn, ...]
+    # A relation of `NAME_cell` for each column given, the added columns, and `flaw`. A flaw of '' is no row at all.
+    rows: str
+    added: tuple[str, ...]  # `line`, and any of `half`, `heading` and `member`
+    first_line: int = 0
+    separator: str = ""
+    headings: dict[str, str] = field(default_factory=dict)  # what a fault calls a column; '' is the row's `heading`
+    plain: frozenset[str] = frozenset()
+    one_core: bool = False  # its query numbers the lines, or reads them one by one
 
+    @property
+    def stamped(self) -> bool:
+        return TIMESTAMP in self.given
 
-def has_bare_ends(cell: str) -> str:
-    """SQL for a quick proof that there is nothing to trim: ASCII that starts and ends above a space."""
-    return f"strlen({cell}) = length({cell}) and {cell} >= '!' and {cell}[-1] >= '!'"
+    @property
+    def stored(self) -> list[InputColumn]:
+        stamped = STAMPED if self.stamped else ()
+        own = [column for column in self.layout.as_written.stored if column in self.given or column.name in stamped]
+        return own + [_REPEATED] * bool(self.stamped and self.layout.time_zone)
+
+    @property
+    def series(self) -> list[str]:
+        """The key, less its time."""
+        return [name for name in self.layout.table.key if name not in STAMPED]
 
 
 def trimmed(cell: str) -> str:
+    """SQL for a cell without the spaces around it, or null. A pattern is slow, so most cells are proved bare first."""
+    bare = f"strlen({cell}) = length({cell}) and {cell} >= '!' and {cell}[-1] >= '!'"
     stripped = f"regexp_replace({cell}, {literal(f'^{_SPACE}|{_SPACE}$')}, '', 'g')"
-    return f"""case when {cell} = '' then null when {has_bare_ends(cell)} then {cell}
-        else nullif({stripped}, '') end"""
-
-
-def stage_rows(job: Job, places: Sequence[int], rows: Iterable[tuple[int, Sequence[str]]]) -> str:
-    """Numbered rows as a grid's cells, with each row's `width` and how much of it is `used`."""
-    relation = job.table_of(
-        {"line": "integer", "width": "integer", "used": "integer"} | {f"c{at}": "varchar" for at in places},
-        ((line, len(row), used_width(row), *(row[at] if at < len(row) else "" for at in places)) for line, row in rows),
-    )
-    cells = ", ".join(f"{trimmed(f'c{at}')} as c{at}" for at in places)
-    return f"(select line, width, used, {cells} from {relation})"
-
-
-def used_width(row: Sequence[str]) -> int:
-    width = len(row)
-    while width and not row[width - 1].strip():
-        width -= 1
-    return width
+    return f"case when {cell} = '' then null when {bare} then {cell} else nullif({stripped}, '') end"

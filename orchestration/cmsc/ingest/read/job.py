@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from cmsc.engine import Connection, literal, sql_beside
+from cmsc.engine import Connection, literal, scalar, sql_beside
 from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.faults import Fault
-from cmsc.ingest.columns import Table
+from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part, ReadOptions, stored_rows
 
 
@@ -33,7 +33,7 @@ class BadCell(Exception):
 
 
 @dataclass(frozen=True)
-class Job:
+class FileReader:
     con: Connection
     options: ReadOptions
     scratch: Path  # removed when the file has been read
@@ -42,11 +42,12 @@ class Job:
     def new_path(self, suffix: str) -> Path:
         return self.scratch / f"{next(self._numbers)}.{suffix}"
 
-    def write(self, query: str) -> tuple[Path, int]:
+    def write(self, query: str, *, one_core: bool = False) -> tuple[Path, int]:
         """A query's rows as a Parquet file, in order, and how many there are."""
         path = self.new_path("parquet")
-        [(rows,)] = self.con.execute(f"copy ({query}) to {literal(path)} ({PARQUET_FORMAT})").fetchall()
-        return path, rows
+        # A query on one core keeps its order unasked. If asked, DuckDB would hold all its rows in memory.
+        options = PARQUET_FORMAT + ", preserve_order false" * one_core
+        return path, scalar(self.con, f"copy ({query}) to {literal(path)} ({options})")
 
     def table_of(self, types: dict[str, str], rows: Iterable[Sequence[object]]) -> str:
         """Python's rows as a relation. They go by file, as DuckDB imports pandas to take them directly."""
@@ -55,19 +56,20 @@ class Job:
             csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
         return delimited(path, types, "delim = ',', quote = '\"', escape = '\"', new_line = '\\n', parallel = false")
 
-    def part(self, table: Table, query: str) -> Part:
+    def part(self, table: InputTable, query: str) -> Part:
         path, rows = self.write(query)
         return Part(table.name, path.name, rows)
 
-    def empty_part(self, table: Table, *faults: Fault, warnings: tuple[str, ...] = ()) -> Part:
+    def empty_part(self, table: InputTable, *faults: Fault, warnings: tuple[str, ...] = ()) -> Part:
         columns = ", ".join(f'null::{column.sql_type} as "{column.name}"' for column in table.stored)
         path, _ = self.write(f"select {columns}, null::integer as line limit 0")
         return Part(table.name, path.name, 0, faults=faults, warnings=warnings)
 
-    def rows_of(self, table: Table, part: Part) -> str:
+    def rows_of(self, table: InputTable, part: Part) -> str:
         """A part as a relation, with every row's line."""
         line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
-        return f"(select * replace ({line} as line) from {stored_rows(table, [self.scratch / part.parquet])})"
+        stored = stored_rows(table, [self.scratch / part.parquet])
+        return f"(select * exclude (heading) replace ({line} as line) from {stored})"
 
 
 def query_on(name: str, **relations: str) -> str:

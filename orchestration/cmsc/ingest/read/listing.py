@@ -2,63 +2,77 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from cmsc.engine import literal, records, scalar
 from cmsc.faults import FAULTS_SHOWN, Fault
-from cmsc.ingest.read.checks import UNCALCULATED, Check
-from cmsc.ingest.read.grid import Grid
-from cmsc.ingest.read.header import TIMESTAMP
-from cmsc.ingest.read.job import BadCell, Job, query_on, shown
-from cmsc.ingest.read.numbers import Notation
-from cmsc.ingest.read.words import Vocabulary
+from cmsc.ingest.read.checks import MERGED, UNCALCULATED, Check
+from cmsc.ingest.read.job import BadCell, FileReader, query_on, shown
+from cmsc.ingest.read.spelling import Spelling
 
-_RAGGED = "Give the row one cell for each column, and put quotes round any cell that holds the separator"
+_STAND_INS = {
+    UNCALCULATED: ("The cell is a formula that was never calculated", "Open the workbook and save it again"),
+    MERGED: ("The cell is merged with others, so its quantity may be each one's or their sum", "Unmerge them"),
+    None: ("The cell is blank", "Fill it in, or remove the row"),
+}
 
 
 @dataclass(frozen=True)
 class Listing:
-    job: Job
-    grid: Grid
-    checked: str  # a relation of every row's values, its `line` and the checks that it `failed`
+    job: FileReader
+    spelling: Spelling
     checks: list[Check]
-    words: Vocabulary
-    notation: Notation
+    checked: str  # a relation of every row's values
+    problems: str  # and of those that have a `flaw` or `failed` checks, with their cells
 
-    def header_faults(self) -> list[Fault]:
-        header = self.grid.header
-        if not (faults := header.faults()):
+    def header_faults(self, faults: Sequence[Fault]) -> list[Fault]:
+        """With the days of the file. A file that only voids rows needs no more than their key."""
+        if not faults:
             return []
-        key_is_whole = not header.repeated and not any(c.name in header.table.key for c in header.missing)
-        if key_is_whole and scalar(self.job.con, f"select bool_and(void is true) from {self.checked}"):
+        grid, con = self.spelling.grid, self.job.con
+        rows = f"from {self._rows} where problem is null or problem->>'flaw' is distinct from ''"
+        unneeded = {column.name for column in grid.layout.table.columns if column not in grid.given}
+        unneeded -= set(grid.layout.table.key)
+        if all(fault.column in unneeded for fault in faults) and scalar(con, f"select bool_and(void is true) {rows}"):
             return []
-        earliest = "case when count(received) = count(*) then min(received) end"
-        received = scalar(self.job.con, f"select {earliest} from {self.checked}")
+        received = scalar(con, f"select case when count(received) = count(*) then min(received) end {rows}")
         return [replace(fault, received=received, **self._file_days) for fault in faults]
 
     def row_faults(self) -> list[Fault]:
-        if not scalar(self.job.con, f"select exists (from {self.checked} where failed is not null)"):
-            return []
-        first, last = self._row_days
-        if self.grid.header.table.span == "standing":
-            # The dates of a ragged row may be another column's.
-            first, last = (f"case when failed != [-1] then {day} end" for day in (first, last))
-        found = f"""(select line, unnest(failed) as failed, case when failed != [-1] then received end as received,
+        grid, (first, last) = self.spelling.grid, self._row_days
+        if grid.layout.table.span == "standing":  # the dates of a ragged row may be another column's
+            first, last = (f"case when flaw is null then {day} end" for day in (first, last))
+        # A line that gave many rows is told once for a cell that they share.
+        own = [number for number, check in enumerate(self.checks) if grid.headings.get(check.column) == ""]
+        found = f"""(select line, flaw, case when flaw is null then received end as received,
+            unnest(if(flaw is null, failed, [-1])) as failed, {"heading" if own else "''"} as heading,
+            [{", ".join(f"{column.name}_cell" for column in grid.given)}]::varchar[] as cells,
             coalesce({first}, {literal(self._file_days["first_day"])})::date as first_day,
             coalesce({last}, {literal(self._file_days["last_day"])})::date as last_day
-            from (from {self.checked} where failed is not null))"""
-        earliest = f"faults order by line, failed limit {FAULTS_SHOWN}"
-        query = query_on("faults_kept", faults=found, earliest=earliest, cells=self.grid.cells)
-        rows = records(self.job.con, f"{query} order by line, failed")
-        faults = [self._fault(row) for row in rows]
-        return [*faults[:-1], replace(faults[-1], unlisted=rows[0]["total"] - len(faults))]
+            from {self._with_absent(self.problems)} where flaw is distinct from '')"""
+        found = f"""(select * replace (if(failed in {literal([-2, *own])}, heading, '') as heading) from {found})"""
+        rows = records(
+            self.job.con, query_on("faults_kept", found=found) + f" where place <= {FAULTS_SHOWN} or is_first"
+        )
+        faults = [self._fault(row) for row in sorted(rows, key=lambda row: row["place"])]
+        return faults and [*faults[:-1], replace(faults[-1], unlisted=rows[0]["total"] - len(faults))]
+
+    @property
+    def _rows(self) -> str:
+        return self._with_absent(self.checked)
+
+    def _with_absent(self, rows: str) -> str:
+        grid = self.spelling.grid
+        absent = [f'null::{c.sql_type} as "{c.name}"' for c in grid.layout.as_written.stored if c not in grid.stored]
+        return f"(select {', '.join(['*', *absent])} from {rows})"
 
     @cached_property
     def _row_days(self) -> tuple[str, str]:
         """SQL for the first and last day that a row touches."""
-        table = self.grid.header.table
+        table = self.spelling.grid.layout.table
         if table.span == "day":
             return "trading_date", "trading_date"
         if table.span == "standing":
@@ -70,37 +84,29 @@ class Listing:
     @cached_property
     def _file_days(self) -> dict[str, Any]:
         """The days that stand in where a row's own are unknown. None is open."""
-        dated = ("trading_date", TIMESTAMP.name, "determined_on", "billing_period")
-        if self.grid.header.table.span == "standing" or any(map(self.words.is_unsettled, dated)):
+        dated = {"trading_date", "timestamp", "determined_on", "billing_period"}
+        unsettled = not self.spelling.order and dated & set(self.spelling.open_dates)
+        if unsettled or self.spelling.grid.layout.table.span == "standing":
             return {"first_day": None, "last_day": None}
         first, last = self._row_days
-        return records(self.job.con, f"select min({first}) as first_day, max({last}) as last_day from {self.checked}")[
-            0
-        ]
+        return records(self.job.con, f"select min({first}) as first_day, max({last}) as last_day from {self._rows}")[0]
 
     def _fault(self, row: dict[str, Any]) -> Fault:
         place = {key: row[key] for key in ("line", "first_day", "last_day", "received")}
         if row["failed"] < 0:
-            return Fault(row["flaw"], _RAGGED, **place)
-        check = self.checks[row["failed"]]
-        cell = row[self.grid.header.cell(check.column)]
-        if check.cause:
-            cause, remedy = check.cause.replace("{cell}", shown(cell or "")), check.remedy
-        elif cell is None:
-            cause, remedy = "The cell is blank", "Fill it in, or remove the row"
-        else:
-            why = self._why_unread(check.column, cell)
-            cause, remedy = f"{shown(cell)} {why.cause}", why.remedy
-        return Fault(cause, remedy, column=check.column, **place)
-
-    def _why_unread(self, name: str, cell: str) -> BadCell:
-        column = next(column for column in self.grid.header.given if column.name == name)
-        if cell == UNCALCULATED:
-            return BadCell("is a formula that was never calculated", "Open the workbook and save it again")
-        if column.decimals:
-            return self.notation.why_unread(cell)
-        try:
-            self.words.read(column, cell)
-        except BadCell as why:
-            return why
-        return BadCell("cannot be read", "Write it plainly")
+            cause, _, remedy = row["flaw"].rpartition("\t")
+            return Fault(" ".join(cause.split()), remedy, **place)
+        check, grid = self.checks[row["failed"]], self.spelling.grid
+        [(column, cell)] = [each for each in zip(grid.given, row["cells"], strict=True) if each[0].name == check.column]
+        cause, remedy = check.cause.replace("{cell}", shown(cell or "")), check.remedy
+        if cell in _STAND_INS and (cell or not cause):
+            cause, remedy = _STAND_INS[cell]
+        elif not cause:
+            try:
+                if column.decimals:
+                    raise self.spelling.notation.why_unread(cell)
+                self.spelling.read(column, cell)
+                raise BadCell("cannot be read", "Write it plainly")
+            except BadCell as why:
+                cause, remedy = f"{shown(cell)} {why.cause}", why.remedy
+        return Fault(cause, remedy, column=grid.headings.get(check.column, check.column) or row["heading"], **place)

@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 from cmsc.engine import literal, scalar
-from cmsc.ingest.columns import Column
+from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.read.grid import Grid
-from cmsc.ingest.read.job import BadCell, Job, query_on
+from cmsc.ingest.read.job import BadCell, FileReader, query_on
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
 _EXPONENT = "[eE][-+]?[0-9]{1,3}"
@@ -38,11 +38,6 @@ def _either_way(marks: str) -> str:
     return f"[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}"
 
 
-def is_decimal_point(cell: str) -> bool:
-    """Whether a plain number has a point that cannot be a thousands separator."""
-    return bool(re.fullmatch(r"-?[0-9]+\.[0-9]+", cell)) and not re.fullmatch(f"-?{_either_way('.')}", cell)
-
-
 def _holds(cell: str, digits: str) -> str:
     return f"regexp_full_match({cell}, {literal(_AROUND + digits + _AROUND)})"
 
@@ -53,35 +48,39 @@ class Notation:
     doubtful: str = ""  # marks that the file leaves open in a cell such as 1,234
     native: bool = False  # numbers that the format held as numbers come with a point, whatever the text uses
     warnings: tuple[str, ...] = ()
+    inferred: bool = False  # some cell's meaning rests on the others
 
     @classmethod
-    def of(cls, job: Job, grid: Grid) -> Notation:
-        cells = [grid.header.cell(column.name) for column in grid.header.given if column.decimals]
+    def of(cls, job: FileReader, grid: Grid, odd_rows: str) -> Notation:
+        if grid.layout.decimal:
+            return cls(grid.layout.decimal, native=not grid.separator and grid.layout.decimal == ",")
+        cells = [f"{column.name}_cell" for column in grid.given if column.decimals]
         marks = ",." if grid.separator == ";" else ","
         marked = " or ".join(f"contains({cell}, '{mark}')" for cell in cells for mark in marks) or "false"
-        if not scalar(job.con, f"select exists (from {grid.cells} where {marked})"):
+        if not scalar(job.con, f"select exists (from {odd_rows} where {marked})"):
             return cls()
         native = not grid.separator
         point, comma = (_holds("cell", _written_with(mark)) for mark in ".,")
         readings = f"""(select cell, {point} as with_point, {comma} as with_comma, {native} as native
-            from (select unnest([{", ".join(cells)}]) as cell from {grid.cells}))"""
+            from (select unnest([{", ".join(cells)}]) as cell from {grid.rows}))"""
         query = query_on("decimal_marks", readings=readings)
         [(points, commas, point_groups, open_points, open_commas)] = job.con.execute(query).fetchall()
-        if commas > points and native:
-            return cls(",", "." if point_groups else "", native)
+        mark, doubtful, warning = ".", "," if commas else "", ""
         if commas > points:
-            return cls(",", "" if point_groups and not points else ".")
-        if points:
-            return cls(".", "," if commas else "")
-        # No cell settles it. Where a comma parts the cells, it is hardly the decimal mark as well.
-        if grid.separator == ",":
-            warning = "Commas in numbers are read as thousands separators: 1,234 is 1234."
-            return cls(warnings=(warning,) if open_commas else ())
-        warning = "Points in numbers are read as decimal points: 1.234 is less than 2."
-        return cls(doubtful=",", warnings=(warning,) if open_points and grid.separator == ";" else ())
+            mark, doubtful = ",", "." if (point_groups if native else points or not point_groups) else ""
+        elif not points and grid.separator == ",":  # where a comma parts the cells, it is hardly the decimal mark too
+            warning = "Commas in numbers are read as thousands separators: 1,234 is 1234." * bool(open_commas)
+        elif not points:
+            doubtful = ","
+            warning = "Points in numbers are read as decimal points: 1.234 is less than 2."
+            warning *= bool(open_points and grid.separator == ";")
+        inferred = bool(open_commas or (commas and points) or (open_points and (commas or grid.separator == ";")))
+        return cls(mark, doubtful, native and mark == ",", (warning,) if warning else (), inferred)
 
-    def plain_text(self, cell: str, percent: str) -> str:
-        """SQL for a cell as text that a cast reads, or null. `percent` is SQL for whether % may follow."""
+    def plain_text(self, column: InputColumn, grid: Grid) -> str:
+        """SQL for a cell as text that a cast reads, or null. Only a loss may be written with %."""
+        cell, is_factor = f"{column.name}_cell", any(other.name == "method" for other in grid.given)
+        percent = "lower(method_cell) = 'loss'" if is_factor else literal(column.name == "loss_pct")
         doubt = f"when {_holds(cell, _either_way(self.doubtful))} then null" if self.doubtful else ""
         plain = "".join(
             f" when regexp_full_match({cell}, '-?[0-9]+([{mark}][0-9]+)?') then replace({cell}, ',', '.')"
@@ -104,7 +103,7 @@ class Notation:
         if self.doubtful and holds(_either_way(self.doubtful)):
             mark = _NAMES[self.doubtful]
             cause = f"is ambiguous: the file does not settle whether the {mark} marks decimals or thousands"
-            return BadCell(cause, "Write numbers with a decimal point and no thousands separator")
+            return BadCell(cause, 'Leave out thousands separators, or set decimal = "." or "," in sources.toml')
         if re.fullmatch(f"-?{_written_with(self.mark)}", cell):
             return BadCell("is too large", "Check its unit")
         if holds(_written_with(other)) and not holds(_written_with(self.mark)):
@@ -113,12 +112,18 @@ class Notation:
         return BadCell("is not a number", "Write a number such as 1234.5")
 
 
-def as_decimal(text: str, column: Column) -> str:
+def as_decimal(text: str, column: InputColumn) -> str:
     """SQL for plain text as a column's type. The cast rounds half away from zero, on the digits."""
+    if column.form == "unrounded":
+        short = f"strlen({text}) <= {column.decimals} + greatest(strpos({text}, '.'), 1) and {text} not ilike '%e%'"
+        cut = f"trunc(try_cast({text} as decimal(38, 24)), {column.decimals})"
+        return f"if({short}, try_cast({text} as {column.sql_type}), try_cast({cut} as {column.sql_type}))"
     return f"try_cast({text} as {column.sql_type})"
 
 
-def is_rounded(text: str, column: Column) -> str:
+def is_rounded(text: str, column: InputColumn) -> str:
+    if column.form == "unrounded":
+        return "false"
     return f"""case when contains({text}, 'e') or contains({text}, 'E')
         then try_cast({text} as decimal(38, 24)) != {as_decimal(text, column)}
         else {text} like '%.{"_" * ((column.decimals or 0) + 1)}%'

@@ -1,66 +1,65 @@
-"""A plainly written text file: DuckDB reads it straight into types, while one pattern proves each line.
+"""What it is for a cell to be plainly written, so that a cast reads it rightly or refuses it.
 
-A cast alone would take hour `1.5`, year `12` or `1_0`, and the reader passes over empty lines and
-trailing separators. Matching the raw bytes is quicker than testing each cell in SQL.
+A cast alone would take hour `1.5`, year `12` or `1_0`.
 """
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from pathlib import Path
-
-import re2
+import re
 
 from cmsc.engine import literal
-from cmsc.engine.files import BLOCK_BYTES
-from cmsc.ingest.columns import DATE, FLAG, SMALL, TEXT, Column
-from cmsc.ingest.parts import Part
-from cmsc.ingest.read import limits, text
-from cmsc.ingest.read.clean import number_pattern, read_typed
-from cmsc.ingest.read.header import Header
-from cmsc.ingest.read.job import Job, delimited
+from cmsc.ingest.columns import DATE, FLAG, SMALL, TEXT, InputColumn
+from cmsc.ingest.layouts.shape import Shape
+from cmsc.ingest.parts import ReadOptions
+from cmsc.ingest.read.words import choices_of, is_word
 
-_PATTERNS = {DATE: "20[0-9]{2}-[0-9]{2}-[0-9]{2}", SMALL: "[0-9]{1,2}", FLAG: "[tT]rue|[fF]alse"}
+_PATTERNS = {DATE: "20[0-9]{2}-[0-9]{2}-[0-9]{2}", SMALL: "[0-9]{1,2}", "INTEGER": "[0-9]{1,6}", FLAG: "true|false"}
+_PATTERNS |= {"zone": "[A-Z0-9]+", "month": "20[0-9]{2}-(?:0[1-9]|1[0-2])"}
+_NEVER = r"\"\r\n\x00\x1a"  # in a cell of a tidy file
 
 
-def read_plain(job: Job, path: Path, header: Header, separator: str, skip: int, width: int) -> Part | None:
-    """The rows after `skip` lines, if each line holds one row of `width` plain cells. Otherwise None."""
-    if header.stamped or header.faults():
+def _pattern(column: InputColumn, options: ReadOptions) -> str:
+    if column.decimals:
+        return rf"-?[0-9]+(?:\.[0-9]{{1,{column.decimals}}}0*)?"
+    words = "|".join(map(re.escape, choices_of(column, options)))
+    return _PATTERNS.get(column.sql_type) or _PATTERNS.get(column.form) or words
+
+
+def is_plain(column: InputColumn, cell: str, options: ReadOptions) -> str:
+    """SQL for a cell of numbers or words. The commonest need no pattern, which is slow."""
+    quick = {DATE: f"{cell} like '20__-__-__'", SMALL: f"strlen({cell}) <= 2 and {cell} >= '0'"}
+    return quick.get(column.sql_type) or f"regexp_full_match({cell}, {literal(_pattern(column, options))})"
+
+
+def _any_cell(separator: str) -> str:
+    return f'(?:[^{separator}{_NEVER}]*| ?"(?:[^{_NEVER}]|"")*" *)'
+
+
+def any_row(separator: str) -> str:
+    """A line that DuckDB takes for one row, as Python would. It skips an empty one, and misses a padded quote."""
+    return f"[^{_NEVER}]+|{_any_cell(separator)}(?:[{separator}]{_any_cell(separator)})+"
+
+
+def plain_row(shape: Shape, separator: str, first: list[str], options: ReadOptions) -> tuple[frozenset[str], str]:
+    """The columns that are plain in the first row, and a pattern for a row as wide in which they all are."""
+    if len(first) < max(2, len(shape.header.names)) or "".join(first[len(shape.header.names) :]):
+        return frozenset(), ""
+    plain, cells = set(), [_any_cell(separator)] * len(shape.header.names)
+    for column in shape.header.given:
+        places, edge = shape.places_of(column.name), f"[^{separator}{_NEVER}\\x01- \\x7f-\\xff]"
+        is_text = column.sql_type == TEXT and not is_word(column)
+        value = f"(?:{f'{edge}(?:[^{separator}{_NEVER}]*{edge})?' if is_text else _pattern(column, options)})?"
+        own = places and max(places) < len(cells) and column.name not in shape.layout.codes
+        if own and all(re.fullmatch(value, first[at]) for at in places):
+            plain.add(column.name)
+            cells = [f'(?:{value}|"{value}")' if at in places else cell for at, cell in enumerate(cells)]
+    return frozenset(plain), f"[{separator}]".join(cells + [""] * (len(first) - len(cells)))
+
+
+def column_types(shape: Shape, plain: frozenset[str], separator: str) -> dict[str, str] | None:
+    """By cell, if a file needs no more than to be cast as it is split, which is a fifth quicker."""
+    layout, given = shape.layout, shape.header.given
+    reshaped = layout.across or layout.channel or layout.pairs or layout.converts or shape.remarks
+    if reshaped or separator == ";" or layout.decimal == "," or len(plain) < len(given) or shape.header.missing:
         return None
-    columns = {header.places[column.name]: column for column in header.given}
-    types = {f"c{at}": columns[at].sql_type if at in columns else TEXT for at in range(header.width)}
-    dialect = f"""delim = {literal(separator)}, quote = '"', escape = '"', skip = {skip},
-        max_line_size = {limits.LINE_BYTES}, buffer_size = {8 * limits.MB}"""
-    cells = [_cell_pattern(columns.get(at), separator) for at in range(header.width)] + [""] * (width - header.width)
-    with ThreadPoolExecutor(1) as pool:
-        proved = pool.submit(_count_matching_lines, path, skip, f"[{separator}]".join(cells))
-        part = read_typed(job, header, delimited(path, types, dialect))
-    return replace(part, first_line=skip + 1) if part and part.rows == proved.result() else None
-
-
-def _cell_pattern(column: Column | None, separator: str) -> str:
-    if column is None or column.sql_type == TEXT:  # text is tested once for each distinct value, after the read
-        return rf'(?:[^{separator}"\r\n\x00]*|"(?:[^"\r\n\x00]|"")*")'
-    value = f"(?:{_PATTERNS.get(column.sql_type) or number_pattern(column)}){'?' * column.may_be_blank}"
-    return f'(?:{value}|"{value}")'
-
-
-def _count_matching_lines(path: Path, skip: int, row: str) -> int | None:
-    """None unless every line is a `row`, apart from empty ones at the end."""
-    options = re2.Options()
-    options.encoding, options.log_errors = re2.Options.Encoding.LATIN1, False
-    rows = re2.compile(rf"(?:{row}\r?\n)*".encode(), options)
-    tail = text.last_bytes(path, limits.LINE_BYTES)
-    end = path.stat().st_size - len(tail) + len(tail.rstrip(b"\r\n"))
-    lines = 0
-    with path.open("rb") as file:
-        at = sum(len(file.readline()) for _ in range(skip))
-        while at < end:
-            file.seek(at)
-            block = file.read(BLOCK_BYTES) if end - at > BLOCK_BYTES else file.read(end - at) + b"\n"
-            whole = block.rfind(b"\n") + 1
-            if not whole or not rows.fullmatch(block, 0, whole):
-                return None
-            at, lines = at + whole, lines + block.count(b"\n")
-    return lines
+    return {f"c{shape.places_of(column.name)[0]}": column.sql_type for column in given}

@@ -1,28 +1,26 @@
-"""From bytes as saved to UTF-8 lines, a block at a time: gzip, encodings and line ends."""
+"""From bytes as saved to lines of UTF-8, a block at a time."""
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import re
 import zlib
+from codecs import BOM_UTF8
+from itertools import islice
 from pathlib import Path
 
-from cmsc.engine.files import blocks
-from cmsc.ingest.read import limits
-from cmsc.ingest.read.job import Job, Unreadable
+import re2
+from charset_normalizer import from_bytes
 
-_BLOCK, _START = limits.MB, 4 * limits.LINE_BYTES
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-# What French letters, dashes and the minus sign turn into when UTF-8 is taken for Windows-1252.
-_UTF8_AS_1252 = re.compile("Ã[\xa0-\xbf€‡ˆ‰]|Â\xa0|â[€ˆ]")
+from cmsc.engine.files import BLOCK_BYTES, blocks
+from cmsc.ingest.read import limits
+from cmsc.ingest.read.job import FileReader, Unreadable
+
 COPY_AGAIN = "Copy or export the file again"
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_NOT_TEXT = "The file is cut off, or is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV UTF-8"
+# What French letters, dashes and the minus sign look like when UTF-8 is shown as Windows-1252.
+_GARBLED = re.compile("Ã[\xa0-\xbf€‡ˆ‰]|Â\xa0|â[€ˆ]")
 
 
 def first_bytes(path: Path, size: int) -> bytes:
@@ -30,14 +28,20 @@ def first_bytes(path: Path, size: int) -> bytes:
         return file.read(size)
 
 
-def unpacked(job: Job, path: Path) -> Path:
+def last_bytes(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - size))
+        return file.read()
+
+
+def unpacked(job: FileReader, path: Path) -> Path:
     """The file itself, or what it holds if it is gzip. DuckDB would read that on one core, unverified."""
     if first_bytes(path, 2) != b"\x1f\x8b":
         return path
     target, packed = job.new_path("unpacked"), path.stat().st_size
     with gzip.open(path) as source, target.open("wb") as out:
         try:
-            while block := source.read(_BLOCK):
+            while block := source.read(limits.MB):
                 out.write(block)
                 if limits.expands_too_far(packed, out.tell()):
                     cause = f"The gzip file expands more than {limits.EXPANSION} times, which is the limit"
@@ -47,76 +51,65 @@ def unpacked(job: Job, path: Path) -> Path:
     return target
 
 
-def count_lines(path: Path) -> int:
-    """Of a file whose last line has no end."""
-    return sum(block.count(b"\n") for block in blocks(path)) + 1
+def encoding_of(path: Path) -> str:
+    sample = b""  # a file may not fit in memory, and its stretches of plain ASCII tell nothing
+    for block in blocks(path):
+        sample += block if not sample or not block.isascii() else b""
+        if len(sample) > 8 * limits.MB and block[-1:].isascii():
+            break
+    # A table is not prose, so the library judges only whether its first few characters look like text.
+    match = from_bytes(sample, 1, 16, threshold=9, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+    if match is None:
+        raise Unreadable(*_NOT_TEXT)
+    return match.encoding
 
 
-def utf8_start(path: Path) -> str | None:
-    """The first whole lines, if the file looks like UTF-8 with ordinary line ends."""
-    start = first_bytes(path, _START)
-    if len(start) == _START:
-        start = start[: start.rfind(b"\n") + 1]
-    start = start.replace(b"\r\n", b"\n")
-    if not start or b"\0" in start or b"\r" in start:
-        return None
-    _check_lines(start, 1)
-    try:
-        return start.decode("utf-8-sig")
-    except UnicodeError:
-        return None
-
-
-def last_bytes(path: Path, size: int) -> bytes:
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - size))
-        return file.read()
-
-
-def _declared_encoding(start: bytes) -> str | None:
-    if marked := next((encoding for bom, encoding in _BOMS if start.startswith(bom)), None):
-        return marked
-    # Without a mark, UTF-16 shows as a zero byte beside every Latin letter.
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 > min(even, odd) * 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def as_utf8(job: Job, path: Path) -> Path:
+def as_utf8(job: FileReader, path: Path) -> Path:
     """A copy in UTF-8, with no byte-order mark and with line feeds for line ends."""
-    target, declared = job.new_path("txt"), _declared_encoding(first_bytes(path, 1024))
-    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
+    target, encoding, line = job.new_path("txt"), encoding_of(path), 1
+    with path.open(encoding=encoding) as source, target.open("wb") as out:
         try:
-            _transcode(path, encoding, target)
-        except UnicodeError:
-            continue
-        return target
-    if declared:
-        raise Unreadable(
-            f"The file starts as {declared.upper()[:6].strip('-')}, then is cut off or damaged", COPY_AGAIN
-        )
-    raise Unreadable("The file is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV UTF-8")
+            while text := source.read(limits.MB) + source.readline(limits.LINE_BYTES + 1):
+                if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
+                    cause = "The file is partly UTF-8 and partly not, or is cut off inside a letter"
+                    raise Unreadable(cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start()))
+                block = text.removeprefix("\ufeff").rstrip("\x1a").encode()  # old programs end a file with Ctrl-Z
+                _check_lines(block, line)
+                out.write(block)
+                line += block.count(b"\n")
+        except UnicodeError as error:
+            raise Unreadable(*_NOT_TEXT, line) from error
+    return target
 
 
-def _transcode(path: Path, encoding: str, target: Path) -> None:
-    with path.open(encoding=encoding, newline=None) as source, target.open("wb") as out:
-        line = 1
-        while text := source.read(_BLOCK):
-            block = (text + source.readline(limits.LINE_BYTES + 1)).encode()
-            _check_lines(block, line)
-            if encoding == "cp1252" and (garbled := _UTF8_AS_1252.search(text)):
-                cause = "The file is partly UTF-8 and partly not, or is cut off inside a letter"
-                raise Unreadable(cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start()))
-            # Old programs end a file with Ctrl-Z.
-            out.write(block if block.endswith(b"\n") else block.rstrip(b"\x1a"))
-            line += block.count(b"\n")
+def first_lines(path: Path, count: int) -> list[str]:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        lines = list(islice(iter(lambda: file.readline(limits.LINE_BYTES + 1), ""), count))
+    _check_lines("".join(lines).encode(), 1)
+    return lines
+
+
+def every_line_matches(path: Path, skip: int, title: str, row: str) -> bool:
+    """Whether `skip` lines are empty or a `title`, and the rest each a `row`. RE2 is far quicker at this than SQL."""
+    options = re2.Options()
+    options.encoding, options.log_errors, options.max_mem = re2.Options.Encoding.LATIN1, False, 64 * limits.MB
+    titles, rows = (re2.compile(rf"(?:(?:{line})\r?\n)*".encode(), options) for line in (f"{title}|", row))
+    tail = last_bytes(path, limits.LINE_BYTES)
+    end = path.stat().st_size - len(tail) + len(tail.rstrip(b"\r\n"))
+    with path.open("rb") as file:
+        if not titles.fullmatch(b"".join(file.readline(limits.LINE_BYTES) for _ in range(skip)).removeprefix(BOM_UTF8)):
+            return False
+        while (left := end - file.tell()) > 0:
+            block = file.read(BLOCK_BYTES) + file.readline(limits.LINE_BYTES)
+            if not rows.fullmatch(block if len(block) < left else block[:left] + b"\n"):
+                return False
+    return True
 
 
 def _check_lines(block: bytes, first_line: int) -> None:
     if (at := block.find(b"\0")) >= 0:
         line = first_line + block.count(b"\n", 0, at)
-        raise Unreadable("The file holds zero bytes, so it is damaged or is not text", COPY_AGAIN, line)
+        raise Unreadable("The file holds zero bytes, so it is cut off, damaged or not text", COPY_AGAIN, line)
     start = 0
     while len(block) - start > limits.LINE_BYTES:
         end = block.rfind(b"\n", start, start + limits.LINE_BYTES + 1)

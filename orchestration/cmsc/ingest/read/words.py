@@ -1,102 +1,56 @@
-"""Columns with few distinct cells: dates, hours, kinds. Python reads each spelling once, and SQL joins it."""
+"""Cells that have few different values: dates, hours, kinds."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
-from itertools import compress
+from difflib import get_close_matches
 
-from cmsc.engine import scalar
-from cmsc.faults import nearest
-from cmsc.ingest.columns import DATE, FLAG, HOURS, SMALL, TEXT, Column
+from cmsc.ingest.columns import DATE, FLAG, HOURS, SMALL, TEXT, InputColumn
+from cmsc.ingest.layouts import stamps
+from cmsc.ingest.layouts.header import TIMESTAMP
+from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.parts import ReadOptions
-from cmsc.ingest.read import dates, limits
-from cmsc.ingest.read.checks import choices_of
-from cmsc.ingest.read.clean import is_plain
-from cmsc.ingest.read.grid import Grid
-from cmsc.ingest.read.header import TIMESTAMP
-from cmsc.ingest.read.job import BadCell, Job, Unreadable
+from cmsc.ingest.read import dates
+from cmsc.ingest.read.job import BadCell
 
-_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
-    ("false", "f", "no", "n", "0", "0.0"), False
-)
+_TRUE, _FALSE = ("true", "t", "yes", "y", "1", "1.0"), ("false", "f", "no", "n", "0", "0.0")
+# Standing data may begin long before the market, and end in 9999.
+_YEARS = {"valid_from": range(1900, 2100), "valid_to": range(1900, 10_000)}
 
 
-def is_word(column: Column) -> bool:
+def choices_of(column: InputColumn, options: ReadOptions) -> tuple[str, ...]:
+    return options.event_kinds if column.form == "event_kind" else column.choices
+
+
+def is_word(column: InputColumn) -> bool:
     if column.sql_type == TEXT:
         return bool(column.choices) or column.form in ("zone", "month", "event_kind") or column is TIMESTAMP
     return not column.decimals
 
 
-def _is_dated(column: Column) -> bool:
+def is_dated(column: InputColumn) -> bool:
     return column.sql_type == DATE or column.form == "month" or column is TIMESTAMP
 
 
-@dataclass(frozen=True)
-class Vocabulary:
-    """The cells of one grid that a cast cannot read, by column."""
-
-    spellings: dict[Column, list[str]]
-    options: ReadOptions
-    date_order: str | None
-
-    @classmethod
-    def of(cls, job: Job, grid: Grid) -> Vocabulary:
-        spellings = _spellings(job, grid)
-        dated = (cell for column, cells in spellings.items() if _is_dated(column) for cell in cells)
-        return cls(spellings, job.options, job.options.date_order or dates.order_shown(dated))
-
-    def is_unsettled(self, name: str) -> bool:
-        """Whether some dates of a column could be either of two days."""
-        cells = (cell for column, cells in self.spellings.items() if column.name == name for cell in cells)
-        return self.date_order is None and any(map(dates.depends_on_order, cells))
-
-    def read(self, column: Column, cell: str) -> object:
-        if column is TIMESTAMP:
-            return dates.read_interval_start(cell, self.date_order)
-        if column.sql_type == DATE:
-            return dates.read_date(cell, self.date_order)
-        if column.form == "month":
-            return dates.read_month(cell, self.date_order)
-        if column.form == "zone":
-            return cell.upper()
-        if column.sql_type == FLAG:
-            if cell.lower() not in _FLAGS:
-                raise BadCell("is neither true nor false", "Write true, or leave it blank")
-            return _FLAGS[cell.lower()]
-        if column.decimals == 0:
-            return _whole_number(column, cell)
-        return _choice(cell, choices_of(column, self.options))
-
-    def meanings(self, column: Column) -> list[tuple[str, object]]:
-        """Each spelling that can be read, with its value."""
-        found = []
-        for cell in self.spellings.get(column, []):
-            try:
-                found.append((cell, self.read(column, cell)))
-            except BadCell:
-                continue
-        return found
+def read_word(column: InputColumn, cell: str, order: str | None, layout: Layout, options: ReadOptions) -> object:
+    if column is TIMESTAMP:
+        start, repeated = stamps.reading_start(dates.read_stamp(cell, order), layout)
+        return {"start": start, "repeated": repeated}
+    if column.sql_type == DATE:
+        return dates.read_date(cell, order, _YEARS.get(column.name, dates.YEARS))
+    if column.form == "month":
+        return dates.read_month(cell, order)
+    if column.form == "zone":
+        return cell.upper()
+    if column.sql_type == FLAG:
+        if cell.lower() not in _TRUE + _FALSE:
+            raise BadCell("is neither true nor false", "Write true, or leave it blank")
+        return cell.lower() in _TRUE
+    return _whole_number(column, cell) if column.decimals == 0 else _choice(cell, choices_of(column, options))
 
 
-def _spellings(job: Job, grid: Grid) -> dict[Column, list[str]]:
-    cells = {column: grid.header.cell(column.name) for column in grid.header.given if is_word(column)}
-    odd = {column: f"not ({is_plain(column, cell, job.options)})" for column, cell in cells.items()}
-    any_odd = ", ".join(f"bool_or({test})" for test in odd.values())
-    have_odd = scalar(job.con, f"select [{any_odd}] from {grid.cells}") if cells else []
-    spellings = {}
-    for column in compress(cells, have_odd):
-        distinct = f"select distinct {cells[column]} from {grid.cells}"
-        found = job.con.execute(f"from ({distinct}) where {odd[column]} limit {limits.SPELLINGS + 1}").fetchall()
-        if len(found) > limits.SPELLINGS:
-            cause = f"Column {column.name} has more than {limits.SPELLINGS:,} different values, the limit"
-            raise Unreadable(cause, "Check that the header is in the rows' order, or split the file by year")
-        spellings[column] = [cell for (cell,) in found]
-    return spellings
-
-
-def _whole_number(column: Column, cell: str) -> int:
+def _whole_number(column: InputColumn, cell: str) -> int:
     digits = re.sub("^HE ?", "", cell, flags=re.IGNORECASE) if column.bounds == HOURS else cell
     written = re.fullmatch(r"[-+]?[0-9]{1,9}([.,][0-9]{0,20})?([eE][-+]?0?[0-9])?", digits)
     number = Decimal(digits.replace(",", ".")) if written else None
@@ -109,11 +63,12 @@ def _whole_number(column: Column, cell: str) -> int:
 
 
 def _choice(cell: str, choices: tuple[str, ...]) -> str:
-    def plain(word: str) -> str:
-        return re.sub(r"[\s_-]", "", word.casefold())
-
-    for choice in choices:
-        if plain(choice) == plain(cell):
-            return choice
-    hint = nearest(cell, choices).strip()
-    raise BadCell("is not known", f"{hint} Write one of {', '.join(choices)}".strip())
+    known = {re.sub(r"[\s_-]", "", choice.casefold()): choice for choice in choices}
+    if (written := re.sub(r"[\s_-]", "", cell.casefold())) in known:
+        return known[written]
+    # Only a slip of the keys is suggested. A longer likeness can mean the opposite: dispatchable, non_dispatchable.
+    slips = [word for word in get_close_matches(written, known, cutoff=0.8) if abs(len(word) - len(written)) < 2]
+    hint = f"Did you mean {known[slips[0]]}? " if len(slips) == 1 and len(slips[0]) > 3 else ""
+    raise BadCell(
+        "is not known", f"{hint}Write one of {', '.join(choices)}, or give its meaning as codes in sources.toml"
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cmsc.engine import Connection, literal, sql_beside
-from cmsc.settlement.events import idle_units
+from cmsc.settlement.unit import active
 from cmsc.settlement.units import EXCLUSIONS
 
 
@@ -13,10 +13,7 @@ def apply_exclusions(con: Connection) -> None:
         """create or replace temp table exclusions (
             line_id bigint, section varchar, amount decimal(18, 2), reason_code varchar)"""
     )
-    idle = idle_units(con)
-    for unit in EXCLUSIONS:
-        if unit in idle:
-            continue
+    for unit in active(con, EXCLUSIONS):
         con.execute(
             f"""insert into exclusions by name
             select matched.*, {literal(unit.section)} as section
@@ -24,5 +21,5 @@ def apply_exclusions(con: Connection) -> None:
             inner join lines using (line_id)
             inner join batch.rules as rules using (trading_date)
             anti join exclusions using (line_id)
-            where rules.{unit.name}"""
+            where {unit.in_force}"""
         )

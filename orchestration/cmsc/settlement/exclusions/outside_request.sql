@@ -10,7 +10,7 @@ with cuts as (
     inner join batch.rules as rules using (trading_date)
     where
         lines.kind in ('import', 'export')
-        and lines.dispatch_mw < lines.market_mw
+        and (lines.dispatch_mw < lines.market_mw or rules.outside_request_either_way)
         and list_contains(
             list_transform(rules.outside_reason_codes, lambda code: lower(code)), lower(lines.reason_code)
         )

@@ -1,6 +1,6 @@
 select
-    determined.trading_date,
-    determined.place,
+    days.trading_date,
+    determined.file_line,
     'amount' as column_name,
     format(
         'case {} determines {}, above the {} that its lines were paid less their other claims (3.5.6E)',
@@ -8,13 +8,15 @@ select
     ) as cause,
     'Lower the amount, leave it blank, or check the case''s events' as remedy
 from determined
-left join case_claims using (case_id)
-group by determined.trading_date, determined.place, determined.case_id, determined.amount
+cross join batch.days as days
+left join case_claims using (case_id, given_back)
+where not determined.given_back
+group by days.trading_date, determined.file_line, determined.case_id, determined.amount
 having determined.amount > coalesce(sum(case_claims.room), 0)
 union all
 select
     cases.trading_date,
-    cases.place,
+    cases.file_line,
     'case_id' as column_name,
     format(
         'case {} has events of more than one resource or section: {}', cases.case_id,
@@ -26,13 +28,13 @@ select
     'Give each resource and section its own case' as remedy
 from stg_cases as cases
 inner join case_events as events using (case_id)
-group by cases.trading_date, cases.place, cases.case_id
+group by cases.trading_date, cases.file_line, cases.case_id
 having count(distinct events.resource_id) > 1 or count(distinct events.section) > 1
 union all
 -- Such a claim would hold its part of the line for ever, and never be posted.
 select
     cases.trading_date,
-    cases.place,
+    cases.file_line,
     'determined_on' as column_name,
     format(
         'case {} was determined in a billing period before its event of {} ({}, line {})',

@@ -1,6 +1,6 @@
 select
     amounts.trading_date,
-    amounts.place,
+    amounts.file_line,
     'section' as column_name,
     format('item {} is deleted or not in force in {}', amounts.section, amounts.billing_period) as cause,
     'Use one of ' || array_to_string(rules.charged_items || rules.distributed_items, ', ') as remedy

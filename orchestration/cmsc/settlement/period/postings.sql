@@ -1,16 +1,3 @@
--- An agreed amount is split among owners by their claims or, if nothing was claimed, by their room.
-create or replace temp table agreed_claimants as
-select
-    case_claims.*,
-    case_claims.case_id as pool_id,
-    determined.amount as pool,
-    if(sum(case_claims.claimed) over (partition by case_claims.case_id) > 0, case_claims.claimed, case_claims.room)
-        as weight
-from case_claims
-inner join determined using (case_id)
-where determined.amount is not null
-qualify weight > 0;
-
 create or replace temp table postings as
 with taken as (
     select
@@ -27,14 +14,8 @@ with taken as (
             when 'next_period' then last_day(last_day(recoveries.trading_date) + 1)
         end
     union all
-    select participant_id, resource_id, section, item, claimed as amount, case_id
-    from case_claims
-    semi join (
-        select * from determined
-        where amount is null
-    ) using (case_id)
-    union all
-    select participant_id, resource_id, section, item, amount, case_id from split_pools('agreed_claimants')
+    select participant_id, resource_id, section, item, if(given_back, -amount, amount) as amount, case_id
+    from case_takings
 )
 
 select
@@ -55,11 +36,3 @@ select
     if(list_contains(rules.charged_items, amounts.section), -amounts.amount, amounts.amount) as paid_out
 from stg_period_amounts as amounts
 inner join batch.rules as rules using (trading_date);
-
-create or replace temp table period_weights as
-select
-    withdrawals.participant_id,
-    sum(withdrawals.weight) as weight
-from withdrawals
-inner join batch.days as days on last_day(withdrawals.trading_date) = days.trading_date
-group by withdrawals.participant_id;

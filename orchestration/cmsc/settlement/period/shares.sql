@@ -20,10 +20,3 @@ left join period_weights on true
 where pools.pool != 0;
 
 create or replace temp table shares as select * from split_pools('period_claimants');
-
-create or replace temp view share_warnings as
-select
-    '' as column_name,
-    'nobody withdrew energy in the period, so its pools go to UNALLOCATED' as cause,
-    'Add the loads'' meters, or use --own-data for a part of the market' as remedy
-where exists (select 1 from shares) and not exists (select 1 from period_weights);

@@ -3,42 +3,29 @@
 from __future__ import annotations
 
 from cmsc.engine import Connection, literal, sql_beside
-from cmsc.engine.findings import find
-from cmsc.faults import Fault
-from cmsc.settlement.events import idle_units
-from cmsc.settlement.units import NEGATIVE_OFFERS, RECOVERIES
+from cmsc.settlement.unit import Unit, active
+from cmsc.settlement.units import CLAIMING_UNITS, NEGATIVE_OFFERS
 
 
-def apply_recoveries(con: Connection) -> None:
-    """Makes `recoveries`, which says which rule took how much, and `cmsc_lines`, which are paid on the day."""
+def measure_claims(con: Connection) -> None:
+    """Makes `claims`: what each unit in force would take from a line if it were the only one."""
     con.execute(sql_beside(__file__, "claims"))
-    con.execute(
-        f"""insert into claims by name
-        select *, 0 as position, {literal(NEGATIVE_OFFERS.section)} as section,
-            {literal(NEGATIVE_OFFERS.pool)} as pool, 'next_period' as treatment
-        from ({sql_beside(__file__, NEGATIVE_OFFERS.name)})"""
-    )
-    idle = idle_units(con)
-    for position, unit in enumerate(RECOVERIES, 1):
-        if unit in idle:
-            continue
-        treatment = f"if(rules.{unit.name} = 'withhold', 'withheld', 'recovered')"
+    for unit in active(con, CLAIMING_UNITS):
         con.execute(
             f"""insert into claims by name
-            select claimed.* replace (greatest(claimed.claim, 0) as claim), {position} as position,
-                {literal(unit.section)} as section, {literal(unit.pool)} as pool,
-                {"'case'" if unit.needs_case else treatment} as treatment
-            from ({sql_beside(__file__, unit.name)}) as claimed
-            inner join recoverable using (line_id)
-            inner join batch.rules as rules using (trading_date)
-            where rules.{unit.name} != 'off'"""
+            select *, {CLAIMING_UNITS.index(unit)} as position,
+                {literal(unit.section)} as section, {literal(unit.pool)} as pool
+            from ({_claims_of(unit)})"""
         )
-    con.execute(sql_beside(__file__, "takings"))
 
 
-def recovery_faults(con: Connection) -> list[Fault]:
-    return find(con, sql_beside(__file__, "missing_original_offer"))
-
-
-def recovery_warnings(con: Connection) -> list[Fault]:
-    return find(con, sql_beside(__file__, "blank_predispatch"))
+def _claims_of(unit: Unit) -> str:
+    claimed = sql_beside(__file__, unit.name)
+    if unit == NEGATIVE_OFFERS:  # it corrects a line of either sign, by an amount of either sign
+        return f"select *, 'next_period' as treatment from ({claimed})"
+    treatment = "'case'" if unit.needs_case else f"if(rules.{unit.name} = 'withhold', 'withheld', 'recovered')"
+    return f"""select claimed.* replace (greatest(claimed.claim, 0) as claim), {treatment} as treatment
+        from ({claimed}) as claimed
+        inner join recoverable using (line_id)
+        inner join batch.rules as rules using (trading_date)
+        where {unit.in_force}"""

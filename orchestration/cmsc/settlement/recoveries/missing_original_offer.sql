@@ -1,6 +1,6 @@
 select distinct
     lines.trading_date,
-    lines.event_place as place,
+    lines.event_file_line as file_line,
     'original_resource_id' as column_name,
     format(
         '3.5.9 needs the energy offer of {} for {} hour {}, and there is none',

@@ -1,13 +1,26 @@
--- 3.5.10: the credit for the MW that pre-dispatch had already cut.
-with cut as (
+-- 3.5.10: the credit for the MW that pre-dispatch had already cut. A blank pre-dispatch schedule claims 0.00.
+with reached as (
     select
-        *,
-        greatest(dispatch_mw, predispatch_mw) as foreseen_mw
-    from constrained_off_interties
-    where predispatch_mw < market_mw
+        lines.*,
+        rules.predispatch_cut_whole,
+        greatest(lines.dispatch_mw, lines.predispatch_mw) as foreseen_mw
+    from lines_with_curves as lines
+    inner join batch.rules as rules using (trading_date)
+    where
+        lines.kind in ('import', 'export')
+        and lines.dispatch_mw < lines.market_mw
+        and case rules.predispatch_cut_scope
+            when 'all' then true
+            when 'designated' then lines.kind = 'import' and list_contains(rules.designated_zones, lines.zone)
+        end
 )
 
 select
     line_id,
-    credit_with(side, price, market_mw, foreseen_mw, foreseen_mw, curve_limited(curve, price_floor)) as claim
-from cut
+    case
+        when predispatch_mw is null then 0
+        when predispatch_cut_whole then credit
+        else credit_with(side, price, market_mw, foreseen_mw, foreseen_mw, curve_limited(curve, price_floor))
+    end as claim
+from reached
+where predispatch_mw is null or predispatch_mw < market_mw

@@ -1,5 +1,5 @@
--- A cause that is told on a line of another day or resource says whose it is.
-create macro told_elsewhere(why, trading_date, resource_id) as (
+-- A cause that is shown on a line of another day or resource says whose it is.
+create macro cause_on_another_day(why, trading_date, resource_id) as (
     because(
         why.cause,
         if(why.cause = 'rule', why.subject, concat_ws(', ', resource_id, trading_date, why.subject)),
@@ -17,7 +17,7 @@ from changes
 inner join period_days using (pair)
 where changes.kind = 'share' and period_days.own_day;
 
--- Zero shares are left out, so a pool is read from whichever of its shares are there.
+-- A pool is stored only on its shares, and shares of 0.00 are not published. So any one share gives the pool.
 create table changed_pools as
 with shares as (
     select pair, side, 'uplift' as kind, hour, pool, total_weight from paired_uplift
@@ -85,7 +85,7 @@ from changes
 inner join line_causes using (pair, resource_id, product)
 where changes.kind = 'cmsc' and line_causes.slot = slot_of(changes.hour, changes."interval")
 union
-select takings.change_id, told_elsewhere(line_causes.why, takings.trading_date, null) as why
+select takings.change_id, cause_on_another_day(line_causes.why, takings.trading_date, null) as why
 from posted_takings as takings
 inner join line_causes using (pair, resource_id, product, slot)
 union
@@ -109,7 +109,7 @@ select change_id, because('weight', 'the market''s withdrawals', trimmed(old_tot
 from changed_shares
 where old_total != new_total
 union
-select days.change_id, told_elsewhere(weights.why, weights.trading_date, weights.resource_id) as why
+select days.change_id, cause_on_another_day(weights.why, weights.trading_date, weights.resource_id) as why
 from share_days as days
 inner join weight_causes as weights on days.day_pair = weights.pair and days.participant_id = weights.participant_id
 where coalesce(days.hour = weights.hour, true)

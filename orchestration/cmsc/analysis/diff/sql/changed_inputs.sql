@@ -22,7 +22,7 @@ compared as (
         any_value(acts_on) as acts_on,
         coalesce(min(from_slot), -1) as from_slot,
         coalesce(max(to_slot), 288) as to_slot,
-        -- An event that only grew or shrank is the same up to here.
+        -- An event that only grew or shrank is no cause in the intervals that both sides cover.
         if(count(effect) = 2 and min(effect) = max(effect), min(to_slot), -2) as same_to_slot,
         count(*) = 2 as in_both,
         any_value(value) filter (where side = 'old') as old_value,
@@ -34,7 +34,7 @@ compared as (
     group by pair, trading_date, cause, subject, item, resource_id, participant_id, product
 )
 
--- A reading, a price or an original offer that one side does not read is no cause: what made it read is.
+-- A reading, price or original offer that only one side uses is no cause. The link, zone or event behind that is.
 select * exclude (in_both) from compared
 where
     old_value is distinct from new_value

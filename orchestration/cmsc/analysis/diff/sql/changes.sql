@@ -41,7 +41,7 @@ with amounts as (
     union all by name
     select
         pair, kind, trading_date, resource_id, section, side, participant_id, charge_type, amount,
-        if(kind = 'posting', null, comment) as comment  -- a posting's names its cases, which may change
+        if(kind = 'posting', null, comment) as comment  -- a posting's comment is no key: its cases may change
     from paired_manual_lines
 ),
 
@@ -58,9 +58,11 @@ select
     *,
     row_number() over () as change_id
 from compared
-where old_amount != new_amount and coalesce(participant_id = getvariable('participant_id'), true);
+semi join asked on coalesce(compared.participant_id = asked.only_participant, true)
+where old_amount != new_amount;
 
--- `subject` says which input it is, and `item` tells apart those that read alike.
+-- The inputs of each side, filled by day_facts.sql and period_facts.sql.
+-- `subject` names an input, and `item` tells apart two inputs with the same subject.
 -- `effect` is what an event does, wherever it does it, or the amount agreed in a case.
 create table facts (
     publication bigint,

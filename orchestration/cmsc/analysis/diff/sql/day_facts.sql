@@ -27,9 +27,9 @@ with needed_readings as (
 ),
 
 readings as (
-    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh, place from stg_meters
-    union all
-    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh, null as place from estimated_readings
+    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh, file_line, other_file_line from stg_meters
+    union all by name
+    select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh from estimated_readings
 ),
 
 schedules as (
@@ -41,9 +41,9 @@ schedules as (
 ),
 
 offers as (
-    select resource_id, trading_date, hour, product, curve, place from stg_offers
+    select resource_id, trading_date, hour, product, curve, file_line from stg_offers
     union all
-    select resource_id, trading_date, hour, 'energy' as product, curve, place from stg_adjacent_offers
+    select resource_id, trading_date, hour, 'energy' as product, curve, file_line from stg_adjacent_offers
 )
 
 select
@@ -57,10 +57,11 @@ select
     ['metered'] as acts_on,
     coalesce(
         trimmed(readings.injected_kwh) || ' kWh in, ' || trimmed(readings.withdrawn_kwh) || ' out'
-        || if(readings.place is null, ', estimated', ''),
+        || if(readings.file_line is null, ', estimated', ''),
         'no reading'
     ) as value,
-    readings.place
+    readings.file_line,
+    readings.other_file_line
 from needed_readings
 left join readings using (trading_date, meter_id, slot)
 union all by name
@@ -71,9 +72,9 @@ select distinct
     format('link {} ← {}', links.point_id, links.meter_id) as subject,
     ['metered'] as acts_on,
     format('weight {}, mec {}, loss {} %', trimmed(links.weight), trimmed(links.mec), trimmed(links.loss_pct)) as value,
-    links.place
-from (select trading_date, resource_id, unnest(places) as place from meter_paths) as hops
-inner join stg_totalization as links using (trading_date, place)
+    links.file_line
+from (select trading_date, resource_id, unnest(places) as file_line from meter_paths) as hops
+inner join stg_totalization as links using (trading_date, file_line)
 union all by name
 select
     wanted.trading_date,
@@ -85,7 +86,7 @@ select
     prices.slot as to_slot,
     ['price'] as acts_on,
     prices.price::varchar as value,
-    prices.place
+    prices.file_line
 from wanted
 inner join stg_resources using (trading_date, resource_id)
 inner join stg_prices as prices using (trading_date, slot, zone)
@@ -98,12 +99,14 @@ select
     format('{} schedule, {}', product, slot_text(slot)) as subject,
     slot as from_slot,
     slot as to_slot,
-    ['schedule', '3.5.4', '3.5.10'] || if(product = 'energy', ['3.5.1D'], []) as acts_on,
+    ['schedule'] || rules_reading('reason_codes') || rules_reading('predispatch')
+    || if(product = 'energy', rules_reading('adjacent_hours'), []) as acts_on,
     concat_ws(
         ', ', 'M ' || trimmed(market_mw), 'D ' || trimmed(dispatch_mw), 'pre-dispatch ' || trimmed(predispatch_mw),
         'actual ' || trimmed(actual_mw), 'reason ' || reason_code
     ) as value,
-    place
+    file_line,
+    other_file_line
 from schedules
 union all by name
 select
@@ -114,9 +117,9 @@ select
     format('{} curve, {}', product, hour_text(hour)) as subject,
     slot_of(hour, 1) as from_slot,
     slot_of(hour, 12) as to_slot,
-    ['curve'] || if(product = 'energy', ['3.5.1D'], []) as acts_on,
+    ['curve'] || if(product = 'energy', rules_reading('adjacent_hours'), []) as acts_on,
     curve_text(curve) as value,
-    place
+    file_line
 from offers
 semi join (select trading_date, resource_id, (slot + 12) // 12 as "hour" from wanted)
     using (trading_date, resource_id, hour)
@@ -130,9 +133,9 @@ select distinct
     'original' as item,
     slot_of(original.hour, 1) as from_slot,
     slot_of(original.hour, 12) as to_slot,
-    ['3.5.9'] as acts_on,
+    rules_reading('original_offer') as acts_on,
     curve_text(original.curve) as value,
-    original.place
+    original.file_line
 from stg_events as events
 inner join stg_offers as original
     on events.trading_date = original.trading_date and events.original_resource_id = original.resource_id
@@ -151,7 +154,7 @@ select
         ', case ' || events.case_id
     ) as effect,
     'to ' || time_of(events.to_slot) || effect as value,
-    events.place
+    events.file_line
 from stg_events as events
 inner join event_kinds as kinds using (kind)
 union all by name
@@ -162,7 +165,7 @@ select
     'conversion factor' as subject,
     ['conversion'] as acts_on,
     concat_ws(' ', method, trimmed(stg_dmp_factors.value) || if(method = 'loss', ' %', '')) as value,
-    place
+    file_line
 from stg_dmp_factors
 union all by name
 select
@@ -170,9 +173,11 @@ select
     resource_id,
     'resource' as cause,
     unnest(['owner', 'kind', 'zone', 'minimum loading point']) as subject,
-    unnest([['owner'], ['kind'], ['price', '3.5.10'], ['3.5.6B', '3.5.7A']]) as acts_on,
+    unnest([
+        ['owner'], ['kind'], ['price'] || rules_reading('zone'), rules_reading('minimum_loading_point')
+    ]) as acts_on,
     unnest([participant_id, kind, zone, trimmed(mlp_mw)]) as value,
-    place
+    file_line
 from stg_resources
 union all by name
 select
@@ -183,7 +188,7 @@ select
     'adjustment' as subject,
     concat(charge_type, ' ', comment) as item,
     amount::varchar as value,
-    place
+    file_line
 from stg_adjustments
 union all by name
 select
@@ -192,5 +197,5 @@ select
     format('market totals, hour {}', hour) as subject,
     slot_of(hour, 1) as from_slot,
     format('CMSC {}, {} MWh', cmsc_amount::varchar, trimmed(withdrawn_mwh)) as value,
-    place
+    file_line
 from stg_market_totals;

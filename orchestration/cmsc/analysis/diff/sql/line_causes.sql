@@ -28,8 +28,11 @@ where
     list_contains(inputs.acts_on, aspects.aspect)
     and inputs.from_slot <= aspects.to_slot and aspects.from_slot <= inputs.to_slot
     and aspects.slot > inputs.same_to_slot
-    -- These two exclusions reach from one product to the others.
-    and (coalesce(inputs.product = aspects.product, true) or aspects.aspect in ('3.5.4', '3.5.1D'))
+    -- A rule that reads these facts reaches from one product to the others.
+    and (
+        coalesce(inputs.product = aspects.product, true)
+        or list_contains(rules_reading('reason_codes') || rules_reading('adjacent_hours'), aspects.aspect)
+    )
 union
 select aspects.pair, aspects.resource_id, aspects.product, aspects.slot, rules.why
 from aspects

@@ -84,12 +84,13 @@ where
     or was.amount is distinct from now.amount
     or (was.participant_id, was.charge_type) != (now.participant_id, now.charge_type);
 
--- 3.5.1D reads the whole hour, and an interval on each side of it.
+-- Each aspect with the intervals that it rests on: its own, or the whole hour and an interval on each side.
 create table aspects as
 select
     *,
-    if(aspect = '3.5.1D', slot - slot % 12 - 1, slot) as from_slot,
-    if(aspect = '3.5.1D', slot - slot % 12 + 12, slot) as to_slot
+    list_contains(rules_reading('adjacent_hours'), aspect) as whole_hour,
+    if(whole_hour, slot - slot % 12 - 1, slot) as from_slot,
+    if(whole_hour, slot - slot % 12 + 12, slot) as to_slot
 from (
     select
         pair,

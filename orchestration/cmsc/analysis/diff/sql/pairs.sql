@@ -1,3 +1,6 @@
+-- One row: the only participant to report, if any, and how many causes a line's `detail` has.
+create table asked (only_participant varchar, causes_shown integer);
+
 -- Each pair's old and new version. A `listed` pair has its lines reported; a `whole` one has both sides.
 create table sides (
     pair integer,
@@ -11,7 +14,7 @@ create table sides (
     whole boolean
 );
 
--- The pairs of days behind each pair of closes. The others than its own are earlier days that it posts for.
+-- The pairs of days behind each pair of closes. One that is not an `own_day` is an earlier day that it posts for.
 create table period_days (pair integer, day_pair integer, own_day boolean);
 
 create table unpaired_days (pair integer, trading_date date, old_value varchar, new_value varchar);

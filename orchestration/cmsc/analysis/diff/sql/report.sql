@@ -1,4 +1,4 @@
-create macro in_words(why) as (
+create macro cause_in_words(why) as (
     concat(why.subject, ': ', coalesce(why.old, 'none'), ' → ', coalesce(why.new, 'none'), ' (' || why.source || ')')
 );
 
@@ -8,7 +8,7 @@ with reasons as (
         change_id,
         list(why order by kind = 'weight', kind != 'pool', why) as causes,
         string_agg(distinct kind, ', ' order by kind) as kinds,
-        count(*) - getvariable('causes_told') as untold
+        count(*) as cause_count
     from (select *, why['cause'] as kind from causes)
     group by change_id
 ),
@@ -40,12 +40,17 @@ select
     if(
         reasons.causes is null,
         ['no input or rule that it reads differs: were the two settled by different releases?'],
-        list_transform(list_slice(reasons.causes, 1, getvariable('causes_told')), lambda why: in_words(why))
-        || if(reasons.untold > 0, [format('and {} more', reasons.untold)], [])
-    ) as told,
-    array_to_string(told, '; ') as detail,
+        list_transform(list_slice(reasons.causes, 1, asked.causes_shown), lambda why: cause_in_words(why))
+        || if(
+            reasons.cause_count > asked.causes_shown,
+            [format('and {} more', reasons.cause_count - asked.causes_shown)],
+            []
+        )
+    ) as in_words,
+    array_to_string(in_words, '; ') as detail,
     coalesce(reasons.causes, []) as causes
 from changes
+cross join asked
 inner join labels using (pair)
 left join reasons using (change_id);
 

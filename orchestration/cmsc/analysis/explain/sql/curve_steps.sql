@@ -9,7 +9,7 @@ with steps as (
     from lines
     inner join curves using (resource_id, hour, product)
     inner join stg_offers as offers using (resource_id, hour, product)
-    where asked(lines.slot)
+    semi join asked on lines.slot between asked.first_slot and asked.last_slot
 )
 
 select
@@ -27,12 +27,12 @@ select
     step_profit(steps.used, steps.price, steps.market_mw) as market_profit,
     step_profit(steps.used, steps.price, steps.dispatch_mw) as dispatch_profit,
     step_profit(steps.used, steps.price, steps.actual_mw) as actual_profit,
-    cite(pairs.place) as source
+    cite_cell(pairs.file_line, pairs.heading) as source
 from steps
 inner join inputs.offers as pairs using (resource_id, trading_date, hour, product)
 where
     pairs.received is not distinct from steps.received
     and pairs.price = steps.offered.price
     and pairs.quantity_mw = steps.offered.to_mw
-qualify row_number() over (partition by steps.line_id, steps.step order by pairs.place) = 1
+qualify row_number() over (partition by steps.line_id, steps.step order by pairs.file_line, pairs.heading) = 1
 order by steps.slot, steps.step

@@ -1,12 +1,12 @@
 select
     determined.*,
+    claims.participant_id,
     claims.resource_id,
     claims.section,
     claims.claimed,
-    agreed.amount as own_part,
-    cite(determined.place) as source
+    takings.amount as own_part,
+    cite(determined.file_line) as source
 from determined
-inner join case_claims as claims using (case_id)
-left join split_pools('agreed_claimants') as agreed using (case_id, participant_id)
-where claims.participant_id = getvariable('participant_id')
-order by determined.case_id
+inner join case_claims as claims using (case_id, given_back)
+left join case_takings as takings using (case_id, given_back, participant_id)
+order by determined.case_id asc, determined.given_back desc

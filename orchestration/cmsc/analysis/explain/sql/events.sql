@@ -2,7 +2,7 @@ select
     *,
     time_of(from_slot) as first_covered,
     time_of(to_slot) as last_covered,
-    cite(place) as source
+    cite(file_line) as source
 from stg_events
-where from_slot <= getvariable('last_slot') and to_slot >= getvariable('first_slot')
+semi join asked on stg_events.from_slot <= asked.last_slot and stg_events.to_slot >= asked.first_slot
 order by from_slot

@@ -2,7 +2,7 @@
 with hops as (
     select
         *,
-        unnest(places) as place,
+        unnest(places) as file_line,
         generate_subscripts(places, 1) as hop
     from meter_paths
 )
@@ -15,7 +15,7 @@ select
     links.loss_pct,
     if(hops.hop = len(hops.places), hops.injection, null) as injection,
     if(hops.hop = len(hops.places), hops.withdrawal, null) as withdrawal,
-    cite(links.place) as source
+    cite(links.file_line) as source
 from hops
-inner join stg_totalization as links using (place)
+inner join stg_totalization as links using (file_line)
 order by hops.route, hops.hop

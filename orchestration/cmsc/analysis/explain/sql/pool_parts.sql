@@ -5,7 +5,6 @@ select
     -sum(amount) as amount,
     null as source
 from postings
-where not getvariable('own_data')
 group by item, section
 having sum(amount) != 0
 union all
@@ -13,6 +12,6 @@ select
     section as item,
     coalesce(comment, 'period amount') as what,
     paid_out as amount,
-    cite(place) as source
+    cite(file_line) as source
 from item_amounts
 order by item, what, source

@@ -11,12 +11,13 @@ select
     sum(recoveries.amount) as amount
 from recoveries
 cross join batch.days as days
-where
-    recoveries.participant_id = getvariable('participant_id')
-    and case recoveries.treatment
+where case recoveries.treatment
         when 'recovered' then last_day(recoveries.trading_date) = days.trading_date
         when 'next_period' then last_day(last_day(recoveries.trading_date) + 1) = days.trading_date
-        when 'case' then recoveries.case_id in (select determined.case_id from determined)
+        when 'case' then recoveries.case_id in (
+                select determined.case_id from determined
+                where not determined.given_back
+            )
     end
 group by
     recoveries.participant_id, recoveries.resource_id, recoveries.section, recoveries.case_id, recoveries.trading_date

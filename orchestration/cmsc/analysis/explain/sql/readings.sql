@@ -1,8 +1,8 @@
 -- Each meter's readings, summed over the intervals asked for.
 with readings as (
-    select meter_id, slot, injected_kwh, withdrawn_kwh, place from stg_meters
+    select meter_id, slot, injected_kwh, withdrawn_kwh, false as estimated from stg_meters
     union all
-    select meter_id, slot, injected_kwh, withdrawn_kwh, null as place from estimated_readings
+    select meter_id, slot, injected_kwh, withdrawn_kwh, true as estimated from estimated_readings
 ),
 
 coefficients as (
@@ -14,10 +14,39 @@ coefficients as (
     group by meter_id
 ),
 
-hourly_rows as (
-    select place from inputs.meters
-    group by place
-    having count(*) > 1
+-- The cells behind the readings. One that is longer than five minutes stands behind several.
+cells as (
+    select
+        given.meter_id,
+        given.slot,
+        given.file_line,
+        given.heading,
+        count(distinct given.slot) over (partition by given.meter_id, given.file_line, given.heading) as intervals,
+        coalesce(given.file_line in (used.file_line, used.other_file_line), false) as in_use
+    from inputs.meters as given
+    left join stg_meters as used using (meter_id, slot)
+),
+
+files as (
+    select
+        meter_id,
+        cite_span(file_line, heading, slot) || case max(intervals)
+            when 1 then ''
+            when 12 then '; an hourly reading, in twelfths'
+            else format('; a reading of {} minutes, in equal parts', 5 * max(intervals))
+        end as source
+    from cells
+    semi join asked on cells.slot between asked.first_slot and asked.last_slot
+    where in_use
+    group by meter_id, file_name(file_line)
+),
+
+sources as (
+    select
+        meter_id,
+        string_agg(source, '; ' order by source) as source
+    from files
+    group by meter_id
 )
 
 select
@@ -27,15 +56,10 @@ select
     sum(readings.injected_kwh * coefficients.injection - readings.withdrawn_kwh * coefficients.withdrawal)
         as exact_net_kwh,
     round(exact_net_kwh, 3) as net_kwh,
-    concat_ws(
-        '; ',
-        cite_all(list(readings.place)),
-        if(count(hourly_rows.place) > 0, 'an hourly reading, in twelfths', null),
-        if(count(*) > count(readings.place), 'estimated', null)
-    ) as source
+    concat_ws('; ', any_value(sources.source), if(bool_or(readings.estimated), 'estimated', null)) as source
 from readings
 inner join coefficients using (meter_id)
-left join hourly_rows using (place)
-where asked(readings.slot)
+left join sources using (meter_id)
+semi join asked on readings.slot between asked.first_slot and asked.last_slot
 group by readings.meter_id
 order by readings.meter_id

@@ -3,7 +3,7 @@ select
     case treatment
         when 'excluded' then 'Not paid or not charged on the day'
         when 'withheld' then 'Withheld on the day'
-        when 'recovered' then 'Taken back in this period'
+        when 'recovered' then 'Taken back in the same period'
         when 'next_period' then 'Taken back in the next period'
         when 'case' then 'Taken back once its case is determined'
     end as outcome,

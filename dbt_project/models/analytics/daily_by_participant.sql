@@ -1,0 +1,6 @@
+select
+    trading_date,
+    participant_id,
+    sum(columns(['amount', 'constrained_on', 'constrained_off', 'reserve', 'recovered', 'held_for_cases']))
+from {{ ref('daily_by_resource') }}
+group by all

@@ -1,0 +1,105 @@
+"""What settled days were made from, to compute them again in a scratch folder outside the home."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cmsc.faults import CmscError, Fault, UsageError, listed
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook import Rulebook, days_between
+from cmsc.runs.batch import Batch, open_batch
+from cmsc.runs.request import last_read, read_options
+from cmsc.runs.wording import spans
+from cmsc.settlement.scope import BatchDay
+from cmsc.store import DAY, Home, Version
+from cmsc.store.reading import manifest_of, rules_of
+from cmsc.store.settings import Settings
+
+
+@dataclass(frozen=True)
+class BatchInputs:
+    """The files, rules and dates of at most one batch of days."""
+
+    snapshot: Snapshot
+    rules: Rulebook
+    days: Sequence[BatchDay]
+    versions: Sequence[Version] = ()  # none, if the days are not settled
+    own_data: bool = False
+    allow_gaps: bool = False
+
+    @contextmanager
+    def open(self, memory: str) -> Iterator[Batch]:
+        options = {"own_data": self.own_data, "allow_gaps": self.allow_gaps}
+        with scratch() as work, open_batch(work, self.snapshot, self.rules, self.days, memory=memory, **options) as it:
+            yield it
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with TemporaryDirectory(prefix="cmsc-") as folder:
+        yield Path(folder)
+
+
+def inputs_of(home: Home, versions: Iterable[Version]) -> Iterator[BatchInputs]:
+    """One for each publication, so memory does not grow with the range."""
+    together: defaultdict[int, list[Version]] = defaultdict(list)
+    for version in versions:
+        together[version.publication].append(version)
+    for publication, own in together.items():
+        manifest = manifest_of(home, publication)
+        days = [BatchDay(version.day, version.as_of, version.summary.get("traded", True)) for version in own]
+        snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
+        yield BatchInputs(snapshot, rules_of(home, own[0]), days, own, manifest["own_data"], manifest["allow_gaps"])
+
+
+def check_range(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise UsageError(f"--from {first} is after --to {last}.")
+
+
+def settled_range(
+    home: Home, run: str | None, first: date | None, last: date | None
+) -> tuple[list[Version], list[str]]:
+    """A version of each settled day, and a warning about the days that have none."""
+    check_range(first, last)
+    versions = home.catalog.select(DAY, run, first or date.min, last or date.max)
+    if not versions:
+        options = "".join(f" --{name} {it}" for name, it in (("from", first), ("to", last), ("run", run)) if it)
+        where = "in that range" if first or last else "in this home"
+        raise CmscError(f"No day {where} has a {run or 'settled'} run. Settle with `cmsc settle INPUT{options}`.")
+    missing = set(days_between(first or versions[0].day, last or versions[-1].day)) - {v.day for v in versions}
+    return versions, [f"days without a {run or 'settled'} run are left out: {spans(missing)}."] if missing else []
+
+
+def current_rules(home: Home, overrides: Path | None) -> Rulebook:
+    """Entries that settle nothing are read as they are now, since changing one makes no new version."""
+    remembered = Settings.load(home.path, remembered=True).rules
+    return Rulebook.load(overrides or (remembered if remembered and remembered.is_file() else None))
+
+
+@contextmanager
+def read_aside(folder: Path, rules: Rulebook, date_order: str | None) -> Iterator[Snapshot]:
+    """A folder's files, parsed outside any home."""
+    with scratch() as cache:
+        snapshot = Snapshot.read(folder, cache, read_options(rules, date_order))
+        if not snapshot.parts:
+            raise CmscError("\n".join([*snapshot.skipped, f"{folder} holds no input files."]))
+        yield snapshot
+
+
+def current_input(
+    home: Home, folder: Path | None, rules: Rulebook, date_order: str | None
+) -> AbstractContextManager[Snapshot]:
+    """That folder, else the home's input as it was last read."""
+    return read_aside(folder, rules, date_order or home.settings.date_order) if folder else nullcontext(last_read(home))
+
+
+def stop_on(faults: Iterable[Fault], consequence: str) -> None:
+    if lines := listed(faults):
+        raise CmscError("\n".join([*lines, consequence]))

@@ -1,0 +1,104 @@
+"""Which files made the difference between two versions of a day or period."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, timedelta
+
+from cmsc.engine import connect, literal
+from cmsc.ingest.ledger.held import READ_NEXT_DOOR
+from cmsc.ingest.load import LINE_BITS, as_read
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.stored import DamagedParse, StoredPart
+from cmsc.ingest.tables import TABLES
+from cmsc.runs.fingerprints import NEXT_DOOR, Fingerprint, day_tables, fingerprints, made_from
+from cmsc.store import DAY, Home, Version
+
+
+def changed_files(home: Home, pairs: Sequence[tuple[Version, Version]]) -> list[list[str]]:
+    """For each old and new version, phrases such as "meters.csv changed", of the tables whose rows differ."""
+    together: defaultdict[tuple[int, int], list[tuple[Version, Version]]] = defaultdict(list)
+    for old, new in pairs:
+        if old.input_hash != new.input_hash:
+            together[old.publication, new.publication].append((old, new))
+    found: dict[tuple[Version, Version], list[str]] = {}
+    for own in together.values():
+        with suppress(DamagedParse):  # `verify` tells of damage
+            found |= zip(own, _between_publications(home, own), strict=True)
+    return [found.get(pair, []) for pair in pairs]
+
+
+def _between_publications(home: Home, pairs: list[tuple[Version, Version]]) -> list[list[str]]:
+    olds, news = zip(*pairs, strict=True)
+    (before, was_own_data), (after, own_data) = (made_from(home, versions[0].publication) for versions in (olds, news))
+    if news[0].kind == DAY:
+        old_prints = fingerprints(before, [(old.day, old.as_of) for old in olds], was_own_data)
+        new_prints = fingerprints(after, [(new.day, new.as_of) for new in news], own_data)
+        read = set(day_tables(own_data and was_own_data))
+        differing = [
+            _differing(old_prints[old.day, old.as_of], new_prints[new.day, new.as_of], read, new.day)
+            for old, new in pairs
+        ]
+    else:
+        differing = [[(name, new.day) for name, table in TABLES.items() if table.span == "period"] for new in news]
+    later = [(old.as_of, where) for (old, new), where in zip(pairs, differing, strict=True) if old.as_of < new.as_of]
+    late = _received_after(after, {table for _, where in later for table, _ in where}, min(later)[0]) if later else []
+    phrases = []
+    for (old, new), where in zip(pairs, differing, strict=True):
+        named = _compared(_files(before, where), _files(after, where))
+        for stored, day, received in late:
+            if old.as_of < received <= new.as_of and (stored.part.table, day or new.day) in where:
+                named.setdefault(stored.file, f"has rows received after {old.as_of}")
+        # With nothing else to name, the same bytes must have given other rows.
+        was = _files(before, where)
+        reread = {name: "is read differently" for name, it in _files(after, where).items() if was.get(name) != it}
+        phrases.append(
+            [f"{name} {what}" for name, what in sorted((named or (reread if new.kind == DAY else {})).items())]
+        )
+    return phrases
+
+
+def _differing(old: Fingerprint, new: Fingerprint, read: set[str], day: date) -> list[tuple[str, date]]:
+    """The tables and days whose rows differ."""
+    names = {name for name in old.sums.keys() | new.sums.keys() if _sums(old, name).isdisjoint(_sums(new, name))}
+    beside = [(table, day + timedelta(step)) for table in READ_NEXT_DOOR for step in (-1, 1)]
+    return [(name, day) for name in sorted(names & read)] + (beside if NEXT_DOOR in names else [])
+
+
+def _sums(fingerprint: Fingerprint, table: str) -> set[str | None]:
+    return {fingerprint.sums.get(table), fingerprint.sums_once.get(table)}
+
+
+def _files(snapshot: Snapshot, where: list[tuple[str, date]]) -> dict[str, set[tuple[str, str]]]:
+    """By name, the hash of each file that is in force there and of its parse. An archived one may share its name."""
+    found: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+    for table, day in where:
+        for stored in snapshot.of(table):
+            if stored.covers(day, day) and not stored.remainder:
+                found[stored.file].add((stored.sha256, stored.parse.parts[stored.number].file_key))
+    return found
+
+
+def _compared(before: dict[str, set[tuple[str, str]]], after: dict[str, set[tuple[str, str]]]) -> dict[str, str]:
+    old, new = ({name: {sha256 for sha256, _ in own} for name, own in files.items()} for files in (before, after))
+    return (
+        dict.fromkeys(old.keys() - new.keys(), "was withdrawn")
+        | dict.fromkeys(new.keys() - old.keys(), "was added")
+        | {name: "changed" for name in old.keys() & new.keys() if old[name] != new[name]}
+    )
+
+
+def _received_after(snapshot: Snapshot, tables: set[str], since: date) -> list[tuple[StoredPart, date | None, date]]:
+    """Each part, trading day and `received` date of the rows that came after a date."""
+    queries = [
+        f"""select distinct file_line >> {LINE_BITS}, {"trading_date" if TABLES[name].span == "day" else "null::date"},
+            received from ({as_read(snapshot, TABLES[name])}) where received > {literal(since)}"""
+        for name in sorted(tables)
+    ]
+    if not queries:
+        return []
+    with connect() as con:
+        rows = con.execute(" union all ".join(queries)).fetchall()
+    return [(snapshot.parts[number], day, received) for number, day, received in rows]

@@ -1,0 +1,94 @@
+"""`cmsc dispute`: a folder with the notice of disagreement for one statement, and its evidence."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cmsc.analysis.differences.comparison import Compared, compare_recorded
+from cmsc.analysis.differences.deadlines import desk_rules
+from cmsc.analysis.differences.decisions import entries_by_id
+from cmsc.analysis.differences.evidence import write_evidence
+from cmsc.analysis.differences.notice import NOTICE, Item, notice_text
+from cmsc.analysis.differences.review import review
+from cmsc.analysis.differences.tracking import key_of
+from cmsc.analysis.reconcile.our_runs import OurRuns
+from cmsc.engine.files import sha256_of
+from cmsc.faults import CmscError
+from cmsc.rulebook import Calendar
+from cmsc.statements.owners import require_participant
+from cmsc.store import Home
+from cmsc.store.audit import Signature
+from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in, log_change
+from cmsc.store.register_statements import recorded_statements
+
+HASHES = "SHA256SUMS"
+CHANGED = "The register changed while the notice was being written, so it was not kept. Run the command again."
+
+
+def write_dispute(home: Home, participant: str, day: date, out: Path, signature: Signature) -> list[Item]:
+    """The folder appears whole, and each difference's history then says that a notice was written."""
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise CmscError(f"{out} is not an empty folder. Give a new one, so that nothing else is sent with the notice.")
+    review(home, signature)
+    entries = _disputed(home, participant, day)
+    compared = _latest_statement(home, participant, day)
+    items = [_item(number, entry, compared) for number, entry in enumerate(entries, 1)]
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".notice-", dir=out.parent) as scratch:
+            folder = Path(scratch) / "notice"
+            folder.mkdir()
+            pages = write_evidence(home, compared, items, folder)
+            text = notice_text(compared, items, pages, Calendar(desk_rules(home)))
+            (folder / NOTICE).write_text(text, encoding="utf-8")
+            _write_hashes(folder)
+            with home.catalog.database.transaction(write=True) as transaction:
+                if entries_by_id(transaction, [str(entry.id) for entry in entries]) != entries:
+                    raise CmscError(CHANGED)
+                note = f"the notice in {out.resolve()}, whose {HASHES} has SHA-256 {sha256_of(folder / HASHES)}"
+                for entry in entries:
+                    log_change(transaction, entry, "notice", DISPUTED, note, signature)
+                folder.replace(out.resolve())
+    except OSError as error:
+        raise CmscError(f"{out}: cannot write the notice: {error.strerror}.") from None
+    return items
+
+
+def _disputed(home: Home, participant: str, day: date) -> list[Entry]:
+    with home.catalog.database.transaction() as transaction:
+        entries = [entry for entry in entries_in(transaction, day, day) if entry.participant_id == participant]
+    if disputed := [entry for entry in entries if entry.state == DISPUTED]:
+        return disputed
+    if not entries:
+        require_participant(home, participant)
+    ids = " ".join(str(entry.id) for entry in entries if entry.state == OPEN)
+    remedy = (
+        f"Mark those that you dispute with `cmsc differences set {ids} --state disputed --note TEXT`."
+        if ids
+        else "`cmsc differences` lists the register, and `cmsc reconcile --record` adds a statement to it."
+    )
+    raise CmscError(f"{participant} has no disputed difference on {day}. {remedy}")
+
+
+def _latest_statement(home: Home, participant: str, day: date) -> Compared:
+    key = (participant, day)
+    recorded = [
+        statement for statement in recorded_statements(home) if (statement.participant_id, statement.day) == key
+    ]
+    return compare_recorded(home, {key: recorded}, OurRuns(home, [day]), (), [])[key].statements[-1]
+
+
+def _item(number: int, entry: Entry, compared: Compared) -> Item:
+    keys = [key_of(entry, line) for line in entry.lines if line.differs]
+    if any(key not in compared.differing for key in keys):
+        raise CmscError(CHANGED)
+    return Item(number, entry, [compared.differing[key] for key in keys])
+
+
+def _write_hashes(folder: Path) -> None:
+    """As `sha256sum --check` reads them."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    lines = (f"{sha256_of(path)}  {path.relative_to(folder).as_posix()}\n" for path in files)
+    (folder / HASHES).write_text("".join(lines), encoding="utf-8")

@@ -1,0 +1,93 @@
+"""Why a line may differ: the words for the analyst, and the correction that a notice proposes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from cmsc.engine import Connection, values
+
+
+class Cause(NamedTuple):
+    summary: str
+    calculation: str  # the proposed correction to the calculation
+    data: str = ""  # the proposed adjustment to the data, if the data is in doubt
+    look_at: str | None = None  # a hint for the analyst, which no notice repeats
+    unexplained: bool = False  # whether the statement's own fields leave the amount unexplained
+    for_operator: str = ""  # where the summary would not do in a notice
+
+    @property
+    def reason(self) -> str:
+        return self.for_operator or self.summary
+
+
+_AGAIN = "Calculate the credit again under section 3.5.2."
+_REMOVE = "Remove the amount from the statement."
+_SIGN_TEST = "the sign test and the exclusions"
+_AS_SECTION = "Settle OP(M) less the greater of OP(D) and OP(A), subject to the sign test of section 3.5.2."
+
+# By the `cause_kind` that differences.sql gives each line.
+CAUSES = {
+    "missing": Cause("the statement has no such line", "Add the amount to the statement.", unexplained=True),
+    "open_period": Cause("the billing period is not closed here", _REMOVE, for_operator="we calculate no such amount"),
+    "foreign_location": Cause(
+        "the location is not a resource of this participant here",
+        _REMOVE,
+        "Assign the location to its owner.",
+        for_operator="the location is not one of our resources",
+    ),
+    "unconstrained": Cause(
+        "our market and dispatch schedules do not differ", _REMOVE, "Use the schedules in the source rows."
+    ),
+    "extra": Cause("our run has no such line", _REMOVE),
+    "share": Cause(
+        "the pool or the energy withdrawn differs",
+        "Calculate the share again.",
+        "Use the pool and the withdrawals that are given as ours.",
+    ),
+    "amount": Cause("the amount alone differs", "Settle the amount that is given as ours."),
+    "reason_code": Cause(
+        "the reason code differs", "Apply section 3.5.4 by that code.", "Use the reason code in the source rows."
+    ),
+    "section": Cause("we apply a section that the statement does not", "Apply the section that is named."),
+    "price_limit": Cause("the price limit differs", "Apply the price limit of section 3.5.6 or 3.5.6A as given."),
+    "readings": Cause(
+        "the actual quantity differs", _AGAIN, "Use the actual quantity that is given as ours.", "the meter readings"
+    ),
+    "dispatch_schedule": Cause(
+        "the dispatch schedule differs",
+        _AGAIN,
+        "Use the dispatch schedule in the source rows.",
+        "the dispatch schedule",
+    ),
+    "market_schedule": Cause(
+        "the market schedule differs", _AGAIN, "Use the market schedule in the source rows.", "the market schedule"
+    ),
+    "price_or_offer": Cause(
+        "the price or the offer differs",
+        _AGAIN,
+        "Use the price and the offer or bid in the source rows.",
+        "the price and the offer",
+    ),
+    "unpaid": Cause("the statement pays nothing", _AS_SECTION, look_at=_SIGN_TEST, unexplained=True),
+    "no_profits": Cause("the statement gives no operating profits", _AS_SECTION, unexplained=True),
+    "arithmetic": Cause(
+        "the amount does not follow from the statement's own operating profits", _AS_SECTION, unexplained=True
+    ),
+    "sign_test": Cause(
+        "the operating profits agree",
+        _AS_SECTION,
+        look_at=_SIGN_TEST,
+        unexplained=True,
+        for_operator="the operating profits agree, but the amount does not",
+    ),
+    "tax": Cause("the tax differs", "Calculate the tax again, at the rate in force on the trading day."),
+}
+
+
+def load_causes(con: Connection) -> None:
+    rows = values((kind, cause.summary, cause.look_at, cause.unexplained) for kind, cause in CAUSES.items())
+    con.execute(f"create temp table causes (cause_kind, summary, look_at, unexplained) as values {rows}")
+
+
+def with_amendments(cause: str, amendments: str | None) -> str:
+    return f"{cause}; not applied here: {amendments}" if amendments else cause

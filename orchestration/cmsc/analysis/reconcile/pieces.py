@@ -1,0 +1,97 @@
+"""The pieces that statement files hold, and which of them add up to one statement."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations
+from pathlib import PurePath
+
+from cmsc.engine import Connection, literal, records, scalar, sql_beside
+from cmsc.faults import CmscError
+from cmsc.rulebook import RUNS
+
+SHEETS_IN_A_FILE = 1_000_000  # as records.sql numbers them
+ONLY_CHANGES = "repeats no earlier line. If it holds only changes, give the statement before it too."
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One trading day of one sheet of a file. Each H record starts a sheet."""
+
+    sheet: int
+    file: str
+    day: date
+    run: str  # from our header, else from its settlement types
+    participant: str | None  # from our header
+    named: str | None  # field 2 of any header, which may be a participant
+    repeats: bool  # whether it holds the earlier runs' lines too
+    is_whole: bool  # whether it has as many lines as our header says
+    digest: int
+    recording: int = 0  # for one in the register: higher was recorded later
+
+    def __str__(self) -> str:
+        return f"the {self.run} statement of {self.day} in {self.file}"
+
+    @property
+    def file_index(self) -> int:
+        return self.sheet // SHEETS_IN_A_FILE - 1
+
+    @property
+    def sheet_in_file(self) -> int:
+        return self.sheet % SHEETS_IN_A_FILE
+
+
+def pieces_of(con: Connection) -> list[Piece]:
+    return [Piece(**row) for row in records(con, sql_beside(__file__, "pieces"))]
+
+
+def in_force(con: Connection, pieces: Sequence[Piece], warnings: list[str]) -> list[Piece]:
+    """One participant's pieces of one day, less copies and those that were issued again."""
+    distinct: dict[tuple[str, int], Piece] = {}
+    for piece in pieces:
+        if (first := distinct.setdefault((piece.run, piece.digest), piece)) is not piece:
+            warnings.append(f"{piece} is the same as in {first.file}, and counts once.")
+    replaced = {}
+    for one, other in combinations(distinct.values(), 2):
+        if one.run == other.run and ((one.is_whole and other.is_whole) or _share_a_line(con, one, other)):
+            earlier, later = _in_order_of_issue(one, other)
+            replaced[earlier] = f"{earlier} is replaced by the one in {later.file}."
+    warnings += replaced.values()
+    return [piece for piece in distinct.values() if piece not in replaced]
+
+
+def statement_of(pieces: Sequence[Piece], run: str, warnings: list[str]) -> list[Piece]:
+    """The pieces of this run and, if they hold only changes, those of the statement before it."""
+    own = [piece for piece in pieces if piece.run == run]
+    if any(piece.repeats or piece.is_whole for piece in own):
+        return own
+    if earlier := [piece.run for piece in pieces if RUNS.index(piece.run) < RUNS.index(run)]:
+        return statement_of(pieces, max(earlier, key=RUNS.index), warnings) + own
+    if run != RUNS[0]:
+        warnings.append(f"{own[0]} {ONLY_CHANGES}")
+    return own
+
+
+def _share_a_line(con: Connection, one: Piece, other: Piece) -> bool:
+    """The parts of a statement that was split have no line in common."""
+    lines = f"""select record_type, charge_type, resource_id, hour, whole_field(fields[5]), settlement_type, comment
+        from stated where trading_date = {literal(one.day)} and sheet = """
+    return bool(scalar(con, f"select count(*) from ({lines} {one.sheet} intersect {lines} {other.sheet})"))
+
+
+def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:
+    """By the `_vN` of names that are otherwise the same, else by when they were recorded."""
+    (name, number), (other_name, other_number) = _versioned(one.file), _versioned(other.file)
+    later_by = (other_number - number if name == other_name else 0) or other.recording - one.recording
+    if not later_by:
+        raise CmscError(f"{one.participant} has {one}, and a different one in {other.file}. Give one of them.")
+    return (one, other) if later_by > 0 else (other, one)
+
+
+def _versioned(file: str) -> tuple[str, int]:
+    name = PurePath(file).name
+    found = re.search(r"_v(\d+)(?=\.|$)", name)
+    return (name.replace(found[0], ""), int(found[1])) if found else (name, 1)

@@ -1,0 +1,5 @@
+select resource_id, section, -sum(amount) as amount
+from manual_lines
+where is_shown(participant_id) and kind = 'posting'
+group by resource_id, section
+order by section, resource_id

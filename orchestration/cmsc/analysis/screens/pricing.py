@@ -1,0 +1,33 @@
+"""What the suggested events would take: their resources are settled again with them, by the settlement's own steps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from cmsc.analysis.batch_inputs import read_aside, scratch
+from cmsc.analysis.replay import replaying
+from cmsc.analysis.screens.finding import Finding, write_events
+from cmsc.analysis.warehouse.screens import SCREENS
+from cmsc.engine import sql_beside, values
+from cmsc.settlement.units import EVENT_UNITS
+from cmsc.store import Home, Version
+from cmsc.store.tables import rows_query
+
+
+def takings(home: Home, versions: Sequence[Version], findings: Sequence[Finding]) -> list[Decimal]:
+    """For each of these findings, which all have a suggestion, and are on versions of one publication."""
+    days = {finding.trading_date for finding in findings}
+    with scratch() as folder, replaying(home, [v for v in versions if v.day in days], ["recoveries"]) as replay:
+        write_events(folder / "events.csv", findings)
+        with read_aside(folder, replay.rules, None) as events:
+            replay.snapshot = replay.snapshot.overlaid(events)
+            replay.settle_resources({finding.resource_id for finding in findings})
+            sections = values((unit.name, unit.section) for unit in EVENT_UNITS)
+            replay.con.execute(
+                f"""create table suggestions as
+                select found.*, units.section
+                from (select *, row_number() over () as number from ({rows_query(SCREENS, findings)})) as found
+                inner join (values {sections}) as units (suggested_event, section) using (suggested_event)"""
+            )
+            return [taken for (taken,) in replay.con.execute(sql_beside(__file__, "takings")).fetchall()]

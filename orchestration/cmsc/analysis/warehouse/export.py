@@ -1,0 +1,59 @@
+"""The warehouse's tables for a range of days, for `cmsc export` and `cmsc extract`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from cmsc.analysis.warehouse.contents import private_warehouse
+from cmsc.analysis.warehouse.records import RECORD_VIEWS, SCREENS_VIEW
+from cmsc.analysis.warehouse.scope import Scope
+from cmsc.analysis.warehouse.statements import STATEMENT_VIEWS
+from cmsc.engine import Connection, literal
+from cmsc.faults import UsageError
+from cmsc.store import Home
+from cmsc.store.integrity import check_published
+from cmsc.store.tables import OutputTable, rows_query
+
+_VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS)}
+EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the published tables
+_READS = {
+    "statement_lines": ("cmsc_lines", "uplift_lines", "manual_lines"),
+    "cases": ("case_events", "recoveries"),
+}
+
+
+@contextmanager
+def exporting(home: Home, name: str, run: str | None, first: date | None, last: date | None) -> Iterator[Connection]:
+    """A connection on which `name` has just the rows of those days."""
+    view = _VIEWS[name]
+    if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
+        raise UsageError(f"{name} does not belong to a run. Leave out --run.")
+    scope = Scope.of(home, first, last, run)
+    check_published(home, scope.current, _READS.get(name, ()))
+    with private_warehouse(scope) as con:
+        if view is SCREENS_VIEW:
+            screen_now(con, home, first, last, run)
+        rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"
+        con.execute(f"create temp table {name} as {rows}")
+        yield con
+
+
+def screen_now(con: Connection, home: Home, first: date | None, last: date | None, run: str | None = None) -> None:
+    """Give a private warehouse the findings of these days, whether or not they were screened before."""
+    from cmsc.analysis.screens import screened
+
+    findings = screened(home, first, last, run=run).findings
+    con.execute(SCREENS_VIEW.pointed_at(rows_query(SCREENS_VIEW.table, findings)))
+
+
+def in_range(table: OutputTable, first: date | None, last: date | None) -> str:
+    """A condition that keeps the rows of these days. A table without dates is kept whole."""
+    start, end = first or date.min, last or date.max
+    names = {column.name for column in table.columns}
+    if dated := [name for name in ("trading_date", "date") if name in names]:
+        return f'"{dated[0]}" between {literal(start)} and {literal(end)}'
+    if "billing_period" in names:
+        return f"billing_period between {literal(start.isoformat()[:7])} and {literal(end.isoformat()[:7])}"
+    return "true"

@@ -1,0 +1,31 @@
+"""Table `files`: the ledger that `cmsc files` lists."""
+
+from __future__ import annotations
+
+from operator import attrgetter
+
+from cmsc.analysis.warehouse.scope import Scope
+from cmsc.ledger.files import ledger_lines
+from cmsc.runs.request import last_listing
+from cmsc.store.tables import DATE, TEXT, OutputColumn, OutputTable, rows_query
+
+FILES = OutputTable(
+    "files",
+    "Every input file ever read, with its state when the warehouse was last made.",
+    'name, first_seen, sha256, "table"',
+    (
+        OutputColumn("name", TEXT, "Its path in the input folder."),
+        OutputColumn("sha256", TEXT, "The hash of its content."),
+        OutputColumn("table", TEXT, "The input table that it fills."),
+        OutputColumn("state", TEXT, "current, archived, renamed, replaced or withdrawn."),
+        OutputColumn("first_seen", TEXT, "When it was first read, in UTC."),
+        OutputColumn("first_day", DATE, "The first trading day on which it is in force, or else that it had rows for."),
+        OutputColumn("last_day", DATE, "The last."),
+    ),
+)
+
+
+def ledger_rows(scope: Scope) -> str:
+    cells = attrgetter(*(column.name for column in FILES.columns))
+    lines = ledger_lines(scope.home, last_listing(scope.home))
+    return rows_query(FILES, [[cell or None for cell in cells(line)] for line in lines])

@@ -1,0 +1,22 @@
+"""Tables that belong to the home rather than to one run."""
+
+from __future__ import annotations
+
+from cmsc.analysis.differences import DIFFERENCES, differences_query
+from cmsc.analysis.warehouse.files import FILES, ledger_rows
+from cmsc.analysis.warehouse.screens import SCREENS, kept_findings
+from cmsc.analysis.warehouse.statements import INVOICES, issued_lines
+from cmsc.analysis.warehouse.views import View
+from cmsc.statements.journal_drafts import journal_query
+from cmsc.statements.journal_store import JOURNAL
+from cmsc.store.estimates import ESTIMATES, estimates_query
+
+SCREENS_VIEW = View("main", SCREENS, kept_findings)
+RECORD_VIEWS = (
+    View("main", INVOICES, issued_lines),
+    View("main", FILES, ledger_rows),
+    SCREENS_VIEW,
+    View("main", DIFFERENCES, lambda scope: differences_query(scope.home)),
+    View("main", ESTIMATES, lambda scope: estimates_query(scope.home)),
+    View("main", JOURNAL, lambda scope: journal_query(scope.home)),
+)

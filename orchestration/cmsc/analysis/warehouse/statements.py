@@ -1,0 +1,134 @@
+"""Statement lines, invoices and cases, by the SQL that their commands use."""
+
+from __future__ import annotations
+
+from cmsc.analysis import cases
+from cmsc.analysis.warehouse.scope import Scope
+from cmsc.analysis.warehouse.views import View
+from cmsc.engine import parquet, sql_beside
+from cmsc.ingest.tables import TABLES
+from cmsc.statements import lines
+from cmsc.statements.statement_days import StatementDay
+from cmsc.store import DAY, PERIOD, Version
+from cmsc.store.invoices import issued_invoices, lines_file
+from cmsc.store.tables import (
+    AMOUNT,
+    CHARGE_TYPE,
+    DATE,
+    FLAG,
+    MONEY,
+    PARTICIPANT,
+    RESOURCE,
+    SMALL,
+    TEXT,
+    TRADING_DATE,
+    OutputColumn,
+    OutputTable,
+    rows_query,
+)
+
+TAX = OutputColumn("tax", MONEY, "Tax, rounded on each statement line.")
+TAX_RATE = OutputColumn("tax_rate", "DECIMAL(10,9)", "The rate of tax, as a fraction.")
+SETTLEMENT_TYPE = OutputColumn("settlement_type", TEXT, "P, F or R for a line of that run, and C for a copied one.")
+STATEMENT_RUN = OutputColumn("statement_run", TEXT, "The statement's run.")
+
+STATEMENT_LINES = OutputTable(
+    "statement_lines",
+    "The lines of each day's latest statements. A later run copies the earlier lines and adds the differences.",
+    'trading_date, participant_id, record_type, charge_type, resource_id, hour, "interval", first_stated_in, comment',
+    (
+        STATEMENT_RUN,
+        PARTICIPANT,
+        TRADING_DATE,
+        OutputColumn("record_type", TEXT, "DP for a detail, MP for a manual line."),
+        CHARGE_TYPE,
+        OutputColumn("resource_id", TEXT, "The resource, if the line has one."),
+        OutputColumn("hour", SMALL, "Hour ending. 0 on a manual line."),
+        OutputColumn("interval", SMALL, "Five-minute interval. 0 on an hourly or manual line."),
+        SETTLEMENT_TYPE,
+        OutputColumn("first_stated_in", TEXT, "The run that first had the line."),
+        AMOUNT,
+        TAX_RATE,
+        TAX,
+        OutputColumn("comment", TEXT, "A manual line's comment."),
+    ),
+)
+INVOICES = OutputTable(
+    "invoices",
+    "The lines of every invoice that was issued.",
+    "billing_period, participant_id, kind, for_period, charge_type",
+    (
+        OutputColumn("billing_period", TEXT, "The invoice's month, as 2012-10, or a name such as corrections-1."),
+        OutputColumn("participant_id", TEXT, "The participant."),
+        OutputColumn("kind", TEXT, "`current`, or `prior-period` for a change to a month already invoiced."),
+        OutputColumn("for_period", TEXT, "The month that the amount belongs to."),
+        CHARGE_TYPE,
+        AMOUNT,
+        TAX,
+        OutputColumn("total", MONEY, "The amount with its tax."),
+    ),
+)
+CASES = OutputTable(
+    "cases",
+    "Recovery cases (3.5.6E) with the amount at stake in the latest runs, and events that name no case yet.",
+    "first_day, resource_id, section, case_id",
+    (
+        OutputColumn("case_id", TEXT, "The case. Blank for an event that names none."),
+        PARTICIPANT,
+        RESOURCE,
+        OutputColumn("section", TEXT, "3.5.6B, 3.5.6C or 3.5.6D."),
+        OutputColumn("first_day", DATE, "The first trading day of its events."),
+        OutputColumn("last_day", DATE, "The last."),
+        OutputColumn("at_stake", MONEY, "What the rule takes from its lines."),
+        *(OutputColumn(c.name, c.sql_type, c.about) for c in TABLES["cases"].columns if c.name != "case_id"),
+    ),
+)
+# As in statements/steps.sql.
+_STEPS = OutputTable(
+    "steps",
+    "",
+    "",
+    (
+        STATEMENT_RUN,
+        TRADING_DATE,
+        OutputColumn("of_period", FLAG, ""),
+        OutputColumn("run", TEXT, ""),
+        OutputColumn("earlier_run", TEXT, ""),
+        SETTLEMENT_TYPE,
+        TAX_RATE,
+        OutputColumn("printed_tax_rate", TEXT, ""),
+    ),
+)
+
+
+def _steps(scope: Scope) -> str:
+    by_day: dict[object, list[Version]] = {version.day: [] for version in scope.latest if version.kind in (DAY, PERIOD)}
+    for version in scope.current:
+        if version.kind in (DAY, PERIOD) and version.day in by_day:
+            by_day[version.day].append(version)
+    days = [StatementDay(versions[-1].run, versions[-1].day, tuple(versions)) for versions in by_day.values()]
+    return rows_query(_STEPS, list(lines.steps_of(scope.home, days)))
+
+
+def _statement_lines(steps: str) -> str:
+    # Without this, the names would mean the tables of the view's own schema, which lack the earlier runs.
+    every_run = "".join(f"{name} as not materialized (from main.{name}), " for name in lines.TABLES)
+    return f"""with {every_run} steps as (from {steps}),
+        run_lines as not materialized ({sql_beside(lines.__file__, "run_lines")})
+        select * replace (nullif(resource_id, '') as resource_id) from ({sql_beside(lines.__file__, "lines")})"""
+
+
+def issued_lines(scope: Scope) -> str:
+    files = [lines_file(scope.home, invoice) for invoice in issued_invoices(scope.home.catalog)]
+    return f"from {parquet(files)}" if files else rows_query(INVOICES)
+
+
+def _cases(_: str) -> str:
+    return f"""with case_events as (from latest.case_events), recoveries as (from latest.recoveries)
+        from ({sql_beside(cases.__file__, "stakes")}) full join inputs.cases using (case_id)"""
+
+
+STATEMENT_VIEWS = (
+    View("latest", STATEMENT_LINES, _steps, _statement_lines, by_month=True),
+    View("latest", CASES, None, _cases),
+)

@@ -1,0 +1,92 @@
+"""`cmsc estimate`."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cmsc.cli.options import (
+    DateOrderOption,
+    FormatOption,
+    FromOption,
+    HomeOption,
+    RulesOption,
+    ToOption,
+    XlsxOption,
+    date_option,
+)
+from cmsc.cli.output import emit, print_table, tell, warn
+from cmsc.faults import CmscError, UsageError, grouped, listed
+
+if TYPE_CHECKING:
+    from cmsc.analysis.estimates.pricing import Estimation
+
+app = typer.Typer()
+KINDS = {"cmsc": "CMSC", "recovery": "Recoveries", "uplift": "Uplift"}
+
+
+@app.command()
+def estimate(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="INPUT", help="The input folder. Default: the home's.")
+    ] = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    as_of: Annotated[date | None, date_option("--as-of", "Date it so: it sees rows received by then.")] = None,
+    rules: RulesOption = None,
+    own_data: Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")] = False,
+    date_order: DateOrderOption = None,
+    format: FormatOption = "table",
+    xlsx: XlsxOption = None,
+    home: HomeOption = None,
+) -> None:
+    """Price days before their meter data is complete. Without both dates: the past days that are not settled."""
+    from cmsc.analysis.estimates import Estimate, pricing
+    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.engine.workbook import write_workbook
+    from cmsc.rulebook import days_between
+    from cmsc.runs.request import Request
+    from cmsc.runs.wording import spans
+    from cmsc.store import Home
+
+    if first and last and first > last:
+        raise UsageError(f"--from {first} is after --to {last}.")
+    if folder and not folder.is_dir():
+        raise CmscError(f"{folder} is not a folder. Give the folder that holds the input files.")
+    given: dict[str, Any] = {"as_of": as_of, "rules": rules, "own_data": own_data, "date_order": date_order}
+    request = Request.of(Home.open(home, create=bool(folder)), remembered=True, input=folder, **given)
+    snapshot = request.read_input()
+    if first and last:
+        days = days_between(first, last)
+    elif not (days := pricing.unsettled_days(request, snapshot, first or date.min, last or date.max)):
+        tell("There is nothing to estimate: no past day has schedules and is not settled.")
+    made = pricing.estimate(request, snapshot, days)
+    refresh_warehouse(request.home)
+    warn(grouped([*snapshot.skipped, *made.warnings]))
+    if made.unweighed:
+        warn([f"on {spans(made.unweighed)}, uplift is left out of the hours in which a load has no reading."])
+    if format != "table":
+        emit(Estimate._fields, made.rows, format)
+    elif made.days:
+        print(f"Estimate of {spans(made.days)}, made on {made.made_on}. A positive amount is paid to the participant.")
+        _print_totals(made)
+    if xlsx:
+        write_workbook(xlsx, {"Estimates": (Estimate._fields, made.rows)})
+    if made.refused:
+        raise CmscError("\n".join([*listed(made.faults), f"Not estimated: {spans(made.refused)}."]))
+
+
+def _print_totals(made: "Estimation") -> None:
+    totals: defaultdict[tuple[str, str], dict[str, Decimal]] = defaultdict(
+        lambda: dict.fromkeys(KINDS, Decimal("0.00"))
+    )
+    for row in made.rows:
+        totals[row.participant_id, row.basis][row.kind] += row.amount
+    rows = [(*key, *amounts.values(), sum(amounts.values())) for key, amounts in sorted(totals.items())]
+    if rows:
+        print_table(("Participant", "Basis", *KINDS.values(), "Total"), rows)
+    else:
+        print("Nothing is due.")

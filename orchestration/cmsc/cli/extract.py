@@ -1,0 +1,32 @@
+"""`cmsc extract`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from cmsc.cli.options import FromOption, HomeOption, ToOption, open_home
+from cmsc.cli.output import emit, tell, warn
+
+app = typer.Typer()
+
+
+@app.command()
+def extract(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    first: FromOption = None,
+    last: ToOption = None,
+    format: Annotated[
+        Literal["parquet", "duckdb"], typer.Option("--format", help="A Parquet file for each table, or one database.")
+    ] = "parquet",
+    home: HomeOption = None,
+) -> None:
+    """Copy the latest runs and their inputs to files that another machine can read."""
+    from cmsc.analysis.batch_inputs import settled_range
+    from cmsc.analysis.warehouse.extract import write_extract
+
+    opened = open_home(home)
+    days, warnings = settled_range(opened, None, first, last)
+    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format).items()))
+    tell(f"Wrote {days[0].day} to {days[-1].day} to {folder}.")
+    warn(warnings)

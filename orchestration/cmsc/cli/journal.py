@@ -1,0 +1,92 @@
+"""`cmsc journal`."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
+from cmsc.cli.output import emit, print_table, tell, warn
+
+if TYPE_CHECKING:
+    from cmsc.statements.journal_store import JournalLine
+    from cmsc.store import Home
+
+app = typer.Typer()
+
+
+@app.command()
+def journal(
+    period: Annotated[str, typer.Argument(help="The billing period, as 2012-10.")],
+    accounts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: accounts.toml in the home, else the shipped ones.")
+    ] = None,
+    post: Annotated[
+        bool, typer.Option("--post", help="Keep it as it is now. Whatever changes goes to the next period.")
+    ] = False,
+    redraw: Annotated[
+        bool, typer.Option("--redraw", help="Take in what later drafts show as prior-period lines, and discard those.")
+    ] = False,
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="Show only this participant's part.")] = None,
+    format: FormatOption = "table",
+    xlsx: XlsxOption = None,
+    home: HomeOption = None,
+) -> None:
+    """Write a billing period's double entries, with accruals for the days that are not settled yet."""
+    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.engine.workbook import write_workbook
+    from cmsc.rulebook import Period
+    from cmsc.statements.accounts import Accounts
+    from cmsc.statements.journal import draw_journal
+    from cmsc.statements.journal_store import JournalLine, posted_journals
+    from cmsc.statements.owners import require_participant
+    from cmsc.store.audit import Signature
+
+    billing_period, opened = Period.parse(period), open_home(home)
+    chart = Accounts.load(opened, accounts)
+    if participant is not None and not _is_estimated(opened, participant):
+        require_participant(opened, participant)
+    posted_before = billing_period in posted_journals(opened)
+    found = draw_journal(opened, billing_period, chart, redraw=redraw, post_as=Signature.here() if post else None)
+    lines = [line for line in found.lines if participant in (None, line.participant_id)]
+    warn(found.warnings)
+    if posted_before and (post or accounts or redraw):
+        tell(f"The journal of {period} was posted before, and never changes.")
+    with suppress(PermissionError):  # a draft can be drawn from a home that is read-only
+        refresh_warehouse(opened, force=True)
+    heading = f"Journal of {period}: {'posted' if found.posted else 'a draft, not posted'}."
+    if format == "table":
+        print(heading)
+        _print_by_account(lines)
+    else:
+        tell(heading)
+        emit(JournalLine._fields, lines, format)
+    if xlsx:
+        write_workbook(xlsx, {f"{'Journal' if found.posted else 'Draft'} {period}": (JournalLine._fields, lines)})
+
+
+def _is_estimated(home: "Home", participant: str) -> bool:
+    """A home may have estimates before it has any run."""
+    from cmsc.store.estimates import estimates_between
+
+    return any(row.participant_id == participant for row in estimates_between(home, date.min, date.max))
+
+
+def _print_by_account(lines: "list[JournalLine]") -> None:
+    """A screen has room for the totals. CSV, JSON and the workbook have each resource and charge type."""
+    if not lines:
+        print("There is nothing to book.")
+        return
+    groups = defaultdict(list)
+    for line in lines:
+        groups[line.date, line.reference, line.account].append(line)
+    rows = [(*key, *_sums(groups[key])) for key in sorted(groups)]
+    print_table(("Date", "Reference", "Account", "Debit", "Credit"), [*rows, ("total", None, None, *_sums(lines))])
+
+
+def _sums(lines: "list[JournalLine]") -> tuple[Decimal, Decimal]:
+    return sum((line.debit for line in lines), Decimal(0)), sum((line.credit for line in lines), Decimal(0))

@@ -1,0 +1,126 @@
+"""The two builds as assets: the bundled models with the screens, and then the user's own project."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+
+from cmsc.analysis.analytics import add_rules, analytics_file
+from cmsc.analysis.analytics.starter import OWN_PROJECT
+from cmsc.analysis.batch_inputs import current_rules
+from cmsc.analysis.screens import priced
+from cmsc.analysis.screens.kept import keep, state_of
+from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.analysis.warehouse.contents import write_warehouse
+from cmsc.analysis.warehouse.drafts import drafting
+from cmsc.analysis.warehouse.records import SCREENS_VIEW
+from cmsc.analysis.warehouse.scope import Scope
+from cmsc.analysis.warehouse.screens import SCREENS
+from cmsc.defs.assets.analytics.projects import Project
+from cmsc.defs.assets.metadata import described_columns
+from cmsc.defs.dbt.command import PROJECT
+from cmsc.engine import connect
+from cmsc.engine.files import lock
+from cmsc.faults import CmscError
+from cmsc.ingest.tables import TABLES
+from cmsc.store import Home
+from cmsc.store.integrity import check_published
+from cmsc.store.tables import rows_query
+
+BUNDLED = Project(PROJECT, "analytics", "main", ("--vars", "{on_warehouse: true}"))
+Results = Iterator[dg.MaterializeResult[None]]
+
+SCREENS_SPEC = dg.AssetSpec(
+    SCREENS.name,
+    deps=[dg.AssetKey([BUNDLED.group, "findings"]), dg.AssetKey([BUNDLED.group, "unscreened"]), "recoveries"],
+    description="The findings, each with its amount at risk. A finding is a lead for a person, and changes no amount.",
+    group_name=BUNDLED.group,
+    kinds={"python", "duckdb"},
+    metadata=described_columns((column.name, column.sql_type, column.about) for column in SCREENS.columns),
+    skippable=True,
+)
+# Each table of the warehouse, with the asset that makes it or is published with it.
+_ASSET_OF = {
+    **{name: name for name in ("delivered_energy", "cmsc_lines", "recoveries", "withdrawals", "uplift_lines")},
+    **{name: name for name in ("manual_lines", "revised_schedules", "compliance", "screens")},
+    **dict.fromkeys(("gaps", "market_totals", "versions"), "cmsc_lines"),
+    **dict.fromkeys(("case_events", "cases"), "recoveries"),
+    **dict.fromkeys(("statement_lines", "invoices"), "statements"),
+    "files": "input_files",
+}
+SOURCE_KEYS = {
+    **{(schema, table): dg.AssetKey(asset) for schema in ("main", "latest") for table, asset in _ASSET_OF.items()},
+    **{("inputs", table): dg.AssetKey(f"stg_{table}") for table in TABLES},
+}
+
+
+def bundled_assets(home: Home) -> dg.AssetsDefinition:
+    @dg.multi_asset(specs=[*BUNDLED.specs(SOURCE_KEYS), SCREENS_SPEC], required_resource_keys={"work"})
+    def analytics() -> Results:
+        scope, rules = Scope.of(home), current_rules(home, None)
+        check_published(home, scope.days, ["cmsc_lines", "recoveries"])
+        with _drafting(home) as draft:
+            write_warehouse(scope, draft)
+            with connect(draft) as con:
+                add_rules(con, scope, rules)
+            build = BUNDLED.build(draft)
+            _stop_on(build.errors)
+            with connect(draft) as con:
+                screening = priced(con, scope)
+                con.execute(SCREENS_VIEW.pointed_at(rows_query(SCREENS, screening.findings)))
+        keep(scope, screening, state_of(scope, rules))
+        refresh_warehouse(home, force=True)
+        yield from build.materializations
+        yield dg.MaterializeResult(
+            asset_key=SCREENS_SPEC.key,
+            metadata={"dagster/row_count": len(screening.findings), "not screened": screening.notes},
+        )
+
+    return analytics
+
+
+def own_project(home: Home) -> Project:
+    return Project(home.path / OWN_PROJECT, "custom", "custom")
+
+
+def own_assets(home: Home, bundled: dg.AssetsDefinition) -> list[dg.AssetsDefinition]:
+    """A project that dbt cannot read is one asset, which shows the error."""
+    project = own_project(home)
+    if not project.folder.is_dir():
+        return []
+    try:
+        specs = project.specs(SOURCE_KEYS | {("main", key.path[-1]): key for key in bundled.keys})
+    except CmscError as error:
+        about = f"Your dbt project is broken. Correct it, then reload the definitions.\n\n```\n{error}\n```"
+        specs = [dg.AssetSpec([project.group, "project"], description=about, group_name=project.group, skippable=True)]
+    if not specs:
+        return []
+
+    # Every model is built on the file that the bundled build leaves, so each waits for that.
+    @dg.multi_asset(
+        specs=[spec.merge_attributes(deps=[SCREENS_SPEC.key]) for spec in specs], required_resource_keys={"work"}
+    )
+    def custom() -> Results:
+        if not analytics_file(home).exists():
+            raise dg.Failure(f"Materialize the group `{BUNDLED.group}` first.", allow_retries=False)
+        with _drafting(home) as draft:
+            shutil.copyfile(analytics_file(home), draft)
+            build = own_project(home).build(draft)
+        # A model that was added since the definitions were loaded is built, but has no asset yet.
+        yield from (built for built in build.materializations if built.asset_key in {spec.key for spec in specs})
+        _stop_on(build.errors)
+
+    return [custom]
+
+
+@contextmanager
+def _drafting(home: Home) -> Iterator[Path]:
+    with lock(home.work / "analytics.lock"), drafting(analytics_file(home)) as draft:
+        yield draft
+
+
+def _stop_on(errors: list[str]) -> None:
+    if errors:
+        raise dg.Failure("\n".join(errors), allow_retries=False)

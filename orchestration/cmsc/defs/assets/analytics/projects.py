@@ -1,0 +1,126 @@
+"""A dbt project that is built on the warehouse: its models as assets, and its build."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import dagster as dg
+import yaml
+
+from cmsc.defs.assets.metadata import described_columns
+from cmsc.defs.dbt.command import dbt_command
+from cmsc.engine import connect, identifier, scalar
+from cmsc.engine.cache import cache_folder
+from cmsc.engine.files import write_atomically
+from cmsc.faults import CmscError
+
+BUILT = ("model", "seed", "snapshot")
+SOURCES = (".sql", ".yml", ".yaml", ".csv", ".py", ".md")
+Node = Mapping[str, Any]
+
+
+@dataclass
+class Build:
+    materializations: list[dg.MaterializeResult[None]]
+    errors: list[str]
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    group: str  # also the first part of its assets' keys
+    schema: str
+    arguments: tuple[str, ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        """Differs whenever its files do. What dbt itself writes in a project is left out."""
+        digest = hashlib.sha256(repr((version("dbt-core"), self.schema, self.arguments)).encode())
+        for path in sorted(self.folder.rglob("*")):
+            name = path.relative_to(self.folder)
+            if path.suffix in SOURCES and name.parts[0] not in ("target", "logs") and path.is_file():
+                digest.update(bytes(name) + path.read_bytes())
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def manifest(self) -> dict[str, dict[str, Node]]:
+        """dbt takes seconds to parse, so its `nodes` and `sources` are kept. A broken project raises CmscError."""
+        path = cache_folder() / f"manifest-{self.digest}.json"
+        if not path.exists():
+            with TemporaryDirectory(prefix="cmsc-") as folder:
+                output = self._run("parse", ":memory:", Path(folder))
+                if not (written := Path(folder) / "target" / "manifest.json").exists():
+                    raise CmscError(f"dbt could not read {self.folder}:\n{output}")
+                whole = json.loads(written.read_bytes())
+            write_atomically(path, json.dumps({part: whole[part] for part in ("nodes", "sources")}))
+        return dict(json.loads(path.read_bytes()))
+
+    def specs(self, source_keys: Mapping[tuple[str, str], dg.AssetKey]) -> list[dg.AssetSpec]:
+        """`source_keys` gives the asset behind each schema and table."""
+        return [
+            dg.AssetSpec(
+                [self.group, node["name"]],
+                deps=set(self._parents(node, source_keys)),
+                description=node["description"] or f"From {node['original_file_path']}.",
+                group_name=self.group,
+                kinds={"dbt"},
+                metadata=described_columns(
+                    (c["name"], c["data_type"] or "?", c["description"]) for c in node["columns"].values()
+                ),
+                skippable=True,
+            )
+            for node in self._built.values()
+        ]
+
+    def build(self, database: Path) -> Build:
+        """`dbt build`, which goes on with the models that a failure leaves possible."""
+        folder, built = database.parent / "dbt", self._built
+        output = self._run("build", database, folder)
+        if not (written := folder / "target" / "run_results.json").exists():
+            return Build([], [output])
+        build = Build([], [])
+        with connect(database) as con:
+            for result in json.loads(written.read_bytes())["results"]:
+                if result["status"] in ("error", "fail"):
+                    build.errors.append(f"{result['unique_id']}: {result['message']}")
+                elif result["status"] == "success" and (node := built.get(result["unique_id"])):
+                    table = f"{identifier(node['schema'])}.{identifier(node['alias'])}"
+                    metadata = {"table": table.replace('"', "")}
+                    if node["config"]["materialized"] != "view":  # a view's rows would be computed just to count them
+                        metadata["dagster/row_count"] = scalar(con, f"select count(*) from {table}")
+                    key = dg.AssetKey([self.group, node["name"]])
+                    build.materializations.append(dg.MaterializeResult(asset_key=key, metadata=metadata))
+        return build
+
+    @property
+    def _built(self) -> dict[str, Node]:
+        return {
+            unique_id: node
+            for unique_id, node in self.manifest["nodes"].items()
+            if node["resource_type"] in BUILT and node["config"]["materialized"] != "ephemeral"
+        }
+
+    def _parents(self, node: Node, source_keys: Mapping[tuple[str, str], dg.AssetKey]) -> Iterator[dg.AssetKey]:
+        for parent in node["depends_on"].get("nodes", []):
+            if source := self.manifest["sources"].get(parent):
+                if key := source_keys.get((source["schema"], source["identifier"])):
+                    yield key
+            elif parent in self._built:
+                yield dg.AssetKey([self.group, self._built[parent]["name"]])
+            elif parent in self.manifest["nodes"]:  # an ephemeral model, which is part of this one
+                yield from self._parents(self.manifest["nodes"][parent], source_keys)
+
+    def _run(self, command: str, database: Path | str, folder: Path) -> str:
+        try:
+            done = dbt_command([command, "--quiet", *self.arguments], database, folder, self.folder, schema=self.schema)
+        except (OSError, yaml.YAMLError, KeyError, TypeError) as error:  # from reading the profile's name
+            raise CmscError(f"{self.folder / 'dbt_project.yml'} must be YAML that names a profile: {error}") from None
+        return f"{done.stdout}{done.stderr}".strip()

@@ -1,0 +1,131 @@
+"""The desk's own work: the operator's statements as they arrive, and an estimate each morning."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from cmsc.analysis.differences import DIFFERENCES, differences_between
+from cmsc.analysis.differences.arrivals import arrivals_state, record_arrivals
+from cmsc.analysis.differences.reminders import reminders, summary
+from cmsc.analysis.estimates import pricing
+from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.defs.assets.metadata import described_columns
+from cmsc.defs.assets.steps import NotSettled
+from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
+from cmsc.defs.partitions import TIMEZONE
+from cmsc.defs.resources import Work
+from cmsc.defs.tags import TODAY_TAG, WHY_TAG
+from cmsc.faults import grouped, listed
+from cmsc.runs import agenda
+from cmsc.runs.wording import spans
+from cmsc.store import Home
+from cmsc.store.estimates import ESTIMATES
+from cmsc.store.register import OPEN
+from cmsc.store.register_statements import recorded_statements
+from cmsc.store.tables import OutputTable
+
+RECORDING_JOB, ESTIMATING_JOB = "record_statements", "estimate_days"
+
+
+def _schema(table: OutputTable) -> dict[str, Any]:
+    return described_columns((column.name, column.sql_type, column.about) for column in table.columns)
+
+
+@dg.asset(
+    description=f"{DIFFERENCES.about} It records the new files in the folder `operator_statements` of the settings.",
+    group_name="desk",
+    deps=["cmsc_lines", "uplift_lines", "manual_lines"],
+    metadata=_schema(DIFFERENCES),
+    check_specs=[
+        dg.AssetCheckSpec("none_is_open", asset="differences", description="Someone has decided on each difference.")
+    ],
+)
+def differences(work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
+    home = work.request.home
+    arrivals = record_arrivals(work.request)
+    register = differences_between(home)
+    told = [summary(register), *reminders(home, register, work.request.today, None, None)]
+    if arrivals.errors:
+        raise NotSettled([*arrivals.errors, "The other files were recorded.", *told])
+    figures = {"dagster/row_count": len(register), "statements recorded": arrivals.recorded}
+    yield dg.MaterializeResult(metadata=figures | {"warnings": grouped(arrivals.warnings)})
+    waiting = sum(difference.state == OPEN for difference in register)
+    yield dg.AssetCheckResult(
+        passed=not waiting, severity=dg.AssetCheckSeverity.WARN, description=" ".join(told), metadata={"open": waiting}
+    )
+
+
+@dg.asset(
+    description="The past days that are not settled yet, priced on the data that is at hand. It uses up no run.",
+    group_name="desk",
+    metadata=_schema(ESTIMATES),
+    output_required=False,
+)
+def estimates(work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[None]]:
+    request = work.request
+    made = pricing.estimate(request, work.snapshot, pricing.unsettled_days(request, work.snapshot))
+    refresh_warehouse(request.home)
+    if made.days or not made.refused:  # a backfill counts an asset that reports nothing as failed
+        told = {"days": spans(made.days) or "Every past day is settled.", "made on": str(made.made_on)}
+        yield dg.MaterializeResult(
+            metadata={**told, "dagster/row_count": len(made.rows), "warnings": grouped(made.warnings)}
+        )
+    if made.refused:
+        raise NotSettled([f"Not estimated: {spans(made.refused)}.", *listed(made.faults)])
+
+
+def statement_sensor(home: Home) -> dg.SensorDefinition:
+    unattended = home.settings.operator_statements or home.settings.input
+
+    @dg.sensor(
+        name="operator_statements",
+        description="Records the operator's statements as they arrive, and compares them again after a run of ours.",
+        job_name=RECORDING_JOB,
+        default_status=dg.DefaultSensorStatus["RUNNING" if unattended else "STOPPED"],
+    )
+    def arrived(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        opened = Home.open(home.path)  # anew, so that a changed setting counts
+        if not (opened.settings.operator_statements or recorded_statements(opened)):
+            return dg.SkipReason("No statement is recorded, and the settings name no folder in `operator_statements`.")
+        state, quiet = arrivals_state(opened)
+        if not quiet:
+            return dg.SkipReason("The operator's files are still changing. They are recorded once they have stopped.")
+        if state == context.cursor:
+            return dg.SkipReason("No statement has arrived, and nothing has been settled.")
+        context.update_cursor(state)
+        return dg.RunRequest(tags={WHY_TAG: "The operator's statements or our runs have changed."})
+
+    return arrived
+
+
+def estimate_schedule(home: Home) -> dg.ScheduleDefinition:
+    @dg.schedule(
+        description="Each morning, estimates the past days that have schedules and are not settled yet.",
+        job_name=ESTIMATING_JOB,
+        cron_schedule=f"30 {home.settings.run_hour} * * *",  # after the day's runs have been launched
+        execution_timezone=TIMEZONE,
+        default_status=schedule_status(home),
+    )
+    def morning_estimate(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        request = request_on(home, context.scheduled_execution_time.date())
+        if not agenda.folder_state(request)[1]:
+            return dg.SkipReason(GROWING)
+        if not (days := pricing.unsettled_days(request, request.read_input())):
+            return dg.SkipReason("Every past day that has schedules is settled.")
+        today = str(request.today)
+        return dg.RunRequest(run_key=today, tags={TODAY_TAG: today, WHY_TAG: f"Not settled yet: {spans(days)}."})
+
+    return morning_estimate
+
+
+def definitions(home: Home) -> dg.Definitions:
+    return dg.Definitions(
+        assets=[differences, estimates],
+        jobs=[
+            dg.define_asset_job(RECORDING_JOB, [differences], description="Record the operator's new statements."),
+            dg.define_asset_job(ESTIMATING_JOB, [estimates], description="Estimate the days that are not settled."),
+        ],
+        schedules=[estimate_schedule(home)],
+        sensors=[statement_sensor(home)],
+    )

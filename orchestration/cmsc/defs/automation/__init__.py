@@ -1,0 +1,1 @@
+"""Schedules and sensors. They run by themselves in a home whose settings name an input folder."""

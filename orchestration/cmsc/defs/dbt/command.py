@@ -1,0 +1,50 @@
+"""The `dbt` command, on a DuckDB file."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from cmsc.engine import bundled
+
+PROJECT = bundled("dbt_project")
+# What the `dbt` script runs. The script itself need not be on the PATH.
+DBT = (sys.executable, "-c", "from dbt.cli.main import cli; cli(prog_name='dbt')")
+
+
+def dbt_command(
+    arguments: Sequence[str],
+    database: Path | str,
+    folder: Path,
+    project: Path = PROJECT,
+    *,
+    schema: str = "main",
+    capture: bool = True,
+) -> subprocess.CompletedProcess[str]:
+    """dbt's profile, `target` and `logs` go in `folder`, so that nothing is written in the project."""
+    write_profile(folder, database, project, schema)
+    settings = {
+        "DBT_PROJECT_DIR": str(project),
+        "DBT_PROFILES_DIR": str(folder),
+        "DBT_TARGET_PATH": str(folder / "target"),
+        "DBT_LOG_PATH": str(folder / "logs"),
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
+        "DBT_VERSION_CHECK": "false",
+    }
+    if capture:
+        settings["DBT_USE_COLORS"] = "false"
+    return subprocess.run([*DBT, *arguments], env=os.environ | settings, capture_output=capture, text=True)
+
+
+def write_profile(folder: Path, database: Path | str, project: Path = PROJECT, schema: str = "main") -> None:
+    name = yaml.safe_load((project / "dbt_project.yml").read_bytes())["profile"]
+    # With several threads, dbt renders the small models while DuckDB runs the large ones.
+    output = {"type": "duckdb", "path": str(database), "schema": schema, "threads": 4, "keep_open": False}
+    folder.mkdir(parents=True, exist_ok=True)
+    profile = {name: {"target": "cmsc", "outputs": {"cmsc": output}}}
+    (folder / "profiles.yml").write_text(yaml.safe_dump(profile), encoding="utf-8")

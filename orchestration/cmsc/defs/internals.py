@@ -1,0 +1,72 @@
+"""The only imports of Dagster's private modules. `pyproject.toml` bounds its version, and tests use each one.
+
+- The event log. Dagster takes a storage class by name in its settings, but exports none to build on.
+- The webserver. The function that makes its app is public, but the workspace that it takes is not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import dagster as dg
+import sqlalchemy
+from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
+from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
+
+if TYPE_CHECKING:
+    from starlette.applications import Starlette
+
+BUSY_SECONDS = 60
+
+
+class EventLog(ConsolidatedSqliteEventLogStorage):
+    """The stock SQLite log, on connections that it keeps. Making them anew costs 26 ms an event."""
+
+    def run_connection(self, run_id: str | None) -> AbstractContextManager[sqlalchemy.Connection]:
+        return self.engine.begin()
+
+    def index_connection(self) -> AbstractContextManager[sqlalchemy.Connection]:
+        return self.engine.begin()
+
+    def has_table(self, table_name: str) -> bool:
+        return sqlalchemy.inspect(self.engine).has_table(table_name)
+
+    # The stock watcher waits for the main file to change, which an open write-ahead log puts off.
+    def watch(self, run_id: str, cursor: str | None, callback: Any) -> None:
+        self.watcher.watch_run(run_id, cursor, callback)
+
+    def end_watch(self, run_id: str, handler: Any) -> None:
+        self.watcher.unwatch_run(run_id, handler)
+
+    def dispose(self) -> None:
+        self.watcher.close()
+        self.engine.dispose()
+
+    @cached_property
+    def watcher(self) -> SqlPollingEventWatcher:
+        return SqlPollingEventWatcher(self)
+
+    @cached_property
+    def engine(self) -> sqlalchemy.Engine:
+        url = sqlalchemy.URL.create("sqlite", database=self.get_db_path())  # type: ignore[no-untyped-call]
+        engine = sqlalchemy.create_engine(url, connect_args={"timeout": BUSY_SECONDS}, max_overflow=-1)
+        # With a write-ahead log this can lose the last events to a power cut, but not damage the file.
+        sqlalchemy.event.listen(engine, "connect", lambda con, _: con.execute("pragma synchronous = normal"))
+        return engine
+
+
+@contextmanager
+def dagster_app(instance: dg.DagsterInstance, workspace: Path) -> Iterator[Starlette]:
+    """What `dagster-webserver -w WORKSPACE` serves."""
+    # Only the webserver's process pays for these imports.
+    from dagster._core.workspace.context import WorkspaceProcessContext
+    from dagster._core.workspace.load_target import WorkspaceFileTarget
+    from dagster_webserver.app import create_app_from_workspace_process_context
+
+    target = WorkspaceFileTarget(paths=[str(workspace)])
+    with WorkspaceProcessContext(instance, target, version=dg.__version__) as context:
+        yield create_app_from_workspace_process_context(context)

@@ -1,0 +1,5 @@
+"""What a Dagster run says of itself, on its page."""
+
+TODAY_TAG = "cmsc/today"  # the date on which it was asked for, which decides what is due
+SETTLES_TAG = "cmsc/settles"  # its days or periods, in words
+WHY_TAG = "cmsc/why"  # one sentence, which the versions that it publishes keep as their reason

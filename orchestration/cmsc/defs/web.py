@@ -1,0 +1,50 @@
+"""The webserver of `cmsc ui`: Dagster's UI, with the periods' reports and dbt's docs on the same port."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from threading import Lock
+
+import dagster as dg
+import uvicorn
+from starlette.requests import Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from cmsc.defs.assets.periods import write_period_report
+from cmsc.defs.dbt.database import docs_page
+from cmsc.defs.internals import dagster_app
+from cmsc.faults import CmscError
+from cmsc.rulebook import RUNS, Period
+from cmsc.store import Home
+
+
+def page_routes(home: Home) -> list[BaseRoute]:
+    one_at_a_time = Lock()
+
+    def report(request: Request) -> Response:
+        """Drawn anew each time, so that it is there, and shows the versions that stand."""
+        period, _, run = request.path_params["name"].rpartition("-")
+        try:
+            if run not in RUNS:
+                raise CmscError("A report is named by its period and run, as 2012-10-preliminary.html.")
+            with one_at_a_time:
+                return FileResponse(write_period_report(Home.open(home.path), Period.parse(period), run))
+        except CmscError as error:
+            return PlainTextResponse(str(error), 404)
+
+    def docs(request: Request) -> Response:
+        return FileResponse(docs_page())
+
+    return [Route("/reports/{name}.html", report), Route("/dbt/", docs), Route("/dbt", docs)]
+
+
+def main(workspace: str, host: str, port: str) -> None:
+    with dg.DagsterInstance.get() as instance, dagster_app(instance, Path(workspace)) as app:
+        app.router.routes[:0] = page_routes(Home.open())  # ahead of Dagster's, whose last takes any path
+        uvicorn.run(app, host=host, port=int(port), log_level="warning", timeout_graceful_shutdown=2)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

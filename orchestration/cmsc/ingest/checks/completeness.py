@@ -1,0 +1,30 @@
+"""Whether a day's input is all there.
+
+A missing schedule row is a zero, and a short gap in the readings is filled, so each needs other evidence.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cmsc.engine import Connection, sql_beside
+from cmsc.engine.findings import as_doubts, find
+from cmsc.faults import Fault
+
+
+def completeness(con: Connection, allow_gaps: bool) -> tuple[list[Fault], list[Fault]]:
+    """The faults and the warnings. It reads `delivered_energy`, to tell which resources ran."""
+    con.execute(sql_beside(__file__, "schedule_evidence"))
+    faults = find(con, sql_beside(__file__, "missing_schedules"))
+    faults += find(con, sql_beside(__file__, "misnamed_zones"))
+    gaps = find(con, sql_beside(__file__, "short_schedules"))
+    unread = find(con, sql_beside(__file__, "unread_own_meters"))
+    doubts = find(con, sql_beside(__file__, "doubtful_schedules"))
+    con.execute(sql_beside(__file__, "reading_lengths"))
+    faults += find(con, "from long_readings where certain")
+    doubts += find(con, "from long_readings where not certain")
+    if not allow_gaps:
+        return faults + gaps + unread, as_doubts(doubts)
+    doubts += [replace(gap, remedy="Its schedules are taken as zero there") for gap in gaps]
+    doubts += [replace(gap, remedy="It has no quantity on that day") for gap in unread]
+    return faults, as_doubts(doubts)

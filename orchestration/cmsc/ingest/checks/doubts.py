@@ -1,0 +1,33 @@
+"""Input that settles, but may not be what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from cmsc.engine import Connection, sql_beside
+from cmsc.engine.findings import as_doubts, find
+from cmsc.faults import Fault
+from cmsc.ingest.snapshot import Snapshot
+
+
+def day_warnings(con: Connection, snapshot: Snapshot) -> list[Fault]:
+    doubts = [*snapshot.doubts(), *_other_tie_zones(con, snapshot)]
+    for name in ("unused_meters", "merged_curves"):
+        doubts += find(con, sql_beside(__file__, name))
+    return as_doubts(doubts) + find(con, sql_beside(__file__, "old_factors"))
+
+
+def _other_tie_zones(con: Connection, snapshot: Snapshot) -> Iterator[Fault]:
+    """A resource is priced in its registered zone, whatever the operator's data file says."""
+    if not (data_files := [stored for stored in snapshot.of("schedules") if stored.part.tie_zones]):
+        return
+    rows = con.execute("select resource_id, trading_date, zone from stg_resources").fetchall()
+    registered = {(resource, day): zone for resource, day, zone in rows}
+    for stored in data_files:
+        received = date.fromisoformat(stored.part.received)
+        for line, tie_zone, resource in (entry.split("|", 2) for entry in stored.part.tie_zones):
+            for day in stored.days:
+                if (zone := registered.get((resource, day), tie_zone)) != tie_zone:
+                    cause = f"the tie zone of {resource} is {tie_zone}, but it is priced in its registered zone, {zone}"
+                    yield Fault(cause, "Check its zone in resources", stored.name, int(line), "", day, day, received)

@@ -1,0 +1,92 @@
+-- All the rows of one key and one received date make one curve. These look like two.
+with scattered as materialized (
+    select * from stg_offers
+    where scattered
+),
+
+pairs as (
+    select
+        scattered.trading_date,
+        scattered.file_line as curve_file_line,
+        format('{} for {} in hour {}', scattered.resource_id, scattered.product, scattered.hour) as subject,
+        given.file_line,
+        given.quantity_mw,
+        given.price
+    from scattered
+    inner join inputs.offers as given using (resource_id, trading_date, hour, product)
+    where
+        given.received is not distinct from scattered.received
+        and given.resource_id in (select curves.resource_id from scattered as curves)
+),
+
+-- A piece is a stretch of adjoining lines in which the quantity rises.
+starts as (
+    select
+        *,
+        coalesce(file_line - lag(file_line) over curve > 1 or quantity_mw < lag(quantity_mw) over curve, true) as starts
+    from pairs
+    window curve as (partition by curve_file_line order by file_line, quantity_mw)
+),
+
+-- A shuffled file scatters every curve. Only one in two pieces, or from several files, is worth sorting into lists.
+suspects as (
+    select curve_file_line from starts
+    group by curve_file_line
+    having (count_if(starts) = 2 and count(*) > 3) or max(file_line - line_of(file_line)) > min(file_line)
+),
+
+numbered as (
+    select
+        *,
+        count_if(starts) over (partition by curve_file_line order by file_line, quantity_mw) as piece
+    from starts
+    semi join suspects using (curve_file_line)
+),
+
+pieces as (
+    select
+        trading_date,
+        curve_file_line,
+        subject,
+        min(file_line) as file_line,
+        list(struct_pack(quantity_mw, price) order by quantity_mw, price) as pairs
+    from numbered
+    group by trading_date, curve_file_line, subject, piece
+),
+
+files as (
+    select
+        trading_date,
+        curve_file_line,
+        subject,
+        min(file_line) as file_line,
+        list_sort(list_distinct(flatten(list(pairs)))) as pairs
+    from pieces
+    group by trading_date, curve_file_line, subject, file_name(file_line)
+),
+
+merged as (
+    select trading_date, curve_file_line, subject, max(file_line) as file_line from files
+    group by trading_date, curve_file_line, subject
+    having count(distinct pairs) > 1
+    union
+    -- Within a file the order of rows is free, so it takes two pieces whose quantities overlap.
+    select trading_date, curve_file_line, subject, max(file_line) as file_line from pieces
+    group by trading_date, curve_file_line, subject
+    having
+        count(*) = 2
+        and count(distinct pairs) = 2
+        and min(len(pairs)) > 1
+        and max(pairs[1].quantity_mw) < min(pairs[-1].quantity_mw)
+)
+
+select
+    trading_date,
+    file_line,
+    '' as column_name,
+    format(
+        'the curve of {} is given here and, with other pairs, in {}, line {}; all the pairs are read as one curve',
+        subject, file_name(curve_file_line), line_of(curve_file_line)
+    ) as cause,
+    'If one replaces the other, give it a later received date, or name its file as the other''s with _v2' as remedy
+from merged

@@ -1,0 +1,31 @@
+"""A file's first rows as they stand, in any format, for drafting its entry."""
+
+from __future__ import annotations
+
+import csv
+from itertools import islice
+from pathlib import Path
+
+from cmsc.engine import parquet
+from cmsc.ingest.read import columnar, formats, limits, text
+from cmsc.ingest.read.job import FileReader
+from cmsc.ingest.read.workbook import Workbook, rows_of
+
+
+def first_rows(job: FileReader, path: Path, count: int = 1000) -> list[list[str]]:
+    """Titles and header included. Of a workbook, its longest sheet that is shown. Raises `Unreadable`."""
+    path, start = formats.plain_bytes(job, path)
+    if start == formats.PARQUET:
+        columns = columnar.probe(job, f"describe from {parquet([path])}")
+        cells = ", ".join(f"coalesce({columnar.as_text(f'#{at}', of[1])}, '')" for at, of in enumerate(columns, 1))
+        rows = columnar.probe(job, f"select {cells} from {parquet([path])} limit {count}")
+        return [[column[0] for column in columns], *map(list, rows)]
+    if start == formats.XLSX:
+        book = Workbook(path)
+        sheets = [each for each in map(book.sheet, book.shown) if each[0].start is not None]
+        return max(([row for _, row in islice(rows_of(*each), count)] for each in sheets), key=len, default=[])
+    with text.as_utf8(job, path).open(encoding="utf-8") as file:
+        lines = list(islice(file, count))
+    # The separator is on most lines. A decimal comma may be too, so the comma comes last.
+    separator = max(";\t|,", key=lambda mark: sum(mark in line for line in lines[: 2 * limits.TITLE_ROWS]))
+    return [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]

@@ -1,0 +1,83 @@
+"""`sources.toml`: which entry a file falls under, and how that file is to be read."""
+
+from __future__ import annotations
+
+import json
+import re
+import tomllib
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from cmsc.faults import CmscError
+from cmsc.ingest.layouts.entry import BadEntry, Entry, checked
+from cmsc.ingest.layouts.layout import SOURCES
+
+_WILDCARDS = {"**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]"}
+_BLANK_FOLDERS = ("NULL", "__HIVE_DEFAULT_PARTITION__")  # as DuckDB, and Spark or Arrow, write them
+
+
+def read_sources(folder: Path) -> list[Entry]:
+    """The folder's entries, in order. Every mistake in them is told at once."""
+    path = folder / SOURCES
+    if not path.is_file():
+        return []
+    from cmsc.ingest.read.job import Unreadable
+    from cmsc.ingest.read.text import encoding_of
+
+    try:
+        return parse_sources(path.read_text(encoding=encoding_of(path)))
+    except OSError as error:
+        raise CmscError(f"{SOURCES} cannot be read: {error.strerror}. Check its permissions.") from None
+    except (Unreadable, UnicodeError):
+        raise CmscError(f"{SOURCES} is not text. Save it as UTF-8.") from None
+
+
+def parse_sources(text: str) -> list[Entry]:
+    try:
+        document: dict[str, Any] = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise CmscError(f"{SOURCES} is not valid TOML: {error}. Correct that line; text needs quotes.") from None
+    given = document.pop("source", [])
+    if document or not isinstance(given, list) or not all(isinstance(entry, dict) for entry in given):
+        stray = next(iter(document), "source")
+        raise CmscError(f"{SOURCES}: {stray} stands outside any entry. Start each entry with the line [[source]].")
+    entries, mistakes = [], []
+    for number, entry in enumerate(given, 1):
+        try:
+            entries.append(checked(entry))
+        except BadEntry as mistake:
+            mistakes.append(f"{named(number, entry)}: {mistake}")
+    if mistakes:
+        raise CmscError("\n".join(mistakes))
+    return entries
+
+
+def named(number: int, entry: Entry) -> str:
+    return f"{SOURCES}, entry {number}" + (f' (files = "{entry["files"]}")' if "files" in entry else "")
+
+
+def matches(pattern: str, name: str) -> bool:
+    """Only `**` crosses folders. Case does not matter, as it does not in a table's name."""
+    pieces = re.split(r"(\*\*/?|[*?]|\[!?\w[\w-]*\])", pattern.replace("\\", "/").removeprefix("./"))
+    wanted = "".join(_as_regex(piece) if at % 2 else re.escape(piece) for at, piece in enumerate(pieces))
+    return pattern == name or re.fullmatch(wanted, name, re.IGNORECASE) is not None
+
+
+def _as_regex(wildcard: str) -> str:
+    return _WILDCARDS.get(wildcard) or wildcard.replace("[!", "[^/")
+
+
+def entry_for(name: str, entries: Sequence[Entry]) -> Entry | None:
+    return next((entry for entry in entries if matches(entry["files"], name)), None)
+
+
+def read_as(name: str, entry: Entry | None) -> str:
+    """All that decides how a file is read besides its bytes and its table, as `Layout.of` takes it."""
+    fields = {key: value for key, value in (entry or {}).items() if key != "table"}
+    pairs = [folder.split("=", 1) for folder in name.split("/")[:-1] if "=" in folder]
+    if pairs:
+        fields["folders"] = {unquote(key): "" if value in _BLANK_FOLDERS else unquote(value) for key, value in pairs}
+    return json.dumps(fields, sort_keys=True) if fields else ""

@@ -1,0 +1,71 @@
+"""The amounts that a journal books, before they are given accounts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from cmsc.rulebook import Period
+from cmsc.statements.journal_scope import JournalScope, latest_statements
+from cmsc.statements.lines import open_lines
+from cmsc.statements.statement_days import StatementDay
+from cmsc.store import DAY, Home, Version
+from cmsc.store.estimates import estimates_between
+
+ZERO = Decimal("0.00")
+
+
+class Movement(NamedTuple):
+    """Positive is paid to the participant."""
+
+    for_period: str
+    participant_id: str
+    resource_id: str  # blank for a share
+    charge_type: int
+    amount: Decimal
+    tax: Decimal
+
+    @staticmethod
+    def from_text(cells: Sequence[str]) -> Movement:
+        for_period, participant, resource, charge_type, amount, tax = cells
+        return Movement(for_period, participant, resource, int(charge_type), Decimal(amount), Decimal(tax))
+
+
+def settled_amounts(scope: JournalScope, period: Period, booked: Sequence[Version]) -> list[Movement]:
+    """The step from what the period before has booked to these versions."""
+    now, then = latest_statements(booked), latest_statements(scope.as_drawn(period.previous))
+    added = [statement for day, statement in now.items() if statement != then.get(day)]
+    replaced = [statement for day, statement in then.items() if statement != now.get(day)]
+    return _netted([*_stated(scope.home, added, 1), *_stated(scope.home, replaced, -1)])
+
+
+def accrued_amounts(scope: JournalScope, period: Period) -> list[Movement]:
+    settled = {version.day for version in scope.booked_through(period) if version.kind == DAY}
+    return _netted(
+        Movement(str(period), row.participant_id, row.resource_id or "", row.charge_type, row.amount, row.tax)
+        for row in estimates_between(scope.home, period.first, period.last)
+        if row.trading_date not in settled
+    )
+
+
+def _stated(home: Home, statements: Sequence[StatementDay], sign: int) -> list[Movement]:
+    """From the statements' own lines, as an invoice is, so that even the tax agrees to the cent."""
+    if not statements:
+        return []
+    with open_lines(home, statements) as con:
+        totals = con.execute(
+            f"""select strftime(trading_date, '%Y-%m'), participant_id, resource_id, charge_type,
+                {sign} * sum(amount), {sign} * sum(tax)
+            from statement_lines group by all"""
+        )
+        return [Movement(*row) for row in totals.fetchall()]
+
+
+def _netted(movements: Iterable[Movement]) -> list[Movement]:
+    totals: defaultdict[tuple[str, str, str, int], tuple[Decimal, Decimal]] = defaultdict(lambda: (ZERO, ZERO))
+    for movement in movements:
+        amount, tax = totals[movement[:4]]
+        totals[movement[:4]] = amount + movement.amount, tax + movement.tax
+    return [Movement(*key, *sums) for key, sums in sorted(totals.items()) if any(sums)]

@@ -1,0 +1,75 @@
+"""Stored files against their hashes. Parquet has no checksum of its own, so a flipped bit reads as another amount."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from cmsc.engine.files import sha256_of
+from cmsc.faults import CmscError
+from cmsc.store.home import MANIFEST, Home
+from cmsc.store.version import Version
+
+
+def manifest_of(home: Home, publication: int) -> dict[str, Any]:
+    """What a publication was made from: `inputs`, `rules`, `own_data` and `allow_gaps`; and its `files`."""
+    return _manifest(home, publication, home.catalog.manifest_sha256(publication))
+
+
+def check_published(home: Home, versions: Iterable[Version], tables: Iterable[str]) -> None:
+    """Stop unless these tables of these versions are as they were published."""
+    names = [f"{table}.parquet" for table in tables]
+    if names and (publications := {version.publication for version in versions}):
+        manifests = home.catalog.publications()
+        for publication in sorted(publications):
+            files = _manifest(home, publication, manifests[publication])["files"]
+            for name in files.keys() & names:
+                check_file(home, home.publication(publication) / name, files[name])
+
+
+def check_file(home: Home, path: Path, sha256: str) -> None:
+    if not path.is_file() or sha256_of(path) != sha256:
+        raise CmscError(_damage(home, path))
+
+
+class FileAudit:
+    """Every damaged file, for `verify`. Many publications share a parsed input, so each file is hashed once."""
+
+    def __init__(self, home: Home) -> None:
+        self.home = home
+        self.manifests = home.catalog.publications()
+        self.hashes: dict[Path, str | None] = {}
+
+    def damage(self, publication: int) -> list[str]:
+        folder = self.home.publication(publication)
+        if damaged := self._compare(folder, {MANIFEST: self.manifests[publication]}):
+            return damaged
+        manifest = manifest_of(self.home, publication)
+        damaged = self._compare(folder, manifest["files"])
+        for key, sha256 in {file["key"]: file["parts_sha256"] for file in manifest.get("inputs", [])}.items():
+            parsed = self.home.parsed / key
+            described = self._compare(parsed, {"parts.json": sha256})
+            damaged += described or self._compare(parsed, json.loads((parsed / "parts.json").read_bytes())["files"])
+        return damaged
+
+    def _compare(self, folder: Path, expected: dict[str, str]) -> list[str]:
+        for path in {folder / name for name in expected} - self.hashes.keys():
+            self.hashes[path] = sha256_of(path) if path.is_file() else None
+        return [_damage(self.home, folder / n) for n, sha256 in expected.items() if self.hashes[folder / n] != sha256]
+
+
+def _manifest(home: Home, publication: int, sha256: str) -> dict[str, Any]:
+    path = home.publication(publication) / MANIFEST
+    content = path.read_bytes() if path.is_file() else b""
+    if hashlib.sha256(content).hexdigest() != sha256:
+        raise CmscError(_damage(home, path))
+    manifest: dict[str, Any] = json.loads(content)
+    return manifest
+
+
+def _damage(home: Home, path: Path) -> str:
+    fault = "does not match its hash" if path.is_file() else "is missing"
+    return f"{path.relative_to(home.path)} {fault}. Restore it from a backup, then run `cmsc verify`."

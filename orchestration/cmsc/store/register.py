@@ -1,0 +1,162 @@
+"""The register of differences: each one's lines, and every change that it has had."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from dataclasses import astuple, dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from cmsc.store.audit import Signature, now
+from cmsc.store.database import Database, Transaction
+
+OPEN, DISPUTED, ACCEPTED, RESOLVED = STATES = ("open", "disputed", "accepted", "resolved")
+ZERO = Decimal("0.00")
+
+
+class Amounts(NamedTuple):
+    """One line on the statement and in our run."""
+
+    theirs: Decimal = ZERO
+    ours: Decimal = ZERO
+    their_tax: Decimal = ZERO
+    our_tax: Decimal = ZERO
+
+    @property
+    def gaps(self) -> tuple[Decimal, Decimal]:
+        """The statement less ours: of the amount, and of the tax."""
+        return self.theirs - self.ours, self.their_tax - self.our_tax
+
+
+class Line(NamedTuple):
+    hour: int  # 0 for a manual line
+    interval: int  # 0 for that too, and for uplift
+    found: Amounts
+    now: Amounts
+    differs: bool = True
+
+    @property
+    def recovered(self) -> tuple[Decimal, Decimal]:
+        """How much of each gap the operator has closed. What a change of our own has closed does not count."""
+        moves = self.now.theirs - self.found.theirs, self.now.their_tax - self.found.their_tax
+        amount, tax = (
+            _between_zero_and(_between_zero_and(-first, last - first), move)
+            for first, last, move in zip(self.found.gaps, self.now.gaps, moves, strict=True)
+        )
+        return amount, tax
+
+
+class Totals(NamedTuple):
+    lines: int  # that still differ
+    difference: Decimal
+    tax_difference: Decimal
+    recovered: Decimal
+    tax_recovered: Decimal
+
+
+@dataclass(frozen=True)
+class Change:
+    event: str  # found, compared, set or notice
+    state: str
+    totals: Totals
+    note: str
+    ticket: str
+    changed_at: str
+    changed_by: str
+    command: str
+
+
+@dataclass
+class Entry:
+    """One difference: consecutive lines of one resource, charge type and cause."""
+
+    id: int
+    participant_id: str
+    day: date
+    record_type: str
+    charge_type: int
+    resource_id: str  # blank for a share
+    cause: str
+    lines: list[Line]
+    changes: list[Change] = field(default_factory=list)
+
+    @property
+    def state(self) -> str:
+        return self.changes[-1].state
+
+    @property
+    def totals(self) -> Totals:
+        gaps = [line.now.gaps for line in self.lines if line.differs]
+        recovered = [line.recovered for line in self.lines]
+        sums = (sum((pair[side] for pair in pairs), ZERO) for pairs in (gaps, recovered) for side in (0, 1))
+        return Totals(len(gaps), *sums)
+
+
+def entries_in(transaction: Transaction, first: date = date.min, last: date = date.max) -> list[Entry]:
+    """Those of these trading days, by id."""
+    span = (str(first), str(last))
+    # The entries come first: PostgreSQL lets a reader see later commits, and no entry may lack its first change.
+    rows = transaction.execute("select * from cmsc_differences where day between ? and ? order by id", span)
+    changes: defaultdict[int, list[Change]] = defaultdict(list)
+    for id, _, event, state, lines, *rest in transaction.execute(
+        """select * from cmsc_difference_changes
+        where id in (select id from cmsc_differences where day between ? and ?) order by id, number""",
+        span,
+    ):
+        changes[id].append(Change(event, state, Totals(lines, *map(Decimal, rest[:4])), *rest[4:]))
+    return [
+        Entry(id, participant, date.fromisoformat(day), record, charge, resource, cause, _lines(lines), changes[id])
+        for id, participant, day, record, charge, resource, cause, lines in rows
+    ]
+
+
+def count_changes(database: Database) -> int:
+    """It grows with every change to the register."""
+    with database.transaction() as transaction:
+        [(count,)] = transaction.execute("select count(*) from cmsc_difference_changes")
+    return int(count)
+
+
+def next_id(transaction: Transaction) -> int:
+    [(highest,)] = transaction.execute("select coalesce(max(id), 0) from cmsc_differences")
+    return int(highest) + 1
+
+
+def log_change(
+    transaction: Transaction,
+    entry: Entry,
+    event: str,
+    state: str,
+    note: str,
+    signature: Signature,
+    ticket: str | None = None,
+) -> None:
+    """Store the entry as it is now, with one more change. Without a ticket, it keeps the one that it had."""
+    if ticket is None:
+        ticket = entry.changes[-1].ticket if entry.changes else ""
+    change = Change(event, state, entry.totals, note, ticket, now(), signature.user, signature.command)
+    entry.changes.append(change)
+    subject = (entry.id, entry.participant_id, str(entry.day), entry.record_type, entry.charge_type, entry.resource_id)
+    transaction.execute(
+        """insert into cmsc_differences values (?, ?, ?, ?, ?, ?, ?, ?)
+        on conflict (id) do update set cause = excluded.cause, lines = excluded.lines""",
+        (*subject, entry.cause, json.dumps(entry.lines, default=str)),
+    )
+    totals = (change.totals.lines, *map(str, change.totals[1:]))
+    transaction.execute(
+        "insert into cmsc_difference_changes values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (entry.id, len(entry.changes), event, state, *totals, *astuple(change)[3:]),
+    )
+
+
+def _lines(stored: str) -> list[Line]:
+    return [
+        Line(hour, interval, Amounts(*map(Decimal, found)), Amounts(*map(Decimal, current)), differs)
+        for hour, interval, found, current, differs in json.loads(stored)
+    ]
+
+
+def _between_zero_and(bound: Decimal, amount: Decimal) -> Decimal:
+    return sorted((ZERO, bound, amount))[1] or ZERO

@@ -1,0 +1,187 @@
+"""A desk's life, in seeded random steps, against the exact reference. CMSC_SEEDS=50 plays more lives."""
+
+import csv
+import os
+import random
+from collections import Counter
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from typer.testing import CliRunner
+
+from cmsc.cli import app
+from cmsc.faults import CmscError, listed
+from cmsc.rulebook import RUNS, Period
+from cmsc.runs.plan import State
+from cmsc.statements.invoices import invoice_of, issue_invoice
+from cmsc.store import DAY, Home
+from tests.reference import Refused
+from tests.reference.dates import run_date
+from tests.reference.exact import decimal
+from tests.reference.files import Files
+from tests.reference.periods import taken_by
+from tests.reference.random_desk import DAYS, LAST_RECEIVED, RandomDesk
+from tests.reference.settlement import SettledDay, cases_by, close
+from tests.support import published, settle_directly
+
+SEEDS = range(int(os.environ.get("CMSC_SEEDS", 1)))
+STEPS_IN_A_RUN = 6
+FIRST, ENDS = date(2012, 10, 1), (date(2012, 10, 31), date(2012, 11, 30), date(2012, 12, 31))
+TABLES = ("cmsc_lines", "uplift_lines", "manual_lines")
+FILE_ACTIONS = ("deliver", "revise", "overwrite", "take_away", "archive", "put_back", "split", "determine")
+ACTIONS = (*FILE_ACTIONS, "withdraw", "lock", "invoice", "earlier_run", "deliver", "revise", "revise", "determine")
+
+
+class Life:
+    def __init__(self, folder, seed):
+        self.input, self.home, self.rng = folder / "input", folder / "home", random.Random(seed)
+        self.desk, self.files, self.written = RandomDesk(self.rng), Files(), {}
+        self.run, self.locked, self.invoices = RUNS[0], set(), []
+        self.days, self.closes = {}, {}  # the reference's latest runs
+        self.desk.standing(self.files)
+
+    def step(self, action):
+        """Returns whether the action could be done."""
+        if not (self.change_files(getattr(self.desk, action)) if action in FILE_ACTIONS else getattr(self, action)()):
+            return False
+        self.settle()
+        self.check_latest_runs()
+        self.check_cases_are_taken_once()
+        return True
+
+    def dated(self, day, run=None):
+        return LAST_RECEIVED if (run or self.run) == "recalculated" else run_date(run or self.run, day)
+
+    def expected(self, files, run, locked=()):
+        inputs = files.inputs()
+        days = {day: SettledDay(inputs, day, self.dated(day, run)) for day in {*inputs.days(), *self.days}}
+        if not all(day.market.has_data for day in days.values()):
+            raise Refused("a day has lost all its rows")
+        days |= {day: self.days[day] for day in days if day in locked}
+        for end in ENDS:
+            for case, amount in cases_by(inputs, end, lambda day: self.dated(day, run)).items():
+                taken_by([claim for day in days.values() for claim in day.claims if claim.case_id == case], amount)
+        closes = {
+            end: close(inputs, FIRST, end, lambda day: self.dated(day, run), days.values(), False) for end in ENDS
+        }
+        return days, closes | {end: self.closes[end] for end in ENDS if end in locked}
+
+    def change_files(self, action):
+        """Only changes after which every run that is still to come can settle are made."""
+        files = self.files.copy()
+        try:
+            if not action(files):
+                return False
+            files.look()
+            for run in RUNS[RUNS.index(self.run) :]:
+                self.expected(files, run)
+            self.expected(files, self.run, self.locked)
+        except Refused:
+            return False
+        self.files = files
+        for name in self.written.keys() - files.folder.keys():
+            (self.input / name).unlink()
+        for name, file in files.folder.items() - self.written.items():
+            (self.input / name).parent.mkdir(parents=True, exist_ok=True)
+            with (self.input / name).open("w", newline="") as opened:
+                writer = csv.DictWriter(opened, list(dict(cell for cells in file.cells for cell in cells)))
+                writer.writeheader()
+                writer.writerows(map(dict, file.cells))
+        self.written = dict(files.folder)
+        return True
+
+    def command(self, *arguments):
+        done = CliRunner().invoke(app, [*map(str, arguments), "--home", str(self.home)], catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+
+    def withdraw(self):
+        name = self.rng.choice(self.files.archived_names() or [None])
+        if done := name and self.change_files(lambda files: files.withdraw(name) or True):
+            self.command("files", "withdraw", name, "--reason", "sent in error")
+        return done
+
+    def lock(self):
+        """Lock a day's run, or unlock it. A period's last day takes the period's close with it."""
+        day = self.rng.choice(sorted(self.locked or self.days))
+        self.command("lock", "--from", day, "--to", day, "--run", self.run, *["--undo"] * (day in self.locked))
+        self.locked ^= {day}
+        return True
+
+    def next_run(self):
+        self.run, self.locked = RUNS[RUNS.index(self.run) + 1], set()
+        return True
+
+    def earlier_run(self):
+        """Whatever it finds, the latest runs stay as they are."""
+        if self.run == RUNS[0]:
+            return False
+        self.settled(RUNS[RUNS.index(self.run) - 1])
+        return True
+
+    def invoice(self):
+        home, period = Home.open(self.home), next(map(Period.of, ENDS[len(self.invoices) :]), None)
+        try:
+            name = issue_invoice(home, period)
+        except CmscError:
+            assert self.locked, "only a locked run can keep a close from following its days and cases"
+            return False
+        self.invoices += [name] if name else []
+        invoiced = Counter()
+        for line in (line for name in self.invoices for line in invoice_of(home, name).lines):
+            invoiced[line.participant_id, line.for_period] += line.amount
+        for row in (row for table in TABLES for row in self.rows(table)):
+            if (month := f"{row['trading_date']:%Y-%m}") in self.invoices:
+                invoiced[row["participant_id"], month] -= row["amount"]
+        assert invoiced
+        assert not any(invoiced.values())
+        return True
+
+    def settled(self, run):
+        as_of = LAST_RECEIVED if run == "recalculated" else None
+        outcome = settle_directly(self.home, self.input, FIRST, ENDS[-1], run=run, as_of=as_of, partial=True)
+        assert not outcome.faults or run != self.run, listed(outcome.faults)
+        for plan in (plan for plan in outcome.days if plan.day in DAYS and plan.issued and not plan.faults):
+            self.files.settled(plan.day, plan.needs_run, plan.state == State.UNCHANGED)
+
+    def settle(self):
+        self.settled(self.run)
+        self.days, self.closes = self.expected(self.files, self.run, self.locked)
+
+    def rows(self, table):
+        of_closes = [row for rows in self.closes.values() for row in rows] if table == "manual_lines" else []
+        return [row for day in self.days.values() for row in day.tables[table]] + of_closes
+
+    def check_latest_runs(self):
+        assert {version.run for version in Home.open(self.home).catalog.select(DAY)} == {self.run}
+        assert self.rows("cmsc_lines")
+        for table in TABLES:
+            ours, exact = published(self.home, table), self.rows(table)
+            columns = [column for column in (exact or ours or [{}])[0] if column != "comment"]
+            ours, exact = (Counter(tuple(row[column] for column in columns) for row in side) for side in (ours, exact))
+            assert (ours - exact, exact - ours) == ({}, {}), table
+
+    def check_cases_are_taken_once(self):
+        if self.locked.isdisjoint(ENDS):
+            claims = [claim for day in self.days.values() for claim in day.claims]
+            cases = cases_by(self.files.inputs(), ENDS[-1], self.dated)
+            owed = sum(taken_by([c for c in claims if c.case_id == case], cases[case]).total() for case in cases)
+            posted = [row["amount"] for row in published(self.home, "manual_lines") if row["kind"] == "posting"]
+            assert sum(posted, Decimal(0)) == -decimal(owed, 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", SEEDS)
+def test_after_each_step_the_latest_runs_and_the_invoices_are_exact(tmp_path, seed):
+    life, deck = Life(tmp_path, seed), []
+    for run in RUNS:
+        assert life.step("deliver" if run == RUNS[0] else "next_run")
+        steps = 0
+        while steps < STEPS_IN_A_RUN:
+            # Actions are dealt from a deck, so that a short life has most kinds. One that cannot be done is lost.
+            deck = deck or life.rng.sample(ACTIONS, len(ACTIONS))
+            print(run, deck[-1], sorted(life.files.folder))  # shown if the life fails
+            steps += bool(life.step(deck.pop()))
+    while life.locked:
+        life.step("lock")
+    assert life.invoice()
