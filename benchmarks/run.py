@@ -1,115 +1,98 @@
-"""Time the product, the floor and the pandas baseline as whole processes, on the same synthetic files."""
+"""Time the product, its released version, the floor and the pandas baseline, as whole processes on the same files."""
 
 import argparse
-import csv
-import json
+import filecmp
 import os
 import platform
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.forms import FORMS
 from benchmarks.markets import Market, append, correct_one_reading, size_mb
-from benchmarks.processes import Measured, cmsc, script
+from benchmarks.processes import CMSC, Measured, measure, script
+from benchmarks.released import released_command
+from benchmarks.trial import Desk, Trial, in_turn, show
 
-READ_REPEATS = 5
-
-
-def show(label: str, run: Measured, **others: Measured) -> None:
-    ratios = ", ".join(f"{run.seconds / other.seconds:.2f} × {name}" for name, other in others.items())
-    print(f"  {label:<32}{run.seconds:8.2f} s {run.peak_gb:6.2f} GB   {ratios}".rstrip(), flush=True)
+READ_ROUNDS = 9
 
 
-def median(runs: list[Measured]) -> Measured:
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+def side_by_side(trial: Trial) -> tuple[Desk, Desk, Measured]:
+    ours, released = trial.desk("ours"), trial.desk("released", trial.released)
+    print(f"  input: {size_mb(ours.input):,.0f} MB")
+    script("floor", ours.input)  # unmeasured, so that all find the files in the page cache
+    programs = {
+        "floor": partial(script, "floor", ours.input),
+        "baseline": partial(script, "baseline", ours.input, trial.work / "baseline.pickle"),
+        "released": released.settle_anew,
+        "cmsc settle": ours.settle_anew,
+        "statements on demand": partial(trial.desk("on demand").settle_anew, settings="statement_files = false"),
+    }
+    medians = in_turn(trial.rounds, programs, ["floor", "baseline", "released"])
+    print(f"  store: {size_mb(ours.home):,.0f} MB")
+    return ours, released, medians["cmsc settle"]
 
 
-@dataclass
-class Trial:
-    """One market, with an input folder and a home of its own under `work`."""
+def exported_lines(desk: Desk) -> Path:
+    path = desk.home.with_name("cmsc_lines.csv")
+    desk.run("export", "cmsc_lines", "--run", "preliminary", output=path)
+    return path
 
-    market: Market
-    data: Path
-    work: Path
 
-    def __post_init__(self) -> None:
-        self.input = self.market.linked_into(self.work / "input", self.data)
-        self.home = self.work / "home"
-
-    def settle(self, *arguments: object) -> Measured:
-        return cmsc(self.home, "settle", self.input, *arguments)
-
-    def side_by_side(self) -> Measured:
-        print(f"  input: {size_mb(self.input):,.0f} MB")
-        script("floor", self.input)  # unmeasured, so that all three find the files in the page cache
-        # A shared machine's speed drifts, so the floor is taken before, between and after the other two.
-        floors = [script("floor", self.input)]
-        baseline = script("baseline", self.input, self.work / "baseline.pickle")
-        floors.append(script("floor", self.input))
-        product = self.settle()
-        floor = median([*floors, script("floor", self.input)])
-        show("floor, median of 3", floor)
-        show("baseline", baseline, floor=floor)
-        show("cmsc settle", product, floor=floor, baseline=baseline)
-        stages = json.loads((self.home / "logs" / "timings.json").read_text())
-        stages["start-up and the rest"] = product.seconds - sum(stages.values())
-        for stage, seconds in stages.items():
-            print(f"    {stage:<30}{seconds:8.2f} s")
-        print(f"  store: {size_mb(self.home):,.0f} MB")
-        return product
-
-    def count_baseline_errors(self) -> None:
-        exported, verdict = self.work / "cmsc_lines.csv", self.work / "verdict.txt"
-        cmsc(self.home, "export", "cmsc_lines", "--run", "preliminary", output=exported)
-        script("off_by_a_cent", self.work / "baseline.pickle", exported, output=verdict)
-        print(f"  baseline amounts off by a cent or more: {verdict.read_text().strip()}")
-
-    def time_reads(self) -> None:
-        # An event marks an hour that is sure to have lines.
-        event = self.rows("events")[-1]
-        resource, day = event["resource_id"], event["trading_date"]
-        owner = next(row["participant_id"] for row in self.rows("resources") if row["resource_id"] == resource)
-        for command in (
-            ("explain", resource, day, event["from_hour"]),
-            ("statement", owner, day),
-            ("status",),
-        ):
-            runs = [cmsc(self.home, *command) for _ in range(READ_REPEATS)]
-            show(f"cmsc {command[0]}, median of {READ_REPEATS}", median(runs))
-
-    def rows(self, table: str) -> list[dict[str, str]]:
-        return list(csv.DictReader((self.input / f"{table}.csv").read_text().splitlines()))
+def time_reads(ours: Desk, released: Desk) -> None:
+    event = ours.rows("events")[-1]  # it marks an hour that is sure to have lines
+    resource, day = event["resource_id"], event["trading_date"]
+    owner = next(row["participant_id"] for row in ours.rows("resources") if row["resource_id"] == resource)
+    for command in (("explain", resource, day, event["from_hour"]), ("statement", owner, day), ("status",)):
+        programs = {"released": partial(released.run, *command), f"cmsc {command[0]}": partial(ours.run, *command)}
+        in_turn(READ_ROUNDS, programs, ["released"])
 
 
 def one_day(trial: Trial) -> None:
-    trial.side_by_side()
-    trial.count_baseline_errors()
+    side_by_side(trial)
 
 
 def month(trial: Trial) -> None:
-    first = trial.side_by_side()
-    trial.count_baseline_errors()
-    show("again, nothing changed", trial.settle(), first=first)
-    correct_one_reading(trial.input, trial.market.start + timedelta(trial.market.days // 2))
-    show("again, one corrected reading", trial.settle(), first=first)
-    trial.time_reads()
+    ours, _, first = side_by_side(trial)
+    verdict = trial.work / "verdict.txt"
+    script("off_by_a_cent", trial.work / "baseline.pickle", exported_lines(ours), output=verdict)
+    print(f"  baseline amounts off by a cent or more: {verdict.read_text().strip()}")
+    show("again, nothing changed", ours.settle(), first=first)
+    show("cmsc screen", ours.run("screen"), first=first)
+    correct_one_reading(ours.input, trial.market.start + timedelta(trial.market.days // 2))
+    show("again, one corrected reading", ours.settle(), first=first)
+
+
+def forms(trial: Trial) -> None:
+    desks = {name: trial.desk(name) for name in ("plain", *FORMS)}
+    for name in FORMS:
+        script("forms", name, desks[name].input)
+        print(f"  {name}: {sum(1 for _ in desks[name].input.rglob('*.csv')):,} files")
+    last_day = trial.market.next_day().start - timedelta(1)
+    programs = {name: partial(desk.settle_anew, "--to", last_day) for name, desk in desks.items()}
+    in_turn(trial.rounds, programs, ["plain"])
+    plain = exported_lines(desks["plain"])
+    if wrong := [name for name in FORMS if not filecmp.cmp(plain, exported_lines(desks[name]), shallow=False)]:
+        sys.exit(f"The form {wrong[0]} gave other lines than the plain files.")
 
 
 def year(trial: Trial) -> None:
-    trial.side_by_side()
-    fresh = Trial(trial.market.next_day(), trial.data, trial.work / "fresh")
-    only_that_day = ("--from", fresh.market.start, "--to", fresh.market.start)
+    ours, released, _ = side_by_side(trial)
+    time_reads(ours, released)
+    next_day = trial.market.next_day()
+    fresh, only_that_day = trial.desk("fresh", market=next_day), ("--from", next_day.start, "--to", next_day.start)
     empty = fresh.settle(*only_that_day)
     show("a daily run, on an empty home", empty)
-    append(trial.input, fresh.input)
-    show("a daily run, after the year", trial.settle(*only_that_day), empty=empty)
-    trial.time_reads()
+    append(ours.input, fresh.input)
+    show("a daily run, after the year", ours.settle(*only_that_day), empty=empty)
 
 
 SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
     "month": (Market(days=31), month),
+    "forms": (Market(days=31), forms),
     "day": (Market(days=1), one_day),
     "year": (Market(days=365), year),
     "wide": (Market(days=1, scale=10), one_day),
@@ -119,6 +102,7 @@ SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.run", description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["month"], help=f"any of {', '.join(SCENARIOS)} (month)")
+    parser.add_argument("--rounds", type=int, default=3, help="how often each program runs; the median counts (3)")
     parser.add_argument("--data", type=Path, metavar="DIR", help="keep the generated inputs here between runs")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.scenarios if name not in SCENARIOS]:
@@ -128,12 +112,14 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with TemporaryDirectory(dir=arguments.data) as scratch:
         data = (arguments.data or Path(scratch)).resolve()
-        cmsc(Path(scratch).resolve() / "demo", "demo")  # dbt parses its project once per user
+        released = released_command(data)
+        for name, command in (("ours", CMSC), ("released", released)):  # dbt parses its project once per user
+            measure(command, "demo", "--home", Path(scratch).resolve() / name)
         for name in arguments.scenarios:
             market, scenario = SCENARIOS[name]
             print(f"\n{name}: days {market.days}, resources × {market.scale}", flush=True)
             with TemporaryDirectory(dir=scratch) as work:
-                scenario(Trial(market, data, Path(work).resolve()))
+                scenario(Trial(market, data, Path(work).resolve(), released, arguments.rounds))
 
 
 if __name__ == "__main__":
