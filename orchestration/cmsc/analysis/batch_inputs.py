@@ -10,16 +10,16 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cmsc.faults import CmscError, Fault, UsageError, listed
+from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook, days_between
+from cmsc.rulebook.calendar import check_range
 from cmsc.runs.batch import Batch, open_batch
 from cmsc.runs.request import last_read, read_options
 from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, rules_of
-from cmsc.store.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,9 @@ def inputs_of(home: Home, versions: Iterable[Version]) -> Iterator[BatchInputs]:
         together[version.publication].append(version)
     for publication, own in together.items():
         manifest = manifest_of(home, publication)
-        days = [BatchDay(version.day, version.as_of, version.summary.get("traded", True)) for version in own]
+        days = [BatchDay(version.day, version.as_of, version.traded) for version in own]
         snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
         yield BatchInputs(snapshot, rules_of(home, own[0]), days, own, manifest["own_data"], manifest["allow_gaps"])
-
-
-def check_range(first: date | None, last: date | None) -> None:
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
 
 
 def settled_range(
@@ -75,12 +70,6 @@ def settled_range(
         raise CmscError(f"No day {where} has a {run or 'settled'} run. Settle with `cmsc settle INPUT{options}`.")
     missing = set(days_between(first or versions[0].day, last or versions[-1].day)) - {v.day for v in versions}
     return versions, [f"days without a {run or 'settled'} run are left out: {spans(missing)}."] if missing else []
-
-
-def current_rules(home: Home, overrides: Path | None) -> Rulebook:
-    """Entries that settle nothing are read as they are now, since changing one makes no new version."""
-    remembered = Settings.load(home.path, remembered=True).rules
-    return Rulebook.load(overrides or (remembered if remembered and remembered.is_file() else None))
 
 
 @contextmanager

@@ -30,7 +30,7 @@ class Replay:
         self.snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
         self.rules: Rulebook = rules_of(home, versions[0])
         self.own_data: bool = manifest["own_data"]
-        self.days = [BatchDay(v.day, v.as_of, v.summary.get("traded", True)) for v in versions]
+        self.days = [BatchDay(v.day, v.as_of, v.traded) for v in versions]
         install_macros(con)
         load_scope(con, self.days, self.rules)
         load_inputs(con, self.snapshot, tables=[])

@@ -7,7 +7,7 @@ import typer
 
 from cmsc.cli.options import DateOrderOption, HomeOption, RulesOption
 from cmsc.cli.output import printable, stream_csv, warn
-from cmsc.faults import CmscError, UsageError, listed, nearest
+from cmsc.faults import CmscError, UsageError, listed
 
 if TYPE_CHECKING:
     from cmsc.runs.inspection import Findings, Inspection
@@ -30,16 +30,15 @@ def check(
 ) -> None:
     """List a folder's faults and what each day still lacks, under the home's settings. Nothing is stored."""
     from cmsc.engine import connect
-    from cmsc.ingest.tables import TABLES
+    from cmsc.ingest.tables import input_table
     from cmsc.rulebook import Rulebook
     from cmsc.runs.inspection import inspect_folder
     from cmsc.store import Home
     from cmsc.store.settings import SETTINGS_FILE, Settings
 
-    if show and show not in TABLES:
-        raise UsageError(f"There is no input table {show}.{nearest(show, TABLES)} They are {', '.join(TABLES)}.")
+    table = input_table(show) if show else None
     home = Home.locate(home)
-    settings, table = Settings.load(home), TABLES[show] if show else None
+    settings = Settings.load(home)
     if not (folder := folder or settings.input):
         raise UsageError(f"No input folder is known. Give INPUT, or set `input` in {home / SETTINGS_FILE}.")
     book = Rulebook.load(rules or settings.rules)

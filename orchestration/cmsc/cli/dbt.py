@@ -31,8 +31,8 @@ def dbt(
     home: HomeOption = None,
 ) -> None:
     """Run dbt itself, on a DuckDB file that holds some days' inputs and rules."""
-    from cmsc.analysis.batch_inputs import check_range
     from cmsc.defs.dbt.command import dbt_command
+    from cmsc.rulebook.calendar import check_range
 
     check_range(first, last)
     if analytics and run:
@@ -66,8 +66,8 @@ def _batch_file(home: "Home", run: str | None, first: date | None, last: date | 
 
 def _warehouse_file(home: "Home", first: date | None, last: date | None) -> tuple[Path, bool]:
     from cmsc.analysis.analytics import write_analytics_input
-    from cmsc.analysis.batch_inputs import current_rules
     from cmsc.defs.dbt.database import dbt_folder, keep_current
+    from cmsc.store.reading import current_rules
 
     database = dbt_folder(home) / "analytics" / "analytics.duckdb"
     made_of = (home.path, first, last, home.catalog.publications(), current_rules(home, None).to_toml())
@@ -76,13 +76,14 @@ def _warehouse_file(home: "Home", first: date | None, last: date | None) -> tupl
 
 def _inputs(home: "Home", run: str | None, first: date | None, last: date | None) -> "BatchInputs":
     """What the days were settled on, if that was one reading of the folder. Otherwise the last reading."""
-    from cmsc.analysis.batch_inputs import BatchInputs, current_rules, inputs_of
+    from cmsc.analysis.batch_inputs import BatchInputs, inputs_of
     from cmsc.rulebook import RUNS
     from cmsc.runs.batch import LONGEST_BATCH
     from cmsc.runs.day_plan import input_days
     from cmsc.runs.request import Request, last_read
     from cmsc.settlement.scope import BatchDay
     from cmsc.store import DAY
+    from cmsc.store.reading import current_rules
 
     request = Request.of(home, remembered=True, run=run or RUNS[0])
     snapshot, settled = last_read(home), {version.day: version for version in home.catalog.select(DAY, run)}

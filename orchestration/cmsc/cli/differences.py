@@ -148,11 +148,11 @@ def show(
     from dataclasses import asdict
 
     from cmsc.analysis.differences import DIFFERENCES
-    from cmsc.analysis.differences.deadlines import desk_rules
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Calendar
+    from cmsc.store.reading import current_rules
 
-    calendar = Calendar(desk_rules(home))
+    calendar = Calendar(current_rules(home, None))
     cells = [asdict(one) | {"deadline": one.deadline(on, calendar)} for one in found]
     columns = [*(column.name for column in DIFFERENCES.columns), "deadline"]
     rows = [[row[name] for name in columns] for row in cells]

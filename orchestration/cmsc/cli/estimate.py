@@ -19,7 +19,7 @@ from cmsc.cli.options import (
     date_option,
 )
 from cmsc.cli.output import emit, print_table, tell, warn
-from cmsc.faults import CmscError, UsageError, grouped, listed
+from cmsc.faults import CmscError, grouped, listed
 
 if TYPE_CHECKING:
     from cmsc.analysis.estimates.pricing import Estimation
@@ -48,12 +48,12 @@ def estimate(
     from cmsc.analysis.warehouse import refresh_warehouse
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import days_between
+    from cmsc.rulebook.calendar import check_range
     from cmsc.runs.request import Request
     from cmsc.runs.wording import spans
     from cmsc.store import Home
 
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+    check_range(first, last)
     if folder and not folder.is_dir():
         raise CmscError(f"{folder} is not a folder. Give the folder that holds the input files.")
     given: dict[str, Any] = {"as_of": as_of, "rules": rules, "own_data": own_data, "date_order": date_order}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, HomeOption, Run, RunOption, date_option, iso_date, open_home
+from cmsc.cli.options import FormatOption, HomeOption, ReasonOption, Run, RunOption, date_option, iso_date, open_home
 from cmsc.cli.output import emit, print_table, printable, tell, warn
 from cmsc.faults import UsageError
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 DayOrPeriod = Annotated[str, typer.Argument(metavar="DATE", help="A trading day, or a billing period as 2012-10.")]
-ReasonOption = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why. `cmsc history` shows it.")]
 ACTION_COLUMNS = ("done_at", "action", "run", "of", "user", "command", "reason", "release")
 
 
@@ -63,12 +62,12 @@ def lock(
 ) -> None:
     """Keep issued runs as they are, so that changes to their input go to the next run."""
     from cmsc.rulebook import RUNS
+    from cmsc.rulebook.calendar import check_range
     from cmsc.runs.wording import named
     from cmsc.store.audit import Signature
     from cmsc.store.reverting import lock_range, unlock_range
 
-    if first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+    check_range(first, last)
     changed = (unlock_range if undo else lock_range)(open_home(home), first, last, run, Signature.here(reason))
     for name in RUNS:
         if own := [version for version in changed if version.run == name]:

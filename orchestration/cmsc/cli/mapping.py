@@ -7,7 +7,7 @@ import typer
 
 from cmsc.cli.options import HomeOption
 from cmsc.cli.output import printable
-from cmsc.faults import CmscError, UsageError, nearest
+from cmsc.faults import CmscError, UsageError
 
 app = typer.Typer()
 
@@ -32,14 +32,13 @@ def map_file(
     from cmsc.ingest.drafts import draft_entry, input_folder_of
     from cmsc.ingest.drafts.preview import preview
     from cmsc.ingest.read.job import FileReader, Unreadable
-    from cmsc.ingest.tables import TABLES
+    from cmsc.ingest.tables import input_table
     from cmsc.rulebook import Rulebook
     from cmsc.runs.request import read_options
     from cmsc.store import Home
     from cmsc.store.settings import Settings
 
-    if table not in TABLES:
-        raise UsageError(f"There is no input table {table}.{nearest(table, TABLES)} They are {', '.join(TABLES)}.")
+    filled = input_table(table)
     if not file.is_file():
         raise CmscError(f"{file} is not a file. Give one of the files that the entry is to read.")
     path = file.parent.resolve() / file.name  # a link is read under its own name
@@ -51,7 +50,7 @@ def map_file(
     with TemporaryDirectory(prefix="cmsc-") as scratch, connect(spill=Path(scratch), memory=settings.memory) as con:
         job = FileReader(con, options, Path(scratch))
         try:
-            draft = draft_entry(job, path, folder, TABLES[table])
+            draft = draft_entry(job, path, folder, filled)
         except Unreadable as error:
             raise CmscError(str(replace(error.fault, file=str(file)))) from None
         name = path.relative_to(folder or path.parent).as_posix()

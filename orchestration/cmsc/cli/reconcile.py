@@ -73,11 +73,11 @@ def reconcile(
     from cmsc.analysis.reconcile.files import statement_files
     from cmsc.analysis.reconcile.our_runs import parse_run
     from cmsc.engine.workbook import write_workbook
+    from cmsc.rulebook.calendar import check_range
 
     if run is not None:
         parse_run(run)
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+    check_range(first, last)
     if record and dispute:
         raise UsageError("For recorded statements, `cmsc dispute` writes the notice. Leave out --dispute.")
     skipped: list[str] = []

@@ -10,8 +10,17 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from cmsc.cli.locks import ReasonOption
-from cmsc.cli.options import DateOrderOption, FromOption, HomeOption, RulesOption, Run, ToOption, Verbose, date_option
+from cmsc.cli.options import (
+    DateOrderOption,
+    FromOption,
+    HomeOption,
+    ReasonOption,
+    RulesOption,
+    Run,
+    ToOption,
+    Verbose,
+    date_option,
+)
 from cmsc.cli.output import tell
 from cmsc.faults import CmscError
 

@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.locks import ReasonOption
-from cmsc.cli.options import DayArgument, Format, FormatOption, HomeOption, RunOption, XlsxOption, open_home
+from cmsc.cli.options import (
+    DayArgument,
+    Format,
+    FormatOption,
+    HomeOption,
+    ReasonOption,
+    RunOption,
+    XlsxOption,
+    open_home,
+)
 from cmsc.cli.output import emit, print_table, tell, warn
 
 if TYPE_CHECKING:

@@ -45,10 +45,11 @@ def dmp(
     home: HomeOption = None,
 ) -> None:
     """The 2003 study's tables: CMSC paid, the two meters' difference, and what converting schedules changes."""
-    from cmsc.analysis.batch_inputs import current_input, current_rules, settled_range
+    from cmsc.analysis.batch_inputs import current_input, settled_range
     from cmsc.analysis.study import impact_table, meters_table, payments_table
     from cmsc.engine.workbook import write_workbook
     from cmsc.runs.wording import spans
+    from cmsc.store.reading import current_rules
 
     opened = open_home(home)
     rules = current_rules(opened, overrides)

@@ -90,9 +90,14 @@ def values(rows: Iterable[Iterable[object]]) -> str:
     return ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
 
 
+def sql_list(cells: Sequence[object], sql_type: str) -> str:
+    """One JSON text parses far faster than thousands of literals."""
+    return f"({literal(json.dumps(cells, default=str))}::json::{sql_type}[])"
+
+
 def unnested(cells: Sequence[object], sql_type: str) -> str:
-    """Many cells as a column. One JSON text parses far faster than thousands of literals."""
-    return f"unnest({literal(json.dumps(cells, default=str))}::json::{sql_type}[])"
+    """Many cells as a column."""
+    return f"unnest{sql_list(cells, sql_type)}"
 
 
 def parquet(paths: Iterable[Path], *options: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from cmsc.faults import UsageError, nearest
 from cmsc.ingest.columns import (
     DATE,
     FACTOR,
@@ -333,3 +334,9 @@ _DECLARED = (
     ),
 )
 TABLES = {table.name: table for table in _DECLARED}
+
+
+def input_table(name: str) -> InputTable:
+    if name not in TABLES:
+        raise UsageError(f"There is no input table {name}.{nearest(name, TABLES)} They are {', '.join(TABLES)}.")
+    return TABLES[name]

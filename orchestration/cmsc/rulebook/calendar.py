@@ -32,6 +32,11 @@ def parse_day(text: str) -> date:
     raise UsageError(f"{text} is not a date. Write it as 2012-10-01.")
 
 
+def check_range(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise UsageError(f"--from {first} is after --to {last}.")
+
+
 def days_between(first: date, last: date) -> list[date]:
     return [first + timedelta(n) for n in range((last - first).days + 1)]
 

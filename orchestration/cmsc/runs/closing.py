@@ -60,7 +60,7 @@ def compute_close(
         return Closing(con, faults, [], Decimal(0))
     warnings = period.share(con, own_data)
     period.book(con)
-    warnings += [w for case in seen_now if case.period == month or case in changes.now for w in case.warnings()]
+    warnings += [warning for case in changes.concerning(seen_now, month) for warning in case.warnings()]
     return Closing(con, [], warnings, Decimal(0) if own_data else period.imbalance(con), sorted(changes.ids))
 
 

@@ -124,8 +124,7 @@ class _Planner:
         runs, redated = runs_of(self.closes, plan.day), self._redated(plan, cases)
         plan = plan.compared(self.request, hash_of(*made_of), runs, self.locked, outdated=redated)
         found = [fault for fault in faults if fault.touches(plan.period.first, plan.day, plan.as_of)]
-        period, taken = plan.period, {case.file_line for case in changes.now}
-        found += [f for case in cases if case.file_line in taken or case.period == period for f in case.faults()]
+        found += [fault for case in changes.concerning(cases, plan.period) for fault in case.faults()]
         case_files = [stored.sha256 for stored in self.inputs.snapshot.of("cases")]
         plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, found, case_files))
         if found:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
 
-from cmsc.faults import CmscError, Fault, UsageError, listed
+from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.checks.years import mistyped_years
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period, days_between
+from cmsc.rulebook.calendar import check_range
 from cmsc.runs.agenda import consecutive_batches, is_mended, refused_days
 from cmsc.runs.batch import in_batches
 from cmsc.runs.day_plan import input_days, plan_days
@@ -59,8 +60,7 @@ def settle(
     progress: Progress = no_progress,
 ) -> Outcome:
     """Each batch is published as it ends, so a run that is stopped goes on from there."""
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+    check_range(first, last)
     if (opened := request.rulebook.opening_day) > min(first or date.max, last or date.max):
         raise CmscError(f"{first or last} is before the market opened on {opened}. Give a later range.")
     snapshot = request.read_input(lambda name: progress(f"{READING} {name}", 0, 0))

@@ -91,6 +91,11 @@ class CaseChanges:
     def ids(self) -> set[str]:
         return {case.case_id for case in (*self.before, *self.now)}
 
+    def concerning(self, cases: Sequence[Case], period: Period) -> list[Case]:
+        """Those of these cases that belong to the period, or that it takes."""
+        taken = {case.file_line for case in self.now}
+        return [case for case in cases if case.period == period or case.file_line in taken]
+
 
 def determinations(cases: Sequence[Case], period: Period) -> dict[tuple[str, Period, Decimal | None], Case]:
     """The cases determined in this period or an earlier one, by all that decides what they take."""

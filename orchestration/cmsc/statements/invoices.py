@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from cmsc.engine import connect, literal, parquet, sql_beside, values
+from cmsc.engine import connect, literal, parquet
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period, Rulebook
@@ -19,8 +19,9 @@ from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.home import MANIFEST
 from cmsc.store.integrity import manifest_of
-from cmsc.store.invoices import LINES_FILE, Issued, commit_invoice, lines_file
+from cmsc.store.invoices import INVOICES, LINES_FILE, Issued, commit_invoice, lines_file
 from cmsc.store.publishing import write_publication
+from cmsc.store.tables import rows_query
 
 
 class InvoiceLine(NamedTuple):
@@ -84,10 +85,7 @@ def issue_invoice(home: Home, period: Period | None, signature: Signature | None
             break
         made_from = {"invoice": name, "runs": books.runs_hashes(books.carried(period)), "warnings": review.warnings}
         with connect() as con, write_publication(home, made_from) as (publication, folder):
-            con.execute(sql_beside(__file__, "issued_lines"))
-            if lines:
-                con.execute(f"insert into issued_lines values {values(lines)}")
-            con.execute(f"copy issued_lines to {literal(folder / LINES_FILE)}")
+            con.execute(f"copy ({rows_query(INVOICES, lines)}) to {literal(folder / LINES_FILE)}")
         manifest_sha256 = sha256_of(home.publication(publication) / MANIFEST)
         invoice = Issued(name, len(books.issued) + 1, publication, "")
         periods = sorted({Period.parse(line.for_period) for line in lines} | ({period} if period else set()))

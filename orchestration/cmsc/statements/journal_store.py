@@ -16,7 +16,7 @@ from cmsc.store import Home
 from cmsc.store.audit import Action, Signature, log_action
 from cmsc.store.database import Transaction
 from cmsc.store.home import MANIFEST
-from cmsc.store.integrity import check_file, manifest_of
+from cmsc.store.integrity import checked_file
 from cmsc.store.publishing import write_publication
 from cmsc.store.tables import CHARGE_TYPE, DATE, FLAG, MONEY, PARTICIPANT, TEXT, OutputColumn, OutputTable, rows_query
 
@@ -62,8 +62,7 @@ def posted_journals(home: Home) -> dict[Period, int]:
 
 
 def posted_lines(home: Home, publication: int) -> list[JournalLine]:
-    path = home.publication(publication) / FILE
-    check_file(home, path, manifest_of(home, publication)["files"][FILE])
+    path = checked_file(home, publication, FILE)
     with connect() as con:
         return [JournalLine(*row) for row in con.execute(f"from {parquet([path])}").fetchall()]
 

@@ -12,7 +12,7 @@ from cmsc.engine import connect, literal, parquet, values
 from cmsc.engine.files import sha256_of
 from cmsc.store.audit import Signature
 from cmsc.store.home import MANIFEST, Home
-from cmsc.store.integrity import check_file, manifest_of
+from cmsc.store.integrity import checked_file
 from cmsc.store.publishing import write_publication
 from cmsc.store.tables import (
     AMOUNT,
@@ -86,7 +86,7 @@ def estimates_between(home: Home, first: date, last: date) -> list[Estimate]:
     if not (newest := list(newest_days(home, first, last).values())):
         return []
     for publication in {stored.publication for stored in newest}:
-        check_file(home, home.publication(publication) / _FILE, manifest_of(home, publication)["files"][_FILE])
+        checked_file(home, publication, _FILE)
     with connect() as con:
         rows = con.execute(f"from ({_rows(home, newest)}) order by trading_date, {ESTIMATES.order}").fetchall()
     return [Estimate(*row[:-1]) for row in rows]

@@ -30,6 +30,13 @@ def check_published(home: Home, versions: Iterable[Version], tables: Iterable[st
                 check_file(home, home.publication(publication) / name, files[name])
 
 
+def checked_file(home: Home, publication: int, name: str) -> Path:
+    """One file of a publication, once its hash is checked."""
+    path = home.publication(publication) / name
+    check_file(home, path, manifest_of(home, publication)["files"][name])
+    return path
+
+
 def check_file(home: Home, path: Path, sha256: str) -> None:
     if not path.is_file() or sha256_of(path) != sha256:
         raise CmscError(_damage(home, path))

@@ -9,10 +9,27 @@ from cmsc.rulebook import Period
 from cmsc.store.audit import Action, Signature, log_action, now
 from cmsc.store.catalog import Catalog
 from cmsc.store.home import Home
-from cmsc.store.integrity import check_file, manifest_of
+from cmsc.store.integrity import checked_file
+from cmsc.store.tables import AMOUNT, CHARGE_TYPE, MONEY, TEXT, OutputColumn, OutputTable
 
 LINES_FILE = "invoice_lines.parquet"
 CORRECTIONS = "corrections-"  # with its number, the name of an invoice of prior-period lines alone
+TAX = OutputColumn("tax", MONEY, "Tax, rounded on each statement line.")
+INVOICES = OutputTable(
+    "invoices",
+    "The lines of every invoice that was issued.",
+    "billing_period, participant_id, kind, for_period, charge_type",
+    (
+        OutputColumn("billing_period", TEXT, "The invoice's month, as 2012-10, or a name such as corrections-1."),
+        OutputColumn("participant_id", TEXT, "The participant."),
+        OutputColumn("kind", TEXT, "`current`, or `prior-period` for a change to a month already invoiced."),
+        OutputColumn("for_period", TEXT, "The month that the amount belongs to."),
+        CHARGE_TYPE,
+        AMOUNT,
+        TAX,
+        OutputColumn("total", MONEY, "The amount with its tax."),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +51,7 @@ def issued_invoices(catalog: Catalog) -> list[Issued]:
 
 
 def lines_file(home: Home, invoice: Issued) -> Path:
-    """Its Parquet file, once its hash is checked."""
-    path = home.publication(invoice.publication) / LINES_FILE
-    check_file(home, path, manifest_of(home, invoice.publication)["files"][LINES_FILE])
-    return path
+    return checked_file(home, invoice.publication, LINES_FILE)
 
 
 def commit_invoice(

@@ -13,11 +13,21 @@ from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Rulebook
 from cmsc.store.home import Home
 from cmsc.store.integrity import check_published, manifest_of
+from cmsc.store.settings import Settings
 from cmsc.store.tables import OUTPUTS, OutputTable
 from cmsc.store.version import DAY, PERIOD, Version
 from cmsc.store.views import attach_versions
 
-__all__ = ["manifest_of", "output_table", "reading", "rules_of", "selected", "settled_day", "sources_of"]
+__all__ = [
+    "current_rules",
+    "manifest_of",
+    "output_table",
+    "reading",
+    "rules_of",
+    "selected",
+    "settled_day",
+    "sources_of",
+]
 
 
 def selected(
@@ -43,6 +53,12 @@ def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS
     ):
         attach_versions(con, home, versions, tables=tables)
         yield con
+
+
+def current_rules(home: Home, overrides: Path | None) -> Rulebook:
+    """Entries that settle nothing are read as they are now, since changing one makes no new version."""
+    remembered = Settings.load(home.path, remembered=True).rules
+    return Rulebook.load(overrides or (remembered if remembered and remembered.is_file() else None))
 
 
 def output_table(name: str) -> OutputTable:

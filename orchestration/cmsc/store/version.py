@@ -47,6 +47,11 @@ class Version:
         return self.input_hash, self.rules_hash
 
     @property
+    def traded(self) -> bool:
+        """False for a day that was settled without any schedule or reading."""
+        return bool(self.summary.get("traded", True))
+
+    @property
     def forced(self) -> bool:
         """Whether it was computed again on unchanged input and rules."""
         return bool(self.summary.get("forced"))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from datetime import date
 from pathlib import Path
 
-from cmsc.analysis.batch_inputs import current_rules
 from cmsc.analysis.warehouse.contents import write_warehouse
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection, connect, sql_beside
 from cmsc.rulebook import Rulebook
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 
 
 def analytics_file(home: Home) -> Path:
@@ -29,5 +29,5 @@ def write_analytics_input(home: Home, path: Path, first: date | None = None, las
 
 def add_rules(con: Connection, scope: Scope, rules: Rulebook) -> None:
     """Give a warehouse the screens' thresholds for each of its days, and their macros."""
-    load_scope(con, [BatchDay(v.day, v.as_of, v.summary.get("traded", True)) for v in scope.days], rules)
+    load_scope(con, [BatchDay(v.day, v.as_of, v.traded) for v in scope.days], rules)
     con.execute(sql_beside(__file__, "macros"))

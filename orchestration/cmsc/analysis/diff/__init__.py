@@ -14,8 +14,10 @@ from cmsc.analysis.diff.facts import compare_rules, gather_facts, list_readers
 from cmsc.analysis.diff.pairs import Pair, choose_pairs, label
 from cmsc.analysis.replay import install_wording
 from cmsc.engine import Connection, install_macros, literal, scalar, sql_beside, values
-from cmsc.faults import CmscError, UsageError, nearest
+from cmsc.faults import CmscError, nearest
+from cmsc.faults import UsageError as UsageError
 from cmsc.rulebook import Period
+from cmsc.rulebook.calendar import check_range
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.reading import reading, sources_of
 
@@ -45,8 +47,7 @@ def comparing(
     participant_id: str | None = None,
 ) -> Iterator[Comparison]:
     """`before` and `after` are each a run or `run:version`. By default, the latest run against the one before it."""
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+    check_range(first, last)
     listed, skipped = choose_pairs(home, before, after, first or date.min, last or date.max)
     if not listed:
         lacks = f"both {before} and {after or 'a latest run'}" if before else "two runs or versions"

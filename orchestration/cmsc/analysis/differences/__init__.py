@@ -6,10 +6,11 @@ from dataclasses import astuple, dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from cmsc.analysis.differences.deadlines import deadline, desk_rules, notice_due
+from cmsc.analysis.differences.deadlines import deadline, notice_due
 from cmsc.rulebook import Calendar
 from cmsc.rulebook.calendar import EST
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in
 from cmsc.store.tables import (
     CHARGE_TYPE,
@@ -86,7 +87,7 @@ def differences_between(home: Home, first: date = date.min, last: date = date.ma
         entries = entries_in(transaction, first, last)
     if not entries:
         return []
-    calendar = Calendar(desk_rules(home))
+    calendar = Calendar(current_rules(home, None))
     return [_difference(entry, calendar) for entry in entries]
 
 

@@ -10,7 +10,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from cmsc.analysis.differences.deadlines import desk_rules
 from cmsc.analysis.reconcile.comparing import DifferingLine, Pair, compare, differing_lines, open_records
 from cmsc.analysis.reconcile.our_runs import OurRuns
 from cmsc.analysis.reconcile.pieces import Piece, in_force, pieces_of, statement_of
@@ -20,6 +19,7 @@ from cmsc.rulebook import RUNS
 from cmsc.statements.owners import load_owners
 from cmsc.statements.statement_days import StatementDay
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 from cmsc.store.register import Amounts
 from cmsc.store.register_statements import ParticipantDay, RecordedStatement, damaged_files, kept_file
 
@@ -109,7 +109,7 @@ def _fill(
             one.files = [pieces[key][piece] for piece in chosen]
             pairs.append(Pair(chosen, one.ours))
         load_owners(con, home, dict.fromkeys(pair.ours for pair in pairs))
-        compare(con, home, desk_rules(home), pairs, tolerance, by_comment=False)
+        compare(con, home, current_rules(home, None), pairs, tolerance, by_comment=False)
         for line in differing_lines(con):
             by_day[line["participant_id"], line["trading_date"]].differing[LineKey.of(line)] = line
             locations.add((line["participant_id"], line["trading_date"], line["resource_id"] or ""))

@@ -4,18 +4,10 @@ from __future__ import annotations
 
 from datetime import date
 
-from cmsc.rulebook import Calendar, Rulebook
-from cmsc.store import Home
-from cmsc.store.settings import Settings
+from cmsc.rulebook import Calendar
 
 OVERDUE, DUE_SOON = "overdue", "due soon"
 SOON_BUSINESS_DAYS = 2
-
-
-def desk_rules(home: Home) -> Rulebook:
-    """Deadlines and unapplied amendments settle nothing, so they are read as they are now."""
-    overrides = Settings.load(home.path, remembered=True).rules
-    return Rulebook.load(overrides if overrides and overrides.is_file() else None)
 
 
 def statement_date(day: date, calendar: Calendar, run: str = "preliminary") -> date:

@@ -7,7 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cmsc.analysis.differences.comparison import Compared, compare_recorded
-from cmsc.analysis.differences.deadlines import desk_rules
 from cmsc.analysis.differences.decisions import entries_by_id
 from cmsc.analysis.differences.evidence import write_evidence
 from cmsc.analysis.differences.notice import NOTICE, Item, notice_text
@@ -20,6 +19,7 @@ from cmsc.rulebook import Calendar
 from cmsc.statements.owners import require_participant
 from cmsc.store import Home
 from cmsc.store.audit import Signature
+from cmsc.store.reading import current_rules
 from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in, log_change
 from cmsc.store.register_statements import recorded_statements
 
@@ -41,7 +41,7 @@ def write_dispute(home: Home, participant: str, day: date, out: Path, signature:
             folder = Path(scratch) / "notice"
             folder.mkdir()
             pages = write_evidence(home, compared, items, folder)
-            text = notice_text(compared, items, pages, Calendar(desk_rules(home)))
+            text = notice_text(compared, items, pages, Calendar(current_rules(home, None)))
             (folder / NOTICE).write_text(text, encoding="utf-8")
             _write_hashes(folder)
             with home.catalog.database.transaction(write=True) as transaction:

@@ -11,6 +11,7 @@ from cmsc.analysis.differences.notice import SOURCE_ROWS, WORKBOOK, Item
 from cmsc.analysis.explain import explain
 from cmsc.analysis.explain.document import Explanation, Grid
 from cmsc.analysis.explain.picture import write_html
+from cmsc.analysis.explain.rules import AMENDMENTS_HEADING
 from cmsc.analysis.replay import Replay, among, replaying
 from cmsc.engine import identifier, literal
 from cmsc.engine.workbook import Sheet, write_workbook
@@ -19,7 +20,6 @@ from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period
 from cmsc.store import DAY, PERIOD, Home, Version
 
-_HINTS = "Amendments that are not applied"
 _ITEM_HEADINGS = (
     "item",
     "subject",
@@ -94,7 +94,7 @@ def _for_the_operator(explanation: Explanation) -> Explanation:
     sections = [
         replace(section, parts=[part for part in section.parts if not (isinstance(part, Grid) and part.of_others)])
         for section in explanation.sections
-        if section.heading != _HINTS
+        if section.heading != AMENDMENTS_HEADING
     ]
     return replace(explanation, sections=sections)
 

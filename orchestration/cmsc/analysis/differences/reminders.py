@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
 from cmsc.analysis.differences import Difference, differences_between
-from cmsc.analysis.differences.deadlines import DUE_SOON, OVERDUE, deadline, desk_rules, notice_due
+from cmsc.analysis.differences.deadlines import DUE_SOON, OVERDUE, deadline, notice_due
 from cmsc.rulebook import Calendar, days_between
 from cmsc.runs.wording import spans
 from cmsc.store import DAY, Home
+from cmsc.store.reading import current_rules
 from cmsc.store.register import DISPUTED, OPEN, ZERO
 from cmsc.store.register_statements import ParticipantDay, recorded_statements
 
@@ -54,7 +55,7 @@ def summary(differences: Sequence[Difference]) -> str:
 def reminders(
     home: Home, differences: Sequence[Difference], on: date, first: date | None, last: date | None
 ) -> list[str]:
-    calendar = Calendar(desk_rules(home))
+    calendar = Calendar(current_rules(home, None))
     lines = []
     for urgency, heading in ((OVERDUE, "Overdue, since"), (DUE_SOON, "Due soon, from")):
         if waiting := [difference for difference in differences if difference.deadline(on, calendar) == urgency]:

@@ -12,6 +12,7 @@ from cmsc.settlement.amendments import unapplied
 from cmsc.settlement.unit import Unit
 from cmsc.settlement.units import EXCLUSIONS, RECOVERIES, UNITS
 
+AMENDMENTS_HEADING = "Amendments that are not applied"
 EVENT_FIELDS = {"mw": "MW", "price": "price", "original_resource_id": "original resource", "case_id": "case"}
 
 
@@ -41,7 +42,7 @@ def amendments(evidence: Evidence, lines: Sequence[Row]) -> list[Section]:
     named = [entry for entry in unapplied(evidence.replay.rules) if entry.section in found]
     sentences = [f"{entry.section}: {entry.about} It could touch {entry.could_touch}." for entry in named]
     why = "The text of these is not at hand. If the operator's amount differs, one of them is a likely cause."
-    return [Section("Amendments that are not applied", [why, *sentences])] if named else []
+    return [Section(AMENDMENTS_HEADING, [why, *sentences])] if named else []
 
 
 def _what_it_does(evidence: Evidence, unit: Unit) -> str:

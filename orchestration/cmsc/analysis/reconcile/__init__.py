@@ -10,7 +10,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cmsc.analysis.differences.deadlines import desk_rules
 from cmsc.analysis.reconcile.comparing import DifferingLine, compare, differing_lines, open_records
 from cmsc.analysis.reconcile.files import StatementFile, statement_files
 from cmsc.analysis.reconcile.pairing import pair_up
@@ -19,6 +18,7 @@ from cmsc.engine import Connection, sql_beside
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.rulebook import RUNS
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 
 _WORKING = ("cause_kind", "finding")  # columns that `cause` says in full
 
@@ -73,7 +73,7 @@ def reconcile_files(
     with open_records(home, [file.path for file in files], [file.name for file in files]) as con:
         warnings = _require_comparable(con, files)
         pieces, pairs = pair_up(con, home, run, participant, warnings)
-        compare(con, home, desk_rules(home), pairs, tolerance, by_comment=True)
+        compare(con, home, current_rules(home, None), pairs, tolerance, by_comment=True)
         con.execute(sql_beside(__file__, "remarks"))
         remarks = con.execute("select is_warning, remark from remarks order by position, remark").fetchall()
         warnings += [remark for is_warning, remark in remarks if is_warning]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from cmsc.analysis.batch_inputs import current_rules
 from cmsc.analysis.report.desk import differences_in, estimates_against_runs
 from cmsc.analysis.report.scope import Scope
 from cmsc.analysis.screens import Finding, screened
@@ -14,7 +13,7 @@ from cmsc.engine import Connection, literal, records, sql_beside
 from cmsc.faults import CmscError, nearest
 from cmsc.settlement.amendments import amendment_notes
 from cmsc.store import Home, Version
-from cmsc.store.reading import reading, selected
+from cmsc.store.reading import current_rules, reading, selected
 from cmsc.store.views import attach_versions
 
 Rows = list[dict[str, Any]]

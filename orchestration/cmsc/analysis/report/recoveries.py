@@ -9,9 +9,9 @@ from typing import Any
 from cmsc.analysis.pages.flows import Node, ribbons
 from cmsc.analysis.report.figures import Figures, Rows
 from cmsc.analysis.report.scope import Scope
-from cmsc.settlement.units import NEGATIVE_OFFERS, RECOVERIES
+from cmsc.settlement.units import CLAIMING_UNITS
 
-POOLS = {unit.section: unit.pool for unit in (NEGATIVE_OFFERS, *RECOVERIES)}
+POOLS = {unit.section: unit.pool for unit in CLAIMING_UNITS}
 NAMED = 5  # resources or participants; the rest are drawn as one
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date
 
-from cmsc.analysis.batch_inputs import check_range, settled_range
+from cmsc.analysis.batch_inputs import settled_range
 from cmsc.rulebook import RECALCULATED, RUNS, Period
+from cmsc.rulebook.calendar import check_range
 from cmsc.store import DAY, PERIOD, Home, Version
 
 

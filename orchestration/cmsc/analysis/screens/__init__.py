@@ -9,7 +9,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from cmsc.analysis.analytics import add_rules
-from cmsc.analysis.batch_inputs import check_range, current_rules
 from cmsc.analysis.screens.finding import Finding
 from cmsc.analysis.screens.kept import Screening, Unscreened, keep, kept_prices, kept_screening, state_of
 from cmsc.analysis.screens.pricing import takings
@@ -19,9 +18,11 @@ from cmsc.analysis.warehouse.frame import code_digest
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection
 from cmsc.engine.models import build_models
+from cmsc.rulebook.calendar import check_range
 from cmsc.runs.request import hash_of
 from cmsc.store import Home
 from cmsc.store.integrity import check_published
+from cmsc.store.reading import current_rules
 
 __all__ = ["Finding", "Screening", "priced", "screened"]
 

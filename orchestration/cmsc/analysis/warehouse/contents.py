@@ -45,7 +45,7 @@ def private_warehouse(scope: Scope, *, check_inputs: bool = False) -> Iterator[C
 def _fill(con: Connection, scope: Scope, months: Sequence[Month]) -> None:
     rows = {
         "main": [version_row(version) for version in scope.current],
-        "latest": [(*version_row(version), version.summary.get("traded", True)) for version in scope.latest],
+        "latest": [(*version_row(version), version.traded) for version in scope.latest],
     }
     statements = [
         *(

@@ -5,11 +5,12 @@ from __future__ import annotations
 from cmsc.analysis.differences import DIFFERENCES, differences_query
 from cmsc.analysis.warehouse.files import FILES, ledger_rows
 from cmsc.analysis.warehouse.screens import SCREENS, kept_findings
-from cmsc.analysis.warehouse.statements import INVOICES, issued_lines
+from cmsc.analysis.warehouse.statements import issued_lines
 from cmsc.analysis.warehouse.views import View
 from cmsc.statements.journal_drafts import journal_query
 from cmsc.statements.journal_store import JOURNAL
 from cmsc.store.estimates import ESTIMATES, estimates_query
+from cmsc.store.invoices import INVOICES
 
 SCREENS_VIEW = View("main", SCREENS, kept_findings)
 RECORD_VIEWS = (

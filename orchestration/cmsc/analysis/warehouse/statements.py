@@ -10,7 +10,7 @@ from cmsc.ingest.tables import TABLES
 from cmsc.statements import lines
 from cmsc.statements.statement_days import StatementDay
 from cmsc.store import DAY, PERIOD, Version
-from cmsc.store.invoices import issued_invoices, lines_file
+from cmsc.store.invoices import INVOICES, TAX, issued_invoices, lines_file
 from cmsc.store.tables import (
     AMOUNT,
     CHARGE_TYPE,
@@ -27,7 +27,6 @@ from cmsc.store.tables import (
     rows_query,
 )
 
-TAX = OutputColumn("tax", MONEY, "Tax, rounded on each statement line.")
 TAX_RATE = OutputColumn("tax_rate", "DECIMAL(10,9)", "The rate of tax, as a fraction.")
 SETTLEMENT_TYPE = OutputColumn("settlement_type", TEXT, "P, F or R for a line of that run, and C for a copied one.")
 STATEMENT_RUN = OutputColumn("statement_run", TEXT, "The statement's run.")
@@ -51,21 +50,6 @@ STATEMENT_LINES = OutputTable(
         TAX_RATE,
         TAX,
         OutputColumn("comment", TEXT, "A manual line's comment."),
-    ),
-)
-INVOICES = OutputTable(
-    "invoices",
-    "The lines of every invoice that was issued.",
-    "billing_period, participant_id, kind, for_period, charge_type",
-    (
-        OutputColumn("billing_period", TEXT, "The invoice's month, as 2012-10, or a name such as corrections-1."),
-        OutputColumn("participant_id", TEXT, "The participant."),
-        OutputColumn("kind", TEXT, "`current`, or `prior-period` for a change to a month already invoiced."),
-        OutputColumn("for_period", TEXT, "The month that the amount belongs to."),
-        CHARGE_TYPE,
-        AMOUNT,
-        TAX,
-        OutputColumn("total", MONEY, "The amount with its tax."),
     ),
 )
 CASES = OutputTable(

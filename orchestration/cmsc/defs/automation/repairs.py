@@ -7,11 +7,11 @@ from typing import Any
 import dagster as dg
 
 from cmsc.defs.liveness import fail_dead_runs
-from cmsc.defs.partitions import END, START, launched
+from cmsc.defs.partitions import START, launched, range_tags
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import consecutive
 from cmsc.runs.batch import in_batches
-from cmsc.store import Home
+from cmsc.store import DAY, Home
 
 BACKFILL_TAG = "dagster/backfill"
 LATEST_BACKFILLS = 10
@@ -50,22 +50,21 @@ def whole_backfill_sensor(jobs: Sequence[Any]) -> dg.SensorDefinition:
                 continue
             runs = [record.dagster_run for record in records]
             had = {f"{day}|{run}" for other in runs for run, days in launched(other.tags).items() for day in days}
-            for first, last in _ranges([name for name in names[: names.index(reached)] if name not in had]):
-                tags = {BACKFILL_TAG: backfill.backfill_id, START: first, END: last}
+            for span in _ranges([name for name in names[: names.index(reached)] if name not in had]):
                 yield dg.RunRequest(
-                    f"{backfill.backfill_id} {first}",
+                    f"{backfill.backfill_id} {span[START]}",
                     job_name=backfill.job_name,
                     run_config=backfill.run_config,
                     asset_selection=backfill.asset_selection,
-                    tags={**backfill.tags, **tags},
+                    tags={**backfill.tags, BACKFILL_TAG: backfill.backfill_id, **span},
                 )
 
     return passed_by
 
 
-def _ranges(keys: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """The first and last key of each batch."""
+def _ranges(keys: Sequence[str]) -> Iterator[dict[str, str]]:
+    """The tags of each batch."""
     for run in RUNS:
         days = [date.fromisoformat(key.partition("|")[0]) for key in keys if key.endswith(f"|{run}")]
         for stretch in consecutive(days):
-            yield from ((f"{batch[0]}|{run}", f"{batch[-1]}|{run}") for batch in in_batches(stretch))
+            yield from (range_tags(DAY, run, batch[0], batch[-1]) for batch in in_batches(stretch))

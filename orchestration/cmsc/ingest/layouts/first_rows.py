@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 from itertools import islice
 from pathlib import Path
 
 from cmsc.engine import parquet
 from cmsc.ingest.read import columnar, formats, limits, text
+from cmsc.ingest.read.delimited import cells_of
 from cmsc.ingest.read.job import FileReader
 from cmsc.ingest.read.workbook import Workbook, rows_of
 
@@ -28,4 +28,4 @@ def first_rows(job: FileReader, path: Path, count: int = 1000) -> list[list[str]
         lines = list(islice(file, count))
     # The separator is on most lines. A decimal comma may be too, so the comma comes last.
     separator = max(";\t|,", key=lambda mark: sum(mark in line for line in lines[: 2 * limits.TITLE_ROWS]))
-    return [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
+    return [cells_of(line, separator) for line in lines]

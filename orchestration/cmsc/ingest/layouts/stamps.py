@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.read.job import BadCell
+from cmsc.rulebook.calendar import EST
 
-EST = timezone(timedelta(hours=-5))
 _SECOND = timedelta(seconds=1)
 
 

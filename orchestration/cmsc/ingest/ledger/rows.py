@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from cmsc.engine import Connection, identifier, literal, parquet
-from cmsc.engine.connection import PARQUET_FORMAT
+from cmsc.engine.connection import PARQUET_FORMAT, sql_list
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part, stored_rows
 from cmsc.ingest.stored import DamagedParse, StoredPart
@@ -62,11 +61,6 @@ def write_parts(
         (replace(part, parquet=path.name, member=rank, rows=counts.get(rank, 0), first_line=0), sha256, "")
         for rank, (part, sha256) in like.items()
     ]
-
-
-def sql_list(cells: Sequence[object], sql_type: str) -> str:
-    """One JSON text parses far faster than thousands of literals."""
-    return f"({literal(json.dumps(cells, default=str))}::json::{sql_type}[])"
 
 
 def _scan(table: InputTable, parts: Numbered, days: tuple[date, ...], trust_stamps: bool) -> str:

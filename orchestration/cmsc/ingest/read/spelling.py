@@ -6,13 +6,13 @@ Dates, hours and kinds have few spellings: Python reads each once.
 
 from __future__ import annotations
 
-import json
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 
 from cmsc.engine import identifier, literal, scalar
+from cmsc.engine.connection import sql_list
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.layouts.header import TIMESTAMP
 from cmsc.ingest.read import dates, limits
@@ -94,8 +94,7 @@ class Spelling:
             elif meanings := self._meanings(column):
                 # An enum looks a cell up as a join would, and keeps the rows in order.
                 number = f"enum_code(try_cast({cell} as enum({', '.join(map(literal, meanings))}))) + 1::bigint"
-                listed = literal(json.dumps(list(meanings.values()), default=str))
-                value = f"coalesce(({listed}::json::{sql_type}[])[{number}], {value})"
+                value = f"coalesce({sql_list(list(meanings.values()), sql_type)}[{number}], {value})"
             elif not column.decimals and not is_word(column):
                 value = cell
             if column.when_blank is not None:

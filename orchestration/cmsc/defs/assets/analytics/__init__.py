@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import dagster as dg
 
-from cmsc.analysis.batch_inputs import current_rules
 from cmsc.analysis.screens.kept import state_of
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.defs.assets.analytics.builds import bundled_assets, own_assets, own_project
@@ -17,6 +16,7 @@ from cmsc.defs.jobs import settlement
 from cmsc.defs.tags import WHY_TAG
 from cmsc.runs.request import hash_of
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 
 JOB = "build_analytics"
 

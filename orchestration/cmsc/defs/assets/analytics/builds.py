@@ -9,7 +9,6 @@ import dagster as dg
 
 from cmsc.analysis.analytics import add_rules, analytics_file
 from cmsc.analysis.analytics.starter import OWN_PROJECT
-from cmsc.analysis.batch_inputs import current_rules
 from cmsc.analysis.screens import priced
 from cmsc.analysis.screens.kept import keep, state_of
 from cmsc.analysis.warehouse import refresh_warehouse
@@ -27,6 +26,7 @@ from cmsc.faults import CmscError
 from cmsc.ingest.tables import TABLES
 from cmsc.store import Home
 from cmsc.store.integrity import check_published
+from cmsc.store.reading import current_rules
 from cmsc.store.tables import rows_query
 
 BUNDLED = Project(PROJECT, "analytics", "main", ("--vars", "{on_warehouse: true}"))
