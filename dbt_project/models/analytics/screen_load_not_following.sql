@@ -32,7 +32,7 @@ not_following as (
 hour_runs as (
     select
         *,
-        hour - row_number() over (partition by resource_id, trading_date order by hour) as hour_run
+        {{ hour_run() }} as hour_run
     from not_following
     inner join {{ ref('resource_hours') }} as hours using (resource_id, trading_date, hour)
     where not hours.has_event

@@ -31,7 +31,7 @@ after_midnight as (
 hour_runs as (
     select
         *,
-        hour - row_number() over (partition by resource_id, trading_date order by hour) as hour_run
+        {{ hour_run() }} as hour_run
     from after_midnight
     inner join {{ ref('resource_hours') }} as hours using (resource_id, trading_date, hour)
     where not hours.has_event

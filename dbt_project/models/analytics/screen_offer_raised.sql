@@ -21,7 +21,7 @@ stretches as (
 raised as (
     select
         stretches.*,
-        stretches.hour - row_number() over (partition by resource_id, trading_date order by stretches.hour) as hour_run
+        {{ hour_run() }} as hour_run
     from stretches
     inner join {{ source('batch', 'rules') }} as rules using (trading_date)
     where

@@ -22,7 +22,7 @@ with outlying_days as (
 hour_runs as (
     select
         *,
-        hours.hour - row_number() over (partition by resource_id, trading_date order by hours.hour) as hour_run
+        {{ hour_run() }} as hour_run
     from outlying_days as days
     inner join {{ ref('resource_hours') }} as hours using (resource_id, trading_date)
     where hours.hour between days.first_hour and days.last_hour and not hours.has_event

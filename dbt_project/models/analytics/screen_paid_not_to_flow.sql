@@ -21,7 +21,7 @@ streaks as (
 hour_runs as (
     select
         *,
-        hours.hour - row_number() over (partition by resource_id, trading_date order by hours.hour) as hour_run
+        {{ hour_run() }} as hour_run
     from streaks
     inner join {{ ref('resource_hours') }} as hours using (resource_id, trading_date)
     where hours.constrained_off_mw > 0 and not hours.has_event

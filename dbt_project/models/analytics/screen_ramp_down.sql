@@ -37,7 +37,7 @@ ramps as (
 paid as (
     select
         *,
-        hour - row_number() over (partition by resource_id, trading_date order by hour) as hour_run
+        {{ hour_run() }} as hour_run
     from ramps
     where
         constrained_on_amount > 0

@@ -23,7 +23,7 @@ wheeled as (
 hour_runs as (
     select
         *,
-        hour - row_number() over (partition by resource_id, trading_date order by hour) as hour_run
+        {{ hour_run() }} as hour_run
     from wheeled
 )
 
