@@ -4,12 +4,12 @@ create table roster as
 with numbered as (
     select
         resource_no,
-        (resource_no - 1) % 750 + 1 as file_line,
+        (resource_no - 1) % 750 + 1 as place,
         case
-            when file_line <= 240 then 'generator'
-            when file_line <= 270 then 'load'
-            when file_line <= 285 then 'import'
-            when file_line <= 300 then 'export'
+            when place <= 240 then 'generator'
+            when place <= 270 then 'load'
+            when place <= 285 then 'import'
+            when place <= 300 then 'export'
             else 'non_dispatchable'
         end as kind,
         (resource_no + 1) // 2 as station_no,
@@ -49,7 +49,7 @@ select
     kind,
     case
         when kind in ('import', 'export')
-            then list_extract(['MBSI', 'MISI', 'MNSI', 'NYSI', 'PQAT'], file_line % 5 + 1)
+            then list_extract(['MBSI', 'MISI', 'MNSI', 'NYSI', 'PQAT'], place % 5 + 1)
         else 'ONZN'
     end as zone,
     'Synthetic ' || replace(profile, '_', '-') || ' ' || resource_no as name,
@@ -60,14 +60,14 @@ select
     spread_cents // pairs as step_cents,
     case
         when kind in ('import', 'export') then 0
-        when file_line > 690 then 1
+        when place > 690 then 1
         else 2
     end as meters,
     if(kind = 'generator', printf('S%03d', station_no), null) as station,
-    if(file_line <= 270, list_extract(['loss', 'loss', 'correlation', null], file_line % 4 + 1), null) as dmp_method,
-    if(fuel in ('hydro', 'gas'), list_extract(['10S', '10N', '30R'], file_line % 24 + 1), null) as reserve,
+    if(place <= 270, list_extract(['loss', 'loss', 'correlation', null], place % 4 + 1), null) as dmp_method,
+    if(fuel in ('hydro', 'gas'), list_extract(['10S', '10N', '30R'], place % 24 + 1), null) as reserve,
     resource_no,
     'M' || digits as meter_stem,
-    kind = 'generator' and file_line % 60 = 3 as has_telemetry
+    kind = 'generator' and place % 60 = 3 as has_telemetry
 from numbered
 inner join profiles on coalesce(numbered.fuel, numbered.kind) = profiles.profile;

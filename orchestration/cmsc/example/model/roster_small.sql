@@ -1,7 +1,7 @@
 -- A generator's curve rises from first_cents by step_cents a pair; a buyer's falls.
 create table roster as
 with named (
-    file_line, resource_id, participant_id, kind, zone, name, fuel,
+    place, resource_id, participant_id, kind, zone, name, fuel,
     capacity_mw, first_cents, step_cents, pairs, meters, station, dmp_method, reserve
 ) as (
     values
@@ -63,11 +63,11 @@ copies as (
 )
 
 select
-    named.* exclude (file_line) replace (
+    named.* exclude (place) replace (
         named.resource_id || copies.suffix as resource_id,
         named.station || copies.suffix as station
     ),
-    (copies.copy_no - 1) * 12 + named.file_line as resource_no,
+    (copies.copy_no - 1) * 12 + named.place as resource_no,
     named.resource_id || copies.suffix || '-M' as meter_stem,
     named.kind = 'generator' as has_telemetry
 from named
