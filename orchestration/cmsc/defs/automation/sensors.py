@@ -78,12 +78,13 @@ def _tick(
 
 
 def _days(context: dg.SensorEvaluationContext, request: Request) -> Asked:
-    snapshot, requests, rerun = request.read_input(), [], set()
+    snapshot, requests, touched = request.read_input(), [], {}
     for run in agenda.SCHEDULED_RUNS:
         request = request.for_run(run)
         plans = agenda.touched_days(request, snapshot, _red(context.instance, request.home, DAY, run))
         requests += [run_request(request, batch, _why(batch)) for batch in agenda.consecutive_batches(request, plans)]
-        rerun = {plan.day for plan in plans if plan.needs_run or plan.faults}
+        touched[run] = plans
+    rerun = {plan.day for plan in touched["final"] if plan.needs_run or plan.faults}
     if frozen := agenda.recalculation_would_change(request, snapshot, input_days(request, snapshot) - rerun):
         report = for_the_ui(f"A recalculation would change {spans(frozen)}: launch --run recalculated.")
         context.log.warning(report)
