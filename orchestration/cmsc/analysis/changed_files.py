@@ -47,13 +47,13 @@ def _between_publications(home: Home, pairs: list[tuple[Version, Version]]) -> l
     late = _received_after(after, {table for _, where in later for table, _ in where}, min(later)[0]) if later else []
     phrases = []
     for (old, new), where in zip(pairs, differing, strict=True):
-        named = _compared(_files(before, where), _files(after, where))
+        was, now = _files(before, where), _files(after, where)
+        named = _compared(was, now)
         for stored, day, received in late:
             if old.as_of < received <= new.as_of and (stored.part.table, day or new.day) in where:
                 named.setdefault(stored.file, f"has rows received after {old.as_of}")
         # With nothing else to name, the same bytes must have given other rows.
-        was = _files(before, where)
-        reread = {name: "is read differently" for name, it in _files(after, where).items() if was.get(name) != it}
+        reread = {name: "is read differently" for name, it in now.items() if was.get(name) != it}
         phrases.append(
             [f"{name} {what}" for name, what in sorted((named or (reread if new.kind == DAY else {})).items())]
         )

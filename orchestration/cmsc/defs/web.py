@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from cmsc.defs.assets.periods import write_period_report
+from cmsc.analysis.report import write_period_report
 from cmsc.defs.dbt.database import docs_page
 from cmsc.defs.internals import dagster_app
 from cmsc.faults import CmscError

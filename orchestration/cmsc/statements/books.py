@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cmsc.engine import literal, parquet, sql_beside
@@ -53,6 +54,7 @@ class Books:
     def runs_hashes(self, periods: Sequence[str]) -> dict[str, str]:
         return {period: hash_of([statement_day.made_of for statement_day in self.latest[period]]) for period in periods}
 
+    @cached_property
     def changed_periods(self) -> list[str]:
         """Those with a run or version since the last invoice, which brought every invoiced period up to date."""
         if not self.issued:
@@ -91,11 +93,11 @@ class Books:
         found = []
         if not self.is_closed(period):
             found.append(f"{period} is not closed, so this has the days settled so far, and no postings or shares.")
-        if period in self.changed_periods():
+        if period in self.changed_periods:
             found.append(f"{period} has had later runs. What they changed goes on the next invoice.")
         if earlier := [name for name in sorted(self.latest) if name < period and name not in self.issued]:
             found.append(f"no invoice has been issued for {', '.join(earlier)}, and this one does not stand for it.")
         return found
 
     def _with_lines(self, period: Period | None) -> list[str]:
-        return [*([str(period)] if period else []), *self.changed_periods()]
+        return [*([str(period)] if period else []), *self.changed_periods]

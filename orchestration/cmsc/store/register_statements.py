@@ -9,7 +9,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from cmsc.engine.files import flush, replacing, sha256_of
+from cmsc.engine.files import replacing, sha256_of
 from cmsc.store.audit import Action, Signature, log_action
 from cmsc.store.database import Transaction
 from cmsc.store.home import Home
@@ -52,7 +52,6 @@ def keep_file(home: Home, file: Path, sha256: str) -> None:
     target.parent.mkdir(exist_ok=True)
     with replacing(target) as draft:
         shutil.copyfile(file, draft)
-    flush(target.parent)
 
 
 def damaged_files(home: Home, statements: Iterable[RecordedStatement]) -> list[str]:

@@ -12,3 +12,14 @@ from cmsc.store import Home
 def report_path(home: Home, period: Period | str, run: str, participant: str | None = None) -> Path:
     whose = f"-{quote(participant, safe='')}" if participant else ""
     return home.path / "reports" / f"{period}-{run}{whose}.html"
+
+
+def write_period_report(home: Home, period: Period, run: str) -> Path:
+    # Importing Altair would add a second to every `settle`.
+    from cmsc.analysis.report.figures import figures_of
+    from cmsc.analysis.report.page import write_report
+    from cmsc.analysis.report.scope import Scope
+
+    scope = Scope.of(home, period, run)
+    write_report(report_path(home, period, run), scope, figures_of(home, scope))
+    return report_path(home, period, run)

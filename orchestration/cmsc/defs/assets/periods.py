@@ -1,10 +1,10 @@
 """A billing period's manual lines, and its report."""
 
-from pathlib import Path
 from typing import Any
 
 import dagster as dg
 
+from cmsc.analysis.report import write_period_report
 from cmsc.defs.assets.days import DAY_TABLES
 from cmsc.defs.assets.metadata import FilesBehind, described_columns, figures, log_check, materialization, provenance
 from cmsc.defs.assets.steps import NotSettled, in_steps, step, table_spec
@@ -14,7 +14,7 @@ from cmsc.rulebook import Period
 from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.settlement.lineage import parents
 from cmsc.statements.files import refresh_statements
-from cmsc.store import DAY, PERIOD, Home
+from cmsc.store import DAY, PERIOD
 
 PERIODS_AT_ONCE = 12
 MANUAL_LINES = dg.AssetKey("manual_lines")
@@ -93,18 +93,6 @@ def write_reports(context: dg.OpExecutionContext, work: dg.ResourceParam[Work]) 
         context.log_event(dg.AssetMaterialization(PERIOD_REPORT.key, None, shown, key_of(PERIOD, run, last_day)))
     if still_open := sorted(asked - unsettled - closed):
         raise NotSettled([f"{Period.of(day)} {run} is not closed. Launch manual_lines." for run, day in still_open])
-
-
-def write_period_report(home: Home, period: Period, run: str) -> Path:
-    # Importing Altair would add a second to every `settle`.
-    from cmsc.analysis.report import report_path
-    from cmsc.analysis.report.figures import figures_of
-    from cmsc.analysis.report.page import write_report
-    from cmsc.analysis.report.scope import Scope
-
-    scope = Scope.of(home, period, run)
-    write_report(report_path(home, period, run), scope, figures_of(home, scope))
-    return report_path(home, period, run)
 
 
 def _report_link(period: Period, run: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from decimal import Decimal
+from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -20,6 +21,7 @@ _KEYS = (
 )
 _UNITS = {"meters": (*ENERGY, *POWER), "telemetry": tuple(POWER)}
 _CHOICES = {"minutes": MINUTES, "stamps": ("end", "start"), "date_order": ("dmy", "mdy"), "decimal": (".", ",")}
+_time_zones = cache(available_timezones)  # each call walks the zones' folders
 
 
 class BadEntry(Exception):
@@ -35,7 +37,7 @@ def checked(given: Entry) -> Entry:
     for key, choices in (_CHOICES | {"unit": _UNITS.get(table.name, ())}).items():
         if key in entry:
             entry[key] = _one_of(entry[key], key, choices)
-    if "time_zone" in entry and _text(entry["time_zone"], "time_zone") not in (zones := available_timezones()):
+    if "time_zone" in entry and _text(entry["time_zone"], "time_zone") not in (zones := _time_zones()):
         hint = nearest(str(entry["time_zone"]), zones) or ' Write a name such as "America/Toronto" or "UTC".'
         raise BadEntry(f'time_zone "{entry["time_zone"]}" is not known.{hint}')
     ours = [column.name for column in table.stored]

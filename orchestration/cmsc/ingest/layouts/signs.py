@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import cache
+from functools import cache, cached_property
 from zoneinfo import ZoneInfo
 
 from cmsc.engine import identifier, literal, sql_beside
@@ -65,10 +65,10 @@ class Signs:
         layout = self.shape.layout
         if not self.part.rows or "hour" not in layout.table.key:
             return
-        if self.grid.stamped or remarks.zone_named(self.shape) or self._change_days():
+        if self.grid.stamped or remarks.zone_named(self.shape) or self._change_days:
             spans = {row[0]: _Span(*row) for row in self._query("spans")}
             yield from ((span.member, f) for span in spans.values() for f in (*self._zone(span), *self._starts(span)))
-            if not layout.time_zone and not self.has_offsets and self._change_days():
+            if not layout.time_zone and not self.has_offsets and self._change_days:
                 yield from self._local_time(spans)
         if self.grid.stamped and layout.measures and layout.table.name != "telemetry":
             yield from self._longer_readings()
@@ -91,6 +91,7 @@ class Signs:
             from {self.job.rows_of(table, self.part)} where not void and {where}"""
         return self.job.con.execute(f"with readings as ({rows}) from (\n{sql_beside(__file__, name)}\n)").fetchall()
 
+    @cached_property
     def _change_days(self) -> list[date]:
         rows = self.job.rows_of(self.shape.layout.as_written, self.part)
         [(first, last)] = self.job.con.execute(f"select min(trading_date), max(trading_date) from {rows}").fetchall()
@@ -124,7 +125,7 @@ class Signs:
         stamped = f'Set time_zone = "America/Toronto" in {self.shape.layout.entry}'
         remedy = f"{_STANDARD_TIME}. " + (stamped if self.grid.stamped else "Export the file in it, not in local time")
         for member, day, given, doubled, line in self._query(
-            "change_days", f"trading_date in {literal(self._change_days())}"
+            "change_days", f"trading_date in {literal(self._change_days)}"
         ):
             # A row that is left out for a fault of its own could pass for an hour that the clock skipped.
             others = [fault for fault in self.part.faults if fault.first_day == day]

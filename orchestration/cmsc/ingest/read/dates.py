@@ -41,7 +41,8 @@ def _parsed(words: str, *forms: str) -> date | None:
 
 
 def _both_ways(cell: str) -> set[tuple[str, date]]:
-    return {(order, day) for order, form in _ORDERS.items() if (day := _parsed(_split(cell)[0], form))}
+    words, _ = _split(cell)
+    return {(order, day) for order, form in _ORDERS.items() if (day := _parsed(words, form))}
 
 
 def order_shown(cells: Iterable[str]) -> str | None:

@@ -100,7 +100,7 @@ class Project:
                     build.materializations.append(dg.MaterializeResult(asset_key=key, metadata=metadata))
         return build
 
-    @property
+    @cached_property
     def _built(self) -> dict[str, Node]:
         return {
             unique_id: node
