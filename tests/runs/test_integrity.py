@@ -22,12 +22,16 @@ def settled(tmp_path_factory):
     return market
 
 
-def with_a_flipped_bit(settled, tmp_path, name):
-    home = shutil.copytree(settled.home, tmp_path / "home")
-    for path in home.glob(f"published/*/{name}"):
+def flip_a_bit(paths):
+    for path in paths:
         content = bytearray(path.read_bytes())
         content[len(content) // 4] ^= 1
         path.write_bytes(content)
+
+
+def with_a_flipped_bit(settled, tmp_path, name):
+    home = shutil.copytree(settled.home, tmp_path / "home")
+    flip_a_bit(home.glob(f"published/*/{name}"))
     return home
 
 
@@ -45,6 +49,29 @@ def test_a_flipped_bit_stops_an_invoice_a_statement_and_a_revert(settled, tmp_pa
             run(home, *command)
     catalog = Home.open(home).catalog
     assert (issued_invoices(catalog), len(catalog.history(DAY))) == ([], 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("cmsc_lines.parquet", ("sql", "select sum(amount) from latest.statement_lines")),
+        ("market_totals.parquet", ("export", "statement_lines")),
+        ("recoveries.parquet", ("sql", "from latest.cases")),
+        ("recoveries.parquet", ("screen",)),
+    ],
+)
+def test_a_flipped_bit_stops_whatever_reads_its_file_through_a_view(settled, tmp_path, name, command):
+    home = with_a_flipped_bit(settled, tmp_path, name)
+    with pytest.raises(CmscError, match="does not match its hash"):
+        run(home, *command)
+
+
+def test_a_file_damaged_since_the_warehouse_was_made_stops_a_query_of_the_inputs(settled, tmp_path):
+    home = shutil.copytree(settled.home, tmp_path / "home")
+    run(home, "sql", "from inputs.offers")
+    flip_a_bit(home.glob("parsed/*/*.parquet"))
+    with pytest.raises(CmscError, match=r"offers\.csv: its stored rows.*do not match their hash"):
+        run(home, "sql", "from inputs.offers")
 
 
 def test_a_flipped_bit_stops_a_close_and_an_export(settled, tmp_path):

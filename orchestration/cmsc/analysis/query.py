@@ -19,9 +19,6 @@ from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection, literal
 from cmsc.faults import UsageError
 from cmsc.store import Home
-from cmsc.store.integrity import check_published
-from cmsc.store.reports import REPORTS
-from cmsc.store.tables import OUTPUTS
 
 BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
 
@@ -32,13 +29,13 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
 
     It has the views of `warehouse.duckdb` without opening that file, so no client is in its way.
     """
-    scope = Scope.of(home)
     # A year's files take seconds to check, so only those of the tables that the query names are.
-    check_published(home, scope.current, [name for name in OUTPUTS | REPORTS if name in query.lower()])
+    text = query.lower()
+    named = [v.name for v in VIEWS if v.table.name in text and (v.schema == "main" or v.schema in text)]
     files = [str(path) for pattern in ("*/*.parquet", "*/*/*.parquet") for path in home.path.glob(pattern)]
     # DuckDB tests a path both as a pattern and as a file.
     allowed = sorted({*files, *map(glob.escape, files)})
-    with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(scope) as con:
+    with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(Scope.of(home), named) as con:
         con.execute(
             f"""set allowed_paths = {literal(allowed)}; set allowed_directories = {literal([scratch])};
             set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""

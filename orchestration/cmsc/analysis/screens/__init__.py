@@ -15,13 +15,13 @@ from cmsc.analysis.screens.pricing import takings
 from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.analysis.warehouse.contents import private_warehouse
 from cmsc.analysis.warehouse.frame import code_digest
+from cmsc.analysis.warehouse.inputs import INPUT_NAMES
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection
 from cmsc.engine.models import build_models
 from cmsc.rulebook.calendar import check_range
 from cmsc.runs.request import hash_of
 from cmsc.store import Home
-from cmsc.store.integrity import check_published
 from cmsc.store.reading import current_rules
 
 __all__ = ["Finding", "Screening", "priced", "screened"]
@@ -46,8 +46,7 @@ def screened(
     reach = timedelta(max(LEAST_REACH, *(days for name in REACH_ENTRIES for _, days in rules.entries[name].values)))
     scope = whole.within(lambda day: (not first or first - day <= reach) and (not last or day - last <= reach))
     is_whole = scope.days == whole.days and not overrides and not run
-    check_published(home, scope.days, ["cmsc_lines"])
-    with private_warehouse(scope, check_inputs=True) as con:
+    with private_warehouse(scope, ["latest.cmsc_lines", "latest.recoveries", *INPUT_NAMES]) as con:
         add_rules(con, scope, rules)
         build_models(con, ["findings", "unscreened"])
         screening = priced(con, scope) if is_whole else priced(con, scope, first, last)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cmsc.analysis.screens.finding import Finding
 from cmsc.analysis.warehouse.contents import private_warehouse
+from cmsc.analysis.warehouse.inputs import INPUT_NAMES
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.analysis.warehouse.screens import SCREENS
 from cmsc.engine import sql_beside
@@ -38,7 +39,8 @@ def surroundings(home: Home, findings: Sequence[Finding]) -> list[list[Moment]]:
     if not findings:
         return around
     days = {finding.trading_date + timedelta(shift) for finding in findings for shift in (-1, 0, 1)}
-    with private_warehouse(Scope.of(home, min(days), max(days)).within(days.__contains__)) as con:
+    scope = Scope.of(home, min(days), max(days)).within(days.__contains__)
+    with private_warehouse(scope, ["latest.cmsc_lines", "latest.delivered_energy", *INPUT_NAMES]) as con:
         con.execute(
             f"create table shown as select *, row_number() over () - 1 as number from ({rows_query(SCREENS, findings)})"
         )

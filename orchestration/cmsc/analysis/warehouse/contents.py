@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cmsc.analysis.warehouse.frame import VERSION_TABLES, VIEWS, frame
-from cmsc.analysis.warehouse.inputs import name_files, renumbered
+from cmsc.analysis.warehouse.inputs import INPUT_VIEWS, name_files, renumbered
 from cmsc.analysis.warehouse.months import Month, months_of
 from cmsc.analysis.warehouse.scope import Scope
-from cmsc.analysis.warehouse.views import DAMAGE, View
+from cmsc.analysis.warehouse.views import DAMAGE, EVERY_RUN_VIEWS, LATEST_VIEWS, View
 from cmsc.engine import Connection, connect
-from cmsc.faults import CmscError
+from cmsc.store.integrity import check_published
 from cmsc.store.tables import rows_query
 from cmsc.store.views import version_row
 
@@ -23,23 +23,32 @@ from cmsc.store.views import version_row
 def write_warehouse(scope: Scope, path: Path, *, keep_months: bool = False) -> None:
     shutil.copyfile(frame(), path)
     with connect(path) as con:
-        _fill(con, scope, months_of(scope, reuse=True, keep=keep_months))
+        _fill(con, scope, months_of(scope, keep=keep_months))
 
 
 @contextmanager
-def private_warehouse(scope: Scope, *, check_inputs: bool = False) -> Iterator[Connection]:
+def private_warehouse(scope: Scope, checked: Collection[str]) -> Iterator[Connection]:
     """A warehouse outside the home, so that no client is in its way and the home may be read-only.
 
-    With `check_inputs`, the parsed files are checked against their hashes again, and damage stops it at once.
+    It stops at once if a file behind one of the `checked` views does not match its hash.
     """
-    months = months_of(scope, reuse=not check_inputs, keep=False)
-    if check_inputs and (damage := [why for month in months for why in month.damage.values()]):
-        raise CmscError(damage[0])
+    _check_files(scope, {name for view in VIEWS if view.name in checked for name in (view.name, *view.reads)})
+    months = months_of(scope, keep=False)
     with TemporaryDirectory(prefix="cmsc-") as folder:
         path = Path(shutil.copyfile(frame(), Path(folder) / "warehouse.duckdb"))
         with connect(path, spill=Path(folder) / "spill", memory=scope.home.settings.memory) as con:
             _fill(con, scope, months)
             yield con
+
+
+def _check_files(scope: Scope, names: set[str]) -> None:
+    every_run, latest = ({v.table.name for v in views if v.name in names} for views in (EVERY_RUN_VIEWS, LATEST_VIEWS))
+    check_published(scope.home, scope.current, every_run)
+    check_published(scope.home, scope.latest, latest - every_run)
+    for month in scope.by_period().values():
+        for view in INPUT_VIEWS:
+            if view.stored and view.name in names:
+                view.stored(month)  # making the query checks its parsed files
 
 
 def _fill(con: Connection, scope: Scope, months: Sequence[Month]) -> None:

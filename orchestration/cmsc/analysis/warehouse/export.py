@@ -13,15 +13,10 @@ from cmsc.analysis.warehouse.statements import STATEMENT_VIEWS
 from cmsc.engine import Connection, literal
 from cmsc.faults import UsageError
 from cmsc.store import Home
-from cmsc.store.integrity import check_published
 from cmsc.store.tables import OutputTable, rows_query
 
 _VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS)}
 EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the published tables
-_READS = {
-    "statement_lines": ("cmsc_lines", "uplift_lines", "manual_lines"),
-    "cases": ("case_events", "recoveries"),
-}
 
 
 @contextmanager
@@ -30,9 +25,7 @@ def exporting(home: Home, name: str, run: str | None, first: date | None, last: 
     view = _VIEWS[name]
     if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
         raise UsageError(f"{name} does not belong to a run. Leave out --run.")
-    scope = Scope.of(home, first, last, run)
-    check_published(home, scope.current, _READS.get(name, ()))
-    with private_warehouse(scope) as con:
+    with private_warehouse(Scope.of(home, first, last, run), [view.name]) as con:
         if view is SCREENS_VIEW:
             screen_now(con, home, first, last, run)
         rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"

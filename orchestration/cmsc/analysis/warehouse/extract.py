@@ -10,14 +10,12 @@ from typing import Literal
 from cmsc.analysis.warehouse.contents import private_warehouse
 from cmsc.analysis.warehouse.drafts import drafting
 from cmsc.analysis.warehouse.export import in_range, screen_now
-from cmsc.analysis.warehouse.frame import OPEN_TABLES, add_comments
+from cmsc.analysis.warehouse.frame import OPEN_TABLES, VIEWS, add_comments
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection, literal, scalar, values
 from cmsc.engine.folders import filling
 from cmsc.store import Home
-from cmsc.store.integrity import check_published
-from cmsc.store.reports import REPORTS
-from cmsc.store.tables import OUTPUTS, OutputTable
+from cmsc.store.tables import OutputTable
 
 DUCKDB_FILE, DICTIONARY = "extract.duckdb", "columns.csv"
 Tables = list[tuple[str, OutputTable, str]]  # each with its schema, and the query for its rows
@@ -28,8 +26,7 @@ def write_extract(
 ) -> dict[str, int]:
     """Fill a new or empty folder, whole or not at all. Returns each table's number of rows."""
     scope = Scope.of(home, first, last)
-    check_published(home, scope.current, OUTPUTS | REPORTS)
-    with filling(folder) as draft, private_warehouse(scope, check_inputs=True) as con:
+    with filling(folder) as draft, private_warehouse(scope, [view.name for view in VIEWS]) as con:
         screen_now(con, home, first, last)
         con.execute("set preserve_insertion_order = false")
         tables = [(s, t, f"from warehouse.{s}.{t.name} where {in_range(t, first, last)}") for s, t in OPEN_TABLES]

@@ -129,3 +129,4 @@ def _view(table: InputTable) -> View:
 
 
 INPUT_VIEWS = tuple(_view(table) for table in TABLES.values())
+INPUT_NAMES = tuple(view.name for view in INPUT_VIEWS)

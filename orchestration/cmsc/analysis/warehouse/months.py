@@ -25,15 +25,14 @@ class Month:
     files: list[str]  # the names of the input files, in the order in which the queries number them
 
 
-def months_of(scope: Scope, *, reuse: bool, keep: bool) -> list[Month]:
+def months_of(scope: Scope, *, keep: bool) -> list[Month]:
     months = []
     for period, own in scope.by_period().items():
         path = scope.home.work / "warehouse" / f"{period}.json"
         versions = [[(v.kind, v.day, v.publication) for v in chosen] for chosen in (own.current, own.latest)]
         made_from, month = hash_of(scope.home.path, code_digest(), versions), None
-        if reuse:
-            with suppress(OSError, ValueError, TypeError):
-                month = Month(**json.loads(path.read_bytes()))
+        with suppress(OSError, ValueError, TypeError):
+            month = Month(**json.loads(path.read_bytes()))
         if not month or month.made_from != made_from:
             month = _made(own, made_from)
             if keep and not month.damage:

@@ -113,6 +113,13 @@ def _cases(_: str) -> str:
 
 
 STATEMENT_VIEWS = (
-    View("latest", STATEMENT_LINES, _steps, _statement_lines, by_month=True),
-    View("latest", CASES, None, _cases),
+    View(
+        "latest",
+        STATEMENT_LINES,
+        _steps,
+        _statement_lines,
+        by_month=True,
+        reads=tuple(f"main.{name}" for name in lines.TABLES),
+    ),
+    View("latest", CASES, None, _cases, reads=("latest.case_events", "latest.recoveries", "inputs.cases")),
 )

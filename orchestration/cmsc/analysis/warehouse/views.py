@@ -31,6 +31,7 @@ class View:
     as_text: bool = True  # False for a view that must work in DuckDB 1.0, which lacks `query`
     by_month: bool = False  # whether `stored` is asked for each month, and its queries joined
     numbers_files: bool = False  # whether its rows have a `file_line`
+    reads: tuple[str, ...] = ()  # the other views that its query reads
 
     @property
     def name(self) -> str:
