@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from cmsc.analysis.outcome import held_back
+from cmsc.analysis.reconcile import reconcile
 from cmsc.faults import CmscError, Fault, grouped
 from cmsc.runs.plan import State
 from cmsc.statements.files import statement_path
@@ -45,6 +46,8 @@ def test_an_overwritten_file_restates_an_invoiced_day_aloud_and_a_revert_takes_i
     again = market.settle()
     assert (again.days[14].state, again.periods[0].state) == (State.LOCKED, State.UNCHANGED)
     assert "computed 6 versions again: all as stored" in run(market.home, "verify").stdout
+    run(market.home, "report", "2012-10", "--out", page := market.home.parent / "report.html")
+    assert "settled again after the close" not in page.read_text()
 
     history = rows_of(market, "history", market.day)
     assert [(row["cmsc"], row["locked"], row["reason"], row["cause"]) for row in history] == [
@@ -135,3 +138,16 @@ def test_warnings_of_one_kind_are_counted_and_other_kinds_are_not_lost_among_the
     shown = grouped([*alike, *alike, *files, Fault("the market had closed", "Check the year")])
     assert [line for line in shown if line.startswith("and ")] == ["and 28 more like that.", "and 7 more like that."]
     assert len(shown) == 7 and shown[-1] == "the market had closed. Check the year."
+
+
+def test_a_reverted_last_day_is_reconciled_with_its_close(tmp_path):
+    market = Market(tmp_path, day="2012-10-31")
+    market.resource("IMP", "import")
+    market.line("IMP", 12, 0, [(28, 12)])
+    market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=10)
+    market.settle()
+    (file := tmp_path / "statement.txt").write_text(run(market.home, "statement", "T", market.day).stdout)
+    market.tables["offers"][0]["price"] = 16
+    market.settle()
+    run(market.home, "revert", market.day, "--run", "preliminary", "--to-version", 1, "--reason", "wrong offer")
+    assert reconcile(Home.open(market.home), [file], run="preliminary:3").rows == []
