@@ -8,7 +8,8 @@ import pytest
 
 from cmsc.faults import CmscError
 from cmsc.ingest.folder import find_files
-from cmsc.ingest.layouts.sources import matches, parse_sources
+from cmsc.ingest.layouts.patterns import matches
+from cmsc.ingest.layouts.sources import parse_sources
 from cmsc.ingest.parts import HOURLY_PRICE_REPORT
 from cmsc.ingest.templates import write_sources_template
 from tests.ingest.forms import workbook
@@ -220,6 +221,11 @@ def test_only_two_stars_cross_folders():
     names = ["a.csv", "s/a.csv", "s/t/a.CSV"]
     found = {pattern: [matches(pattern, name) for name in names] for pattern in ("*.csv", "s/*", "s/**", "**/?.csv")}
     assert found == {"*.csv": [1, 0, 0], "s/*": [0, 1, 0], "s/**": [0, 1, 1], "**/?.csv": [1, 1, 1]}
+
+
+def test_a_range_that_runs_backwards_names_its_entry():
+    with pytest.raises(CmscError, match=r"entry 1 .*files has a range that runs backwards"):
+        parse_sources('[[source]]\nfiles = "a[9-0].csv"\ntable = "meters"')
 
 
 def test_the_first_entry_applies_and_one_that_matches_nothing_is_named(tmp_path):

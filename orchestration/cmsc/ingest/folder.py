@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cmsc.faults import CmscError, nearest
 from cmsc.ingest import operator
-from cmsc.ingest.layouts import sources
+from cmsc.ingest.layouts import patterns, sources
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.parts import WORKBOOK, InputFile
 from cmsc.ingest.tables import TABLES
@@ -42,7 +42,7 @@ def find_files(folder: Path) -> tuple[list[InputFile], list[str]]:
     # Files may be taken away once their days are settled, so an entry that is left without any is no fault.
     warnings += [
         f"{sources.named(number, entry)} matches no file that an earlier entry does not. Check its pattern."
-        if any(sources.matches(entry["files"], file.name) for file in files)
+        if any(patterns.matches(entry["files"], file.name) for file in files)
         else f"{sources.named(number, entry)} matches no file. Check its pattern: only ** crosses folders."
         for number, entry in enumerate(entries, 1)
         if any(entry is other for other in unused)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from decimal import Decimal
 from functools import cache
@@ -11,6 +12,7 @@ from zoneinfo import available_timezones
 from cmsc.faults import nearest
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.layouts.layout import ENERGY, MEASURES, MINUTES, POWER
+from cmsc.ingest.layouts.patterns import regex_of
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.tables import TABLES
 
@@ -32,7 +34,7 @@ def checked(given: Entry) -> Entry:
     """The entry with every value as `Layout` holds it."""
     entry = _table(given, "the entry", _KEYS, needed=("files", "table"))
     table = TABLES[_one_of(entry["table"], "table", TABLES)]
-    entry["files"] = _text(entry["files"], "files")
+    entry["files"] = _pattern(entry["files"])
     _check_keys_suit(entry, table)
     for key, choices in (_CHOICES | {"unit": _UNITS.get(table.name, ())}).items():
         if key in entry:
@@ -120,6 +122,14 @@ def _text(value: object, what: str) -> str:
     if isinstance(value, Decimal):
         return f"{value:f}"
     return str(value).lower() if isinstance(value, bool) else str(value).strip()
+
+
+def _pattern(value: object) -> str:
+    try:
+        regex_of(pattern := _text(value, "files"))
+    except re.error:
+        raise BadEntry("files has a range that runs backwards. Write the lower end first, as in [0-9].") from None
+    return pattern
 
 
 def _headings(value: object, what: str) -> list[str]:

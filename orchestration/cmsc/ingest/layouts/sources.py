@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import tomllib
 from collections.abc import Sequence
 from decimal import Decimal
@@ -14,8 +13,8 @@ from urllib.parse import unquote
 from cmsc.faults import CmscError
 from cmsc.ingest.layouts.entry import BadEntry, Entry, checked
 from cmsc.ingest.layouts.layout import SOURCES
+from cmsc.ingest.layouts.patterns import matches
 
-_WILDCARDS = {"**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]"}
 _BLANK_FOLDERS = ("NULL", "__HIVE_DEFAULT_PARTITION__")  # as DuckDB, and Spark or Arrow, write them
 
 
@@ -57,17 +56,6 @@ def parse_sources(text: str) -> list[Entry]:
 
 def named(number: int, entry: Entry) -> str:
     return f"{SOURCES}, entry {number}" + (f' (files = "{entry["files"]}")' if "files" in entry else "")
-
-
-def matches(pattern: str, name: str) -> bool:
-    """Only `**` crosses folders. Case does not matter, as it does not in a table's name."""
-    pieces = re.split(r"(\*\*/?|[*?]|\[!?\w[\w-]*\])", pattern.replace("\\", "/").removeprefix("./"))
-    wanted = "".join(_as_regex(piece) if at % 2 else re.escape(piece) for at, piece in enumerate(pieces))
-    return pattern == name or re.fullmatch(wanted, name, re.IGNORECASE) is not None
-
-
-def _as_regex(wildcard: str) -> str:
-    return _WILDCARDS.get(wildcard) or wildcard.replace("[!", "[^/")
 
 
 def entry_for(name: str, entries: Sequence[Entry]) -> Entry | None:
