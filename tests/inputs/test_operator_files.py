@@ -1,6 +1,7 @@
 """The operator's data files and its price reports in CSV. All are made up, in its layouts."""
 
 import csv
+import gzip
 from datetime import date
 from decimal import Decimal
 
@@ -45,7 +46,7 @@ def con():
 def read(con, tmp_path):
     def read(name, text):
         """Each table's part and rows."""
-        (path := tmp_path / name).write_text(text)
+        (path := tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         file = InputFile(path, name, operator.holds(name))
         parts = read_files(con, [file], tmp_path / "out", ReadOptions(Decimal(2000), ()))[file]
         scans = {part: stored_rows(TABLES[part.table], [tmp_path / "out" / part.parquet]) for part in parts}
@@ -165,6 +166,20 @@ def test_an_hours_five_minute_prices_are_read(read, name, rows):
 def test_a_report_that_is_not_whole_refuses_the_day_in_its_name(read, text, words):
     [fault] = read("PUB_DispUnconsHOEP_20121001.csv", text)["prices"][0].faults
     assert (words in fault.cause, fault.first_day, fault.last_day) == (True, DAY, DAY)
+
+
+@pytest.mark.parametrize(
+    ("name", "received", "hourly"),
+    [
+        (f"{PRELIMINARY}.gz", date(2012, 10, 16), False),
+        ("PUB_RealtimeMktPrice_2012100115.xml.gz", None, False),
+        ("PUB_DispUnconsHOEP_20121001.csv.gz", None, True),
+    ],
+)
+def test_a_download_that_was_cut_off_refuses_only_the_day_in_its_name(read, name, received, hourly):
+    [(part, _)] = read(name, gzip.compress(TITLES.encode())[:-12]).values()
+    [fault] = part.faults
+    assert (fault.first_day, fault.last_day, fault.received, part.hourly_report) == (DAY, DAY, received, hourly)
 
 
 @pytest.mark.slow

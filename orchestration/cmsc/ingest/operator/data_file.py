@@ -34,10 +34,7 @@ AS_SENT = "Use the file as the operator sent it, under its own name"
 
 def read_data_file(job: FileReader, path: Path, run: str, day: date, received: date) -> list[Part]:
     """A part for each table. A fault anywhere in the file refuses its day, in the runs that see the file."""
-    try:
-        participant, parts = _read(job, path, run, day, received)
-    except Unreadable as error:
-        participant, parts = "", [job.empty_part(TABLES["schedules"], error.fault)]
+    participant, parts = _read(job, path, run, day, received)
     return [
         replace(
             part,

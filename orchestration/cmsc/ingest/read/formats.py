@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import isqrt
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from cmsc.ingest import operator
 from cmsc.ingest.layouts import remarks
 from cmsc.ingest.layouts.folders import with_received
 from cmsc.ingest.layouts.layout import Layout
-from cmsc.ingest.parts import HOURLY_PRICE_REPORT, WORKBOOK, InputFile, Part
+from cmsc.ingest.parts import WORKBOOK, InputFile, Part
 from cmsc.ingest.read import text
 from cmsc.ingest.read.columnar import ParquetFile
 from cmsc.ingest.read.delimited import TextFile
@@ -79,5 +78,6 @@ def _read_alike(job: FileReader, group: list[tuple[InputFile, Any]]) -> Iterator
 def _refused(job: FileReader, file: InputFile, error: Unreadable) -> list[Part]:
     if file.holds == WORKBOOK:  # nothing says that it holds input
         return [job.empty_part(TABLES["resources"], warnings=(f"The workbook is not read. {error.fault}",))]
-    part = job.empty_part(TABLES[operator.FILLS.get(file.holds, file.holds)], error.fault)
-    return [with_received(job, replace(part, hourly_report=file.holds == HOURLY_PRICE_REPORT), file.read_as)]
+    if file.holds in operator.FILLS:
+        return [with_received(job, operator.refuse(job, file, error.fault), file.read_as)]
+    return [with_received(job, job.empty_part(TABLES[file.holds], error.fault), file.read_as)]
