@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 from collections import Counter
 from decimal import Decimal
 
@@ -45,6 +47,16 @@ def test_a_posted_journal_never_changes_and_journals_are_posted_in_order(home, s
     assert owed(november)["P", "105"] == Decimal("-79.10")
     assert owed(october + november) == invoiced(home, "2012-10")
     assert Counter(row["posted"] for row in october + november).keys() == {"true"}
+
+
+def test_a_home_on_a_read_only_mount_gives_a_draft(home):
+    mounted = ["unshare", "-rm", "sh", "-c", 'mount --bind -o ro "$0" "$0" && exec "$@"', home]
+    if not shutil.which("unshare") or subprocess.run([*mounted, "true"], capture_output=True).returncode:
+        pytest.skip("this machine does not let a process have its own mounts")
+    command = [sys.executable, "-m", "cmsc", "journal", "2012-10", "--format=csv", "--home", home]
+    done = subprocess.run([*mounted, *command], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert csv_rows(done.stdout) == journal(home, "2012-10") != []
 
 
 def test_a_users_accounts_stand_alone_and_a_charge_type_without_one_is_named(home):

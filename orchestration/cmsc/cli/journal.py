@@ -1,7 +1,6 @@
 """`cmsc journal`."""
 
 from collections import defaultdict
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -38,6 +37,7 @@ def journal(
 ) -> None:
     """Write a billing period's double entries, with accruals for the days that are not settled yet."""
     from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.engine.files import unless_read_only
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Period
     from cmsc.statements.accounts import Accounts
@@ -56,7 +56,7 @@ def journal(
     warn(found.warnings)
     if posted_before and (post or accounts or redraw):
         tell(f"The journal of {period} was posted before, and never changes.")
-    with suppress(PermissionError):  # a draft can be drawn from a home that is read-only
+    with unless_read_only():  # a draft can be drawn from a home that is read-only
         refresh_warehouse(opened, force=True)
     heading = f"Journal of {period}: {'posted' if found.posted else 'a draft, not posted'}."
     if format == "table":

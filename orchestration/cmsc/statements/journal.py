@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
-from cmsc.engine.files import lock
+from cmsc.engine.files import lock, unless_read_only
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period
 from cmsc.runs.request import hash_of
@@ -54,7 +53,7 @@ def draw_journal(
         _check_order(scope, period)
         if not commit_journal(home, period, draft.lines, draft.booked, scope.posted, post_as):
             return draw_journal(home, period, accounts, redraw=redraw, post_as=post_as)  # another was posted meanwhile
-    with suppress(PermissionError), lock(home.work / "journal.lock"):  # a read-only home still gives a draft
+    with unless_read_only(), lock(home.work / "journal.lock"):  # a read-only home still gives a draft
         if not post_as:
             keep_draft(home, period, draft)
         warnings += _forget_outdated(home, period)
