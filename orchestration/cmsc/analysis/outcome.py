@@ -54,6 +54,4 @@ def amendments_of(request: Request, outcome: Outcome) -> list[str]:
 
 def _published(outcome: Outcome, kind: str | None = None) -> list[Version]:
     plans: list[Plan] = [*outcome.days, *outcome.periods]
-    return [
-        plan.issued for plan in plans if plan.needs_run and plan.settled and plan.issued and kind in (None, plan.kind)
-    ]
+    return [plan.published for plan in plans if plan.published and kind in (None, plan.kind)]

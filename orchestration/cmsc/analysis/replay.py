@@ -9,6 +9,7 @@ from functools import cached_property
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
 from cmsc.engine.models import FOLDER_OF, build_models
+from cmsc.ingest.ledger.held import READ_NEXT_DOOR
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
@@ -41,7 +42,7 @@ class Replay:
         """These input tables, each narrowed by a SQL condition. With `copy`, their files are read just once."""
         dates = [day.trading_date for day in self.days]
         for name, condition in only.items():
-            margin = timedelta(1 if name in ("schedules", "offers") else 0)  # a rule may read the adjacent hours
+            margin = timedelta(1 if name in READ_NEXT_DOOR else 0)  # a rule may read the adjacent hours
             span = min(dates) - margin, max(dates) + margin
             load_inputs(self.con, self.snapshot, *span, tables=[name], only={name: condition}, copy=copy)
 

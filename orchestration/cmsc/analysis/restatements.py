@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import cache
 
 from cmsc.analysis.changed_files import changed_files
+from cmsc.engine.text import dollars
 from cmsc.rulebook import RUNS, Period
 from cmsc.runs.wording import spans
 from cmsc.store import DAY, Home, Version
@@ -43,8 +44,8 @@ class Restatement:
         if moved.get("uplift") == -moved.get("CMSC", 0):  # as it must, in a whole market
             del moved["uplift"]
         if not moved:
-            return f"CMSC stays {_dollars(new['CMSC'])}" if self.new.kind == DAY else "its totals stay"
-        return ", ".join(f"{name} from {_dollars(old[name])} to {_dollars(new[name])}" for name in moved)
+            return f"CMSC stays {dollars(new['CMSC'])}" if self.new.kind == DAY else "its totals stay"
+        return ", ".join(f"{name} from {dollars(old[name])} to {dollars(new[name])}" for name in moved)
 
 
 def restatements(home: Home, versions: Sequence[Version]) -> list[Restatement]:
@@ -102,7 +103,7 @@ def _final_run(days: Sequence[Restatement]) -> list[str]:
     billed = " The next invoice carries the difference on invoiced days." if any(one.invoiced for one in days) else ""
     which = spans(one.new.day for one in days)
     return [
-        f"The final run corrects {which}, because {causes.cause}: CMSC from {_dollars(old)} to {_dollars(new)}.{billed}"
+        f"The final run corrects {which}, because {causes.cause}: CMSC from {dollars(old)} to {dollars(new)}.{billed}"
     ]
 
 
@@ -143,7 +144,3 @@ def _totals(version: Version) -> defaultdict[str, Decimal]:
     else:
         totals = {f"charge type {key}": total for key, total in version.summary["totals"].items()}
     return defaultdict(Decimal, {name: Decimal(total) for name, total in totals.items()})
-
-
-def _dollars(amount: Decimal | int) -> str:
-    return f"{'-' if amount < 0 else ''}${abs(amount):,.2f}"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.options import DateOrderOption, HomeOption, RulesOption
+from cmsc.cli.options import DateOrderOption, HomeOption, OwnDataOption, RulesOption
 from cmsc.cli.output import printable, stream_csv, warn
 from cmsc.faults import CmscError, UsageError, listed
 
@@ -24,7 +24,7 @@ def check(
     rules: RulesOption = None,
     strict: Annotated[bool, typer.Option("--strict", help="Count a doubt about the input as a fault.")] = False,
     allow_gaps: Annotated[bool, typer.Option("--allow-gaps", help="Count a gap as `settle` then would.")] = False,
-    own_data: Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")] = False,
+    own_data: OwnDataOption = False,
     date_order: DateOrderOption = None,
     home: HomeOption = None,
 ) -> None:

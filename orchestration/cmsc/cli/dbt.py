@@ -31,7 +31,7 @@ def dbt(
     home: HomeOption = None,
 ) -> None:
     """Run dbt itself, on a DuckDB file that holds some days' inputs and rules."""
-    from cmsc.defs.dbt.command import dbt_command
+    from cmsc.defs.dbt.command import ON_WAREHOUSE, dbt_command
     from cmsc.rulebook.calendar import check_range
 
     check_range(first, last)
@@ -39,7 +39,7 @@ def dbt(
         raise UsageError("The analytics read every run. Leave out --run.")
     opened = open_home(home)
     database, is_new = _warehouse_file(opened, first, last) if analytics else _batch_file(opened, run, first, last)
-    settings = ["--vars", "{on_warehouse: true}"] if analytics else []
+    settings = ON_WAREHOUSE if analytics else ()
     # `test`, `show` and the catalog of `docs` all need the models to be there.
     unbuilt = is_new and arguments not in (["build"], ["run"])
     if unbuilt and dbt_command(["run", *settings], database, database.parent).returncode:

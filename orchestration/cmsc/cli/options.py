@@ -43,6 +43,7 @@ VersionOption = Annotated[int | None, typer.Option("--version", min=1, help="Def
 RulesOption = Annotated[Path | None, typer.Option("--rules", metavar="FILE", help="Overrides of rulebook entries.")]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 XlsxOption = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Write a workbook as well.")]
+OwnDataOption = Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")]
 ReasonOption = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why. `cmsc history` shows it.")]
 Verbose = Annotated[
     bool, typer.Option("--verbose", help="Show Dagster's and dbt's logs, which otherwise go to a file.")

@@ -14,6 +14,7 @@ from cmsc.cli.options import (
     DateOrderOption,
     FromOption,
     HomeOption,
+    OwnDataOption,
     ReasonOption,
     RulesOption,
     Run,
@@ -43,7 +44,7 @@ def settle(
         bool, typer.Option("--allow-gaps", help="Settle without readings that no line needs.")
     ] = False,
     partial: Annotated[bool, typer.Option("--partial", help="Count days without any data as empty.")] = False,
-    own_data: Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")] = False,
+    own_data: OwnDataOption = False,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse a day that has a doubt about its input.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Issue new versions although nothing has changed.")] = False,
     reason: ReasonOption = None,

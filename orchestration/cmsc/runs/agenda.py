@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 
 from cmsc.ingest.folder import find_files
+from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import stamp
 from cmsc.rulebook import RECALCULATED, RUNS, Period, days_between
@@ -28,7 +29,7 @@ def folder_state(request: Request) -> tuple[str, bool]:
     """A hash that changes with the input, the rules, the settings, a lock or a withdrawal; and whether all is still."""
     assert request.input
     paths = [file.path for file in find_files(request.input)[0]]
-    steering = (request.input / "sources.toml", request.rules, request.home.path / SETTINGS_FILE)
+    steering = (request.input / SOURCES, request.rules, request.home.path / SETTINGS_FILE)
     paths += [path for path in steering if path and path.exists()]
     try:
         stamps = {str(path): stamp(path) for path in paths}

@@ -74,7 +74,7 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
         found = found or before_opening(request.rulebook, plan.day)
         if plan.day in traded and not plan.traded:
             found = found or _all_late(plan)
-        elif plan.issued and plan.issued.summary["traded"] and not (plan.traded or request.partial):
+        elif plan.issued and plan.issued.traded and not (plan.traded or request.partial):
             found = found or _all_withdrawn(plan)
         attempt = hash_of(plan.input_hash, plan.rules_hash, standing, request.allow_gaps, request.strict, found)
         plan = replace(plan, attempt_hash=attempt)

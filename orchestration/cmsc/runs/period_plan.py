@@ -143,7 +143,7 @@ class _Planner:
         if day < self.request.rulebook.opening_day:
             return False
         if version := self.days.get(day):
-            return day in self.refused or not (version.summary["traded"] or self.request.partial)
+            return day in self.refused or not (version.traded or self.request.partial)
         # A day that has another run is not empty, whatever has become of its files.
         return day in self.with_input or bool(runs_of(self.day_runs, day)) or not self.request.partial
 

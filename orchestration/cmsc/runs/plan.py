@@ -56,6 +56,11 @@ class Plan:
         return self.state == State.UNCHANGED or (self.needs_run and self.as_issued)
 
     @property
+    def published(self) -> Version | None:
+        """The version that carrying it out has made, if any."""
+        return self.issued if self.needs_run and self.settled else None
+
+    @property
     def label(self) -> str:
         return label_of(self.kind, self.day)
 

@@ -23,7 +23,7 @@ from cmsc.rulebook import RECALCULATED, Calendar, Rulebook, today
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.audit import Signature
-from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, Settings
+from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, SETTINGS_FILE, Settings
 
 LAST_READ_FILE = "last-read.json"
 
@@ -44,7 +44,6 @@ class Request:
     force: bool = False  # compute again what is unchanged, and publish it if its amounts differ
     reason: str | None = None
     command: str | None = None  # the schedule or sensor that asks; else the command line is recorded
-    user: str | None = None  # who asked, where a worker does it for them
     today: date = field(default_factory=today)
 
     @staticmethod
@@ -65,8 +64,7 @@ class Request:
 
     @cached_property
     def signature(self) -> Signature:
-        here = Signature.here(self.reason, self.command)
-        return replace(here, user=self.user or here.user)
+        return Signature.here(self.reason, self.command)
 
     def for_run(self, run: str) -> Request:
         """The same for another run. It shares the rulebook, which is then read once."""
@@ -88,7 +86,7 @@ class Request:
     def read_input(self, on_file: Callable[[str], None] = lambda name: None) -> Snapshot:
         """The input folder as it is now, with the archived rows that are in force."""
         if self.input is None:
-            raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / 'cmsc.toml'}.")
+            raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / SETTINGS_FILE}.")
         options = read_options(self.rulebook, self.date_order)
         home, memory = self.home, self.home.settings.memory
         snapshot = Snapshot.read(

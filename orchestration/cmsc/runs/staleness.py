@@ -51,7 +51,7 @@ def how_to_close(home: Home, closes: Sequence[Version], changed: Sequence[Versio
 def _options(home: Home, closes: Sequence[Version]) -> list[str]:
     """Those that the closes were made with. Without them the command would fail, or move other amounts."""
     manifests = [manifest_of(home, close.publication) for close in closes]
-    traded = {version.day for close in closes for version in sources_of(home, close) if version.summary["traded"]}
+    traded = {version.day for close in closes for version in sources_of(home, close) if version.traded}
     used = {
         "--partial": any(day not in traded for close in closes for day in Period.of(close.day).days),
         "--own-data": any(manifest["own_data"] for manifest in manifests),

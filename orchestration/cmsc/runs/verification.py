@@ -23,7 +23,7 @@ def recomputed_differences(home: Home, versions: Sequence[Version]) -> list[str]
     first = versions[0]
     if first.kind == DAY:
         manifest, rules = manifest_of(home, first.publication), rules_of(home, first)
-        days = [BatchDay(version.day, version.as_of, version.summary["traded"]) for version in versions]
+        days = [BatchDay(version.day, version.as_of, version.traded) for version in versions]
         options = {name: manifest[name] for name in ("own_data", "allow_gaps")} | {"memory": home.settings.memory}
         with open_batch(home.work, Snapshot.stored(home.parsed, manifest["inputs"]), rules, days, **options) as batch:
             batch.advance(Stage.SETTLED)

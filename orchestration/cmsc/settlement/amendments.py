@@ -6,6 +6,7 @@ The rulebook gives each one's dates and kind of line. Everything here reads publ
 from __future__ import annotations
 
 from cmsc.engine import Connection, literal
+from cmsc.engine.text import dollars
 from cmsc.rulebook import Rulebook
 from cmsc.rulebook.entry import Entry
 
@@ -45,8 +46,8 @@ def amendment_notes(con: Connection, rules: Rulebook) -> list[str]:
     [found] = con.execute(f"select {figures} from cmsc_lines").fetchall()
     return [
         f"{entry.section} is not applied. It could touch {entry.could_touch}: "
-        f"{lines:,} here, with {'-' if dollars < 0 else ''}${abs(dollars):,f} in all."
-        for entry, (lines, dollars) in zip(entries, found, strict=True)
+        f"{lines:,} here, with {dollars(amount)} in all."
+        for entry, (lines, amount) in zip(entries, found, strict=True)
         if lines
     ]
 

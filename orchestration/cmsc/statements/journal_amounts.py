@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from cmsc.rulebook import Period
-from cmsc.statements.journal_scope import JournalScope, latest_statements
+from cmsc.statements.journal_scope import JournalScope
 from cmsc.statements.lines import open_lines
-from cmsc.statements.statement_days import StatementDay
+from cmsc.statements.statement_days import StatementDay, latest_statements
 from cmsc.store import DAY, Home, Version
 from cmsc.store.estimates import estimates_between
 

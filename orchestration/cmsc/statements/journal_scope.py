@@ -7,12 +7,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date
 
-from cmsc.rulebook import RUNS, Period
+from cmsc.rulebook import Period
 from cmsc.statements.journal_drafts import kept_drafts
 from cmsc.statements.journal_store import posted_journals
-from cmsc.statements.statement_days import StatementDay
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.integrity import manifest_of
 from cmsc.store.invoices import issued_invoices
@@ -81,12 +79,3 @@ def publications_by_period(versions: Iterable[Version]) -> dict[str, list[int]]:
     for version in versions:
         found[str(Period.of(version.day))].add(version.publication)
     return {period: sorted(publications) for period, publications in found.items()}
-
-
-def latest_statements(versions: Iterable[Version]) -> dict[date, StatementDay]:
-    """Each day's latest statement, had there been only these versions."""
-    in_order = sorted(versions, key=lambda version: (RUNS.index(version.run), version.kind, version.number))
-    by_day = defaultdict(list)
-    for version in {(v.day, v.run, v.kind): v for v in in_order}.values():
-        by_day[version.day].append(version)
-    return {day: StatementDay(own[-1].run, day, tuple(own)) for day, own in by_day.items()}

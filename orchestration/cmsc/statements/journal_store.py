@@ -14,6 +14,7 @@ from cmsc.engine.files import sha256_of
 from cmsc.rulebook import Period
 from cmsc.store import Home
 from cmsc.store.audit import Action, Signature, log_action
+from cmsc.store.catalog import list_publication
 from cmsc.store.database import Transaction
 from cmsc.store.home import MANIFEST
 from cmsc.store.integrity import checked_file
@@ -81,7 +82,7 @@ def commit_journal(
     manifest_sha256 = sha256_of(home.publication(publication) / MANIFEST)
     with home.catalog.database.transaction(write=True) as transaction:
         if _posted(transaction) == posted_before:
-            transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
+            list_publication(transaction, publication, manifest_sha256)
             transaction.execute("insert into cmsc_journals values (?, ?)", (str(period), publication))
             log_action(transaction, Action("journal", period.first, period.last, signature, detail=str(period)))
             return True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -48,6 +49,15 @@ def statement_days(home: Home, first: date = date.min, last: date = date.max) ->
         ]
         for day, versions in by_day.items()
     }
+
+
+def latest_statements(versions: Iterable[Version]) -> dict[date, StatementDay]:
+    """Each day's latest statement, had there been only these versions."""
+    in_order = sorted(versions, key=lambda version: (RUNS.index(version.run), version.kind, version.number))
+    by_day = defaultdict(list)
+    for version in {(v.day, v.run, v.kind): v for v in in_order}.values():
+        by_day[version.day].append(version)
+    return {day: StatementDay(own[-1].run, day, tuple(own)) for day, own in by_day.items()}
 
 
 def statement_day_of(home: Home, day: date, run: str | None = None) -> StatementDay:

@@ -8,6 +8,7 @@ import sys
 from dataclasses import astuple, dataclass
 from datetime import UTC, date, datetime
 
+from cmsc.engine.text import storable
 from cmsc.store.database import Database, Transaction
 
 
@@ -26,8 +27,7 @@ class Signature:
         from importlib.metadata import version  # slow to import, and only writers need it
 
         texts = (_user(), command or shlex.join(["cmsc", *sys.argv[1:]]), reason or "", version("cmsc-warehouse"))
-        # An argument may hold bytes that are not UTF-8, which no database takes.
-        return Signature(*(text.encode(errors="backslashreplace").decode() for text in texts))
+        return Signature(*map(storable, texts))
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ class Catalog:
                 if (number := _next_number(transaction, draft))
             ]
             if accepted:
-                transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
+                list_publication(transaction, publication, manifest_sha256)
             for v in accepted:
                 which = (v.kind, v.run, str(v.day), v.number, v.publication, str(v.as_of), int(v.as_of_given))
                 transaction.execute(
@@ -114,6 +114,11 @@ class Catalog:
             with self.database.transaction(write=True) as transaction:
                 for run, day in standing:
                     _forget_refusal(transaction, kind, run, day)
+
+
+def list_publication(transaction: Transaction, publication: int, manifest_sha256: str) -> None:
+    """Call it in the transaction that lists what the publication holds."""
+    transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
 
 
 def _forget_refusal(transaction: Transaction, kind: str, run: str, day: date) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from cmsc.engine import connect, literal, parquet, values
 from cmsc.engine.files import sha256_of
 from cmsc.store.audit import Signature
+from cmsc.store.catalog import list_publication
 from cmsc.store.home import MANIFEST, Home
 from cmsc.store.integrity import checked_file
 from cmsc.store.publishing import write_publication
@@ -108,7 +109,7 @@ def store_estimates(
         con.execute(f"copy (select {publication} as publication, * from ({typed})) to {literal(folder / _FILE)}")
     manifest_sha256 = sha256_of(home.publication(publication) / MANIFEST)
     with home.catalog.database.transaction(write=True) as transaction:
-        transaction.execute("insert into cmsc_publications values (?, ?)", (publication, manifest_sha256))
+        list_publication(transaction, publication, manifest_sha256)
         for day, digest in digests.items():
             row = (str(day), publication, str(made_on), digest)
             transaction.execute("insert into cmsc_estimates values (?, ?, ?, ?)", row)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cmsc.rulebook import Period
 from cmsc.store.audit import Action, Signature, log_action, now
-from cmsc.store.catalog import Catalog
+from cmsc.store.catalog import Catalog, list_publication
 from cmsc.store.home import Home
 from cmsc.store.integrity import checked_file
 from cmsc.store.tables import AMOUNT, CHARGE_TYPE, MONEY, TEXT, OutputColumn, OutputTable
@@ -61,7 +61,7 @@ def commit_invoice(
     with catalog.database.transaction(write=True) as transaction:
         if transaction.execute("select 1 from cmsc_invoices where number = ?", (invoice.number,)):
             return False
-        transaction.execute("insert into cmsc_publications values (?, ?)", (invoice.publication, manifest_sha256))
+        list_publication(transaction, invoice.publication, manifest_sha256)
         row = (invoice.period, invoice.number, invoice.publication, now())
         transaction.execute("insert into cmsc_invoices values (?, ?, ?, ?)", row)
         for period in periods:

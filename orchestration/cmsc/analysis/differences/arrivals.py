@@ -17,6 +17,7 @@ from cmsc.faults import CmscError
 from cmsc.runs.request import Request, hash_of
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.register_statements import recorded_statements
+from cmsc.store.settings import SETTINGS_FILE
 
 # The operator splits a pool to the cent across the whole market, which one participant's data cannot repeat.
 OWN_DATA_TOLERANCE = Decimal("0.01")
@@ -76,5 +77,5 @@ def _files(home: Home, warnings: list[str]) -> list[Path]:
     if (folder := home.settings.operator_statements) is None:
         return []
     if not folder.is_dir():
-        raise CmscError(f"{folder} is not a folder. Correct `operator_statements` in {home.path / 'cmsc.toml'}.")
+        raise CmscError(f"{folder} is not a folder. Correct `operator_statements` in {home.path / SETTINGS_FILE}.")
     return files_in(folder, warnings)

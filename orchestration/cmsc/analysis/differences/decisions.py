@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cmsc.engine.text import storable
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
 from cmsc.store.audit import Signature
@@ -22,7 +23,7 @@ def set_state(
         )
     if not note.strip():
         raise UsageError("--note is blank. Say why, for whoever reads the register later.")
-    note, ticket = _storable(note), ticket and _storable(ticket)
+    note, ticket = storable(note), ticket and storable(ticket)
     with home.catalog.database.transaction(write=True) as transaction:
         entries = entries_by_id(transaction, ids)
         if resolved := [entry for entry in entries if entry.state == RESOLVED]:
@@ -39,8 +40,3 @@ def entries_by_id(transaction: Transaction, ids: Sequence[str]) -> list[Entry]:
         known = f"The ids run from 1 to {len(entries)}" if entries else "The register is empty"
         raise CmscError(f"There is no difference {', '.join(unknown)}. {known}: see `cmsc differences`.")
     return [entries[id] for id in dict.fromkeys(ids)]
-
-
-def _storable(text: str) -> str:
-    """An argument may hold bytes that are not UTF-8."""
-    return text.encode(errors="backslashreplace").decode()

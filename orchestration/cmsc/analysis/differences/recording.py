@@ -14,6 +14,7 @@ from cmsc.analysis.reconcile import Reconciliation, reconcile_files
 from cmsc.analysis.reconcile.files import StatementFile
 from cmsc.analysis.reconcile.pieces import ONLY_CHANGES
 from cmsc.engine.files import sha256_of
+from cmsc.engine.text import storable
 from cmsc.faults import CmscError
 from cmsc.store import Home
 from cmsc.store.audit import Signature
@@ -74,7 +75,7 @@ def record(
 
 
 def _copied(file: StatementFile, target: Path) -> StatementFile:
-    name = file.name.encode(errors="backslashreplace").decode()  # a name may hold bytes that no database takes
+    name = storable(file.name)
     try:
         source = file.path.open("rb")
     except OSError as error:

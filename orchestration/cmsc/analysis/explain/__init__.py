@@ -9,6 +9,7 @@ from datetime import date
 from cmsc.analysis.explain import line, uplift
 from cmsc.analysis.explain.document import Explanation
 from cmsc.analysis.replay import Replay, among, by_publication, replaying
+from cmsc.engine.text import storable
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import parse_day
@@ -37,7 +38,7 @@ def explain(
 
     An id that names both is the resource, unless `participant` is set.
     """
-    name = name.encode(errors="backslashreplace").decode()  # an argument need not be valid UTF-8
+    name = storable(name)
     if isinstance(when, Period):
         if hour is not None:
             raise UsageError(f"{when} is a billing period, which has no hour. Give a date, as {when.first}.")

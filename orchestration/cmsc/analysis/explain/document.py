@@ -119,10 +119,6 @@ def trimmed(number: Decimal) -> Decimal:
     return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
 
 
-def dollars(amount: Decimal) -> str:
-    return f"{'-' if amount < 0 else ''}${abs(amount):,f}"
-
-
 def term(number: Decimal) -> str:
     """A number as it follows an operator."""
     return f"({number:,f})" if number < 0 else f"{number:,f}"

@@ -14,7 +14,6 @@ from cmsc.analysis.explain.document import (
     LedgerRow,
     Row,
     Section,
-    dollars,
     grid,
     mismatches,
     total,
@@ -24,6 +23,7 @@ from cmsc.analysis.explain.metering import conversion, metering
 from cmsc.analysis.explain.rules import amendments, rules
 from cmsc.analysis.replay import Replay
 from cmsc.engine import records, sql_beside
+from cmsc.engine.text import dollars
 from cmsc.settlement.amendments import amendments_of
 
 KEYS = {

@@ -13,7 +13,6 @@ from cmsc.analysis.explain.document import (
     LedgerRow,
     Row,
     Section,
-    dollars,
     grid,
     mismatches,
     total,
@@ -21,6 +20,7 @@ from cmsc.analysis.explain.document import (
 from cmsc.analysis.explain.shares import WEIGHT_IS, how_shared, share_ledger
 from cmsc.analysis.replay import Replay, among, by_publication, replaying
 from cmsc.engine import records, sql_beside
+from cmsc.engine.text import dollars
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
 from cmsc.store import Home, Version

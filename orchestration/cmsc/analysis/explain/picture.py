@@ -10,9 +10,10 @@ from pathlib import Path
 import altair as alt
 
 from cmsc.analysis.explain.credit import QUANTITIES, titled
-from cmsc.analysis.explain.document import Curve, Explanation, Row, dollars
+from cmsc.analysis.explain.document import Curve, Explanation, Row
 from cmsc.analysis.explain.forms import ALARM
 from cmsc.analysis.pages import BLUE, GREY, ORANGE, PALETTE, chart_data, drawn, render_page, write_page
+from cmsc.engine.text import dollars
 
 SHADES = {"credit": PALETTE[2], "charge": PALETTE[3]}
 HEIGHT = 340

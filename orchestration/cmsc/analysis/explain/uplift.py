@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from cmsc.analysis.explain.document import Explanation, Grid, Row, Section, dollars, grid, mismatches, total
+from cmsc.analysis.explain.document import Explanation, Grid, Row, Section, grid, mismatches, total
 from cmsc.analysis.explain.shares import WEIGHT_IS, how_shared, share_ledger
 from cmsc.analysis.replay import Replay, among
 from cmsc.engine import records
+from cmsc.engine.text import dollars
 
 STORED = ("cmsc_lines", "delivered_energy", "withdrawals", "uplift_lines")
 LARGEST = 10

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cmsc.analysis.screens.finding import Finding
 from cmsc.analysis.warehouse.frame import code_digest
@@ -16,6 +16,7 @@ from cmsc.analysis.warehouse.screens import SCREENS, findings_file
 from cmsc.engine import connect, literal, parquet
 from cmsc.engine.connection import unnested
 from cmsc.engine.files import lock, replacing, sha256_of, write_atomically
+from cmsc.ingest.stored import read_notes
 from cmsc.rulebook import Rulebook
 from cmsc.runs.request import hash_of
 from cmsc.runs.wording import spans
@@ -82,7 +83,7 @@ def keep(scope: Scope, screening: Screening, state: str) -> None:
 
 def kept_screening(home: Home, state: str) -> Screening | None:
     """None unless it is whole, and was made in this state."""
-    described, path = _described(home), findings_file(home)
+    described, path = read_notes(_description(home)), findings_file(home)
     if described.get("state") != state or not path.is_file() or described["sha256"] != sha256_of(path):
         return None
     with connect() as con:
@@ -92,14 +93,7 @@ def kept_screening(home: Home, state: str) -> Screening | None:
 
 
 def kept_prices(home: Home) -> dict[str, list[str]]:
-    return dict(_described(home).get("prices", {}))
-
-
-def _described(home: Home) -> dict[str, Any]:
-    try:
-        return dict(json.loads(_description(home).read_bytes()))
-    except (OSError, ValueError):
-        return {}
+    return dict(read_notes(_description(home)).get("prices", {}))
 
 
 def _description(home: Home) -> Path:

@@ -50,7 +50,7 @@ def study_fuels(rules: Rulebook, day: date) -> list[str]:
 def impact_table(
     home: Home, days: Sequence[Version], rules: Rulebook, progress: Callable[[str], None] = lambda doing: None
 ) -> StudyTable:
-    traded, last = [version for version in days if version.summary["traded"]], days[-1].day
+    traded, last = [version for version in days if version.traded], days[-1].day
     if not traded:
         raise CmscError("No day in that range has schedules or readings, so there is nothing to scale to a year.")
     months, fuels = months_in(version.day for version in traded), study_fuels(rules, last)

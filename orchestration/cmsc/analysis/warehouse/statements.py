@@ -8,8 +8,8 @@ from cmsc.analysis.warehouse.views import View
 from cmsc.engine import parquet, sql_beside
 from cmsc.ingest.tables import TABLES
 from cmsc.statements import lines
-from cmsc.statements.statement_days import StatementDay
-from cmsc.store import DAY, PERIOD, Version
+from cmsc.statements.statement_days import latest_statements
+from cmsc.store import DAY, PERIOD
 from cmsc.store.invoices import INVOICES, TAX, issued_invoices, lines_file
 from cmsc.store.tables import (
     AMOUNT,
@@ -86,11 +86,9 @@ _STEPS = OutputTable(
 
 
 def _steps(scope: Scope) -> str:
-    by_day: dict[object, list[Version]] = {version.day: [] for version in scope.latest if version.kind in (DAY, PERIOD)}
-    for version in scope.current:
-        if version.kind in (DAY, PERIOD) and version.day in by_day:
-            by_day[version.day].append(version)
-    days = [StatementDay(versions[-1].run, versions[-1].day, tuple(versions)) for versions in by_day.values()]
+    settled = {version.day for version in scope.latest if version.kind in (DAY, PERIOD)}
+    versions = [version for version in scope.current if version.kind in (DAY, PERIOD) and version.day in settled]
+    days = list(latest_statements(versions).values())
     return rows_query(_STEPS, list(lines.steps_of(scope.home, days)))
 
 

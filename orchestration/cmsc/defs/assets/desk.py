@@ -1,7 +1,6 @@
 """The desk's own work: the operator's statements as they arrive, and an estimate each morning."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import dagster as dg
 
@@ -10,7 +9,7 @@ from cmsc.analysis.differences.arrivals import arrivals_state, record_arrivals
 from cmsc.analysis.differences.reminders import reminders, summary
 from cmsc.analysis.estimates import pricing
 from cmsc.analysis.warehouse import refresh_warehouse
-from cmsc.defs.assets.metadata import described_columns
+from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.assets.steps import NotSettled
 from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
 from cmsc.defs.partitions import TIMEZONE
@@ -23,20 +22,15 @@ from cmsc.store import Home
 from cmsc.store.estimates import ESTIMATES
 from cmsc.store.register import OPEN
 from cmsc.store.register_statements import recorded_statements
-from cmsc.store.tables import OutputTable
 
 RECORDING_JOB, ESTIMATING_JOB = "record_statements", "estimate_days"
-
-
-def _schema(table: OutputTable) -> dict[str, Any]:
-    return described_columns((column.name, column.sql_type, column.about) for column in table.columns)
 
 
 @dg.asset(
     description=f"{DIFFERENCES.about} It records the new files in the folder `operator_statements` of the settings.",
     group_name="desk",
     deps=["cmsc_lines", "uplift_lines", "manual_lines"],
-    metadata=_schema(DIFFERENCES),
+    metadata=declared_columns(DIFFERENCES.columns),
     check_specs=[
         dg.AssetCheckSpec("none_is_open", asset="differences", description="Someone has decided on each difference.")
     ],
@@ -59,7 +53,7 @@ def differences(work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[N
 @dg.asset(
     description="The past days that are not settled yet, priced on the data that is at hand. It uses up no run.",
     group_name="desk",
-    metadata=_schema(ESTIMATES),
+    metadata=declared_columns(ESTIMATES.columns),
     output_required=False,
 )
 def estimates(work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[None]]:

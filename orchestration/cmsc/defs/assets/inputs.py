@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from cmsc.defs.assets.metadata import described_columns, file_label
+from cmsc.defs.assets.metadata import declared_columns, described_columns, file_label
 from cmsc.defs.resources import Work
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.tables import TABLES
@@ -28,7 +28,7 @@ def _spec(table: InputTable) -> dg.AssetSpec:
         ["inputs", table.name],
         deps=[FILES],
         description=f"{table.about} Every row that the files give for {SECTIONS[table.name]}, with its file and line.",
-        metadata=described_columns((column.name, column.sql_type, column.about) for column in table.stored),
+        metadata=declared_columns(table.stored),
         kinds={"duckdb"},
     )
 

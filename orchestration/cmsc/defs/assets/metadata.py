@@ -13,13 +13,14 @@ import dagster as dg
 
 from cmsc.defs.partitions import key_of
 from cmsc.faults import listed
+from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
 from cmsc.runs.plan import Plan
 from cmsc.runs.wording import why_not
 from cmsc.store import Home, Version
 from cmsc.store.integrity import manifest_of
-from cmsc.store.tables import OUTPUTS
+from cmsc.store.tables import OUTPUTS, OutputColumn
 
 FILES_NAMED = 40  # for each table
 
@@ -43,6 +44,12 @@ def described_columns(
         for column, pairs in sources.items()
     }
     return schema | ({"dagster/column_lineage": dg.TableColumnLineage(deps)} if deps else {})
+
+
+def declared_columns(
+    columns: Iterable[InputColumn | OutputColumn], made_from: Mapping[str, Sequence[str]] | None = None
+) -> dict[str, Any]:
+    return described_columns(((column.name, column.sql_type, column.about) for column in columns), made_from)
 
 
 def materialization(

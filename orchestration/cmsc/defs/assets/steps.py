@@ -12,7 +12,7 @@ import dagster as dg
 from cmsc.analysis.restatements import restatement_lines
 from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.defs.advice import for_the_ui
-from cmsc.defs.assets.metadata import described_columns
+from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.resources import Work
 from cmsc.faults import listed
 from cmsc.runs.wording import why_not
@@ -33,13 +33,12 @@ def step(compute: Callable[..., None]) -> dg.OpDefinition:
 
 
 def table_spec(table: str, group: str, deps: Sequence[str | dg.AssetDep]) -> dg.AssetSpec:
-    columns = [(column.name, column.sql_type, column.about) for column in (RUN, *OUTPUTS[table].columns, VERSION)]
     return dg.AssetSpec(
         table,
         deps=deps,
         description=OUTPUTS[table].about,
         group_name=group,
-        metadata=described_columns(columns, LINEAGE[table]),
+        metadata=declared_columns((RUN, *OUTPUTS[table].columns, VERSION), LINEAGE[table]),
         kinds={"python", "duckdb"},
     )
 
@@ -68,7 +67,7 @@ def in_steps(
         """Updates the warehouse, says what was restated, and fails the run if any partition is not settled."""
         if not work.planned:  # `settle` does both once, after its last run
             refresh_warehouse(work.request.home)
-            published = [plan.issued for plan in work.ended if plan.needs_run and plan.settled and plan.issued]
+            published = [plan.published for plan in work.ended if plan.published]
             if restated := restatement_lines(work.request.home, published):
                 context.log.warning("\n".join(restated))
         if rest := [plan for plan in work.ended if not work.is_green(plan)]:

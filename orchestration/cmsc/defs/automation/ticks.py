@@ -13,6 +13,7 @@ from cmsc.faults import CmscError
 from cmsc.runs.plan import Plan
 from cmsc.runs.request import Request
 from cmsc.store import Home
+from cmsc.store.settings import SETTINGS_FILE
 
 UNFINISHED = [dg.DagsterRunStatus[status] for status in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")]
 GROWING = "Input files are still changing. Their days are settled once they have stopped."
@@ -22,7 +23,7 @@ def request_on(home: Home, today: date) -> Request:
     """The settings are read at each tick, so that a change needs no restart."""
     request = Request.of(Home.open(home.path), remembered=True, today=today)
     if request.input is None:
-        raise CmscError(f"Set `input` in {home.path / 'cmsc.toml'}.")
+        raise CmscError(f"Set `input` in {home.path / SETTINGS_FILE}.")
     return request
 
 

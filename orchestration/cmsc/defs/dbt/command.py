@@ -13,6 +13,7 @@ import yaml
 from cmsc.engine import bundled
 
 PROJECT = bundled("dbt_project")
+ON_WAREHOUSE = ("--vars", "{on_warehouse: true}")  # the analytics models, in place of a batch's
 # What the `dbt` script runs. The script itself need not be on the PATH.
 DBT = (sys.executable, "-c", "from dbt.cli.main import cli; cli(prog_name='dbt')")
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cmsc.analysis.batch_inputs import BatchInputs
+from cmsc.analysis.warehouse.drafts import log_of
 from cmsc.defs.dbt.command import dbt_command
 from cmsc.defs.dbt.project import project_hash
 from cmsc.engine import connect, install_macros
@@ -57,7 +58,7 @@ def keep_current(path: Path, made_of: object, write: Callable[[Path], None]) -> 
     with fresh_folder(path.parent) as draft:
         write(draft / path.name)
         stamp.unlink(missing_ok=True)
-        Path(f"{path}.wal").unlink(missing_ok=True)  # it would be replayed onto the new file
+        log_of(path).unlink(missing_ok=True)  # it would be replayed onto the new file
         (draft / path.name).replace(path)
     write_atomically(stamp, wanted)
     return True

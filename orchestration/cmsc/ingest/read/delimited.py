@@ -86,7 +86,8 @@ class TextFile:
         parts = self._read_tidy(job, self.path, sheet) if self.tidy else []
         if not parts:
             types = {"line": "integer", "width": "integer"} | dict.fromkeys(self._cells, "varchar")
-            rows = job.table_of(types, self._records(text.as_utf8(job, self.path)))
+            copy = text.as_utf8(job, self.path) if self.tidy else self.path  # `open` has copied an untidy file
+            rows = job.table_of(types, self._records(copy))
             parts = read_sheet(job, self._sheet(rows), self.shape)
         return self._without_last_row(job, parts[0]) if self._is_cut_off() else parts[0]
 

@@ -18,8 +18,8 @@ from cmsc.analysis.warehouse.records import SCREENS_VIEW
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.analysis.warehouse.screens import SCREENS
 from cmsc.defs.assets.analytics.projects import Project
-from cmsc.defs.assets.metadata import described_columns
-from cmsc.defs.dbt.command import PROJECT
+from cmsc.defs.assets.metadata import declared_columns
+from cmsc.defs.dbt.command import ON_WAREHOUSE, PROJECT
 from cmsc.engine import connect
 from cmsc.engine.files import lock
 from cmsc.faults import CmscError
@@ -29,7 +29,7 @@ from cmsc.store.integrity import check_published
 from cmsc.store.reading import current_rules
 from cmsc.store.tables import rows_query
 
-BUNDLED = Project(PROJECT, "analytics", "main", ("--vars", "{on_warehouse: true}"))
+BUNDLED = Project(PROJECT, "analytics", "main", ON_WAREHOUSE)
 Results = Iterator[dg.MaterializeResult[None]]
 
 SCREENS_SPEC = dg.AssetSpec(
@@ -38,7 +38,7 @@ SCREENS_SPEC = dg.AssetSpec(
     description="The findings, each with its amount at risk. A finding is a lead for a person, and changes no amount.",
     group_name=BUNDLED.group,
     kinds={"python", "duckdb"},
-    metadata=described_columns((column.name, column.sql_type, column.about) for column in SCREENS.columns),
+    metadata=declared_columns(SCREENS.columns),
     skippable=True,
 )
 # Each table of the warehouse, with the asset that makes it or is published with it.

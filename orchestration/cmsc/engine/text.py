@@ -1,0 +1,14 @@
+"""Values as text, for messages and for storing."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+
+def dollars(amount: Decimal | int) -> str:
+    return f"{'-' if amount < 0 else ''}${abs(amount):,.2f}"
+
+
+def storable(text: str) -> str:
+    """An argument or a file's name may hold bytes that are not UTF-8, which no database takes."""
+    return text.encode(errors="backslashreplace").decode()
