@@ -26,7 +26,8 @@ def demo_home(tmp_path_factory):
     write_demo(home / "demo-input")
     for run in ("preliminary", "final"):
         assert settle_directly(home, home / "demo-input", *DEMO_RANGE, run=run, partial=True).ok
-    return home
+    yield home
+    assert not (home / "screened").exists(), "`screen`, `report` and `export` keep findings: run them on a copy"
 
 
 @pytest.fixture

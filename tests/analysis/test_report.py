@@ -31,6 +31,12 @@ def summed(rows, column, by="charge_type"):
 
 
 @pytest.fixture(scope="module")
+def demo_home(demo_home, tmp_path_factory):
+    """A copy of the shared home, because a report keeps its findings in the home."""
+    return shutil.copytree(demo_home, tmp_path_factory.mktemp("reported") / "home")
+
+
+@pytest.fixture(scope="module")
 def october(demo_home, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "page.html"
     return answer(demo_home, "report", "2012-10", "--out", path)[0], path
