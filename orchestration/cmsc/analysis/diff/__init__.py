@@ -15,7 +15,6 @@ from cmsc.analysis.diff.pairs import Pair, choose_pairs, label
 from cmsc.analysis.replay import install_wording
 from cmsc.engine import Connection, install_macros, literal, scalar, sql_beside, values
 from cmsc.faults import CmscError, nearest
-from cmsc.faults import UsageError as UsageError
 from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import check_range
 from cmsc.store import PERIOD, Home, Version
