@@ -19,7 +19,7 @@ from cmsc.ingest.tables import TABLES
 Entry = dict[str, Any]
 _KEYS = (
     *("files", "table", "columns", "constants", "codes", "unit", "minutes", "time_zone", "stamps"),
-    *("across", "channel", "pairs", "date_order", "decimal"),
+    *("across", "channel", "pairs", "date_order", "decimal", "rolling"),
 )
 _UNITS = {"meters": (*ENERGY, *POWER), "telemetry": tuple(POWER)}
 _CHOICES = {"minutes": MINUTES, "stamps": ("end", "start"), "date_order": ("dmy", "mdy"), "decimal": (".", ",")}
@@ -39,6 +39,8 @@ def checked(given: Entry) -> Entry:
     for key, choices in (_CHOICES | {"unit": _UNITS.get(table.name, ())}).items():
         if key in entry:
             entry[key] = _one_of(entry[key], key, choices)
+    if not isinstance(entry.get("rolling", False), bool):
+        raise BadEntry("rolling is not true or false. Write one of those, without quotes.")
     if "time_zone" in entry and _text(entry["time_zone"], "time_zone") not in (zones := _time_zones()):
         hint = nearest(str(entry["time_zone"]), zones) or ' Write a name such as "America/Toronto" or "UTC".'
         raise BadEntry(f'time_zone "{entry["time_zone"]}" is not known.{hint}')
@@ -62,6 +64,7 @@ def _check_keys_suit(entry: Entry, table: InputTable) -> None:
     timed = [name for name, other in TABLES.items() if "hour" in other.key]
     suits: dict[str, Collection[str]] = {"unit": _UNITS, "minutes": MEASURES, "across": MEASURES, "channel": HALVES}
     suits |= {"pairs": ["offers"], "time_zone": timed, "stamps": timed}
+    suits["rolling"] = [name for name, other in TABLES.items() if other.span != "standing"]
     for key, tables in suits.items():
         if key in entry and table.name not in tables:
             raise BadEntry(f"{key} is only for {', '.join(tables)}. Remove it, or change the table.")

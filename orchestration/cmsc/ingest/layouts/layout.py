@@ -39,6 +39,7 @@ class Layout:
     pairs: dict[str, str] = field(default_factory=dict)
     date_order: str | None = None
     decimal: str | None = None
+    rolling: bool = False
     folders: dict[str, str] = field(default_factory=dict)  # the `column=value` folders above the file
 
     @staticmethod
