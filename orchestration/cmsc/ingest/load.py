@@ -8,8 +8,8 @@ from datetime import date
 from cmsc.engine import Connection, identifier, literal
 from cmsc.engine.connection import sql_list
 from cmsc.ingest.columns import InputTable
-from cmsc.ingest.ledger.coverage import SINCE, left_of, same
-from cmsc.ingest.ledger.rows import LINE_BITS, rows_of
+from cmsc.ingest.coverage import SINCE, left_of, same
+from cmsc.ingest.rows import LINE_BITS, rows_of
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 

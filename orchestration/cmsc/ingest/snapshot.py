@@ -16,8 +16,8 @@ from cmsc.faults import Fault
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.folder import find_files
 from cmsc.ingest.ledger.archive import Archive
-from cmsc.ingest.ledger.listing import Entry, entry_of, parts_of
 from cmsc.ingest.ledger.precedence import resolved
+from cmsc.ingest.listing import Entry, entry_of, parts_of
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.stored import StoredPart
 

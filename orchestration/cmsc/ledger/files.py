@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from cmsc.faults import CmscError, nearest
-from cmsc.ingest.ledger.listing import Entry
+from cmsc.ingest.listing import Entry
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
 from cmsc.store import DAY, PERIOD, Home

@@ -12,7 +12,7 @@ from datetime import date
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.ledger.archive import ARCHIVED_WITH_SCHEDULES, Archive, archive_of
 from cmsc.ingest.ledger.held import held_on
-from cmsc.ingest.ledger.listing import Entry, is_format_1, parts_of
+from cmsc.ingest.listing import Entry, is_format_1, parts_of
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES

@@ -15,8 +15,8 @@ from cmsc.engine.files import write_atomically
 from cmsc.ingest import digests
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
-from cmsc.ingest.ledger.listing import is_format_1
 from cmsc.ingest.ledger.precedence import resolved
+from cmsc.ingest.listing import is_format_1
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import DamagedParse, StoredPart, read_notes

@@ -14,7 +14,7 @@ from typing import Any
 
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
-from cmsc.ingest.ledger.listing import Entry
+from cmsc.ingest.listing import Entry
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ledger.files import note_files

@@ -9,11 +9,11 @@ from datetime import date
 
 from cmsc.faults import Fault
 from cmsc.ingest.cache import ParsedFiles
-from cmsc.ingest.ledger.coverage import SINCE, marked
+from cmsc.ingest.coverage import SINCE, marked
 from cmsc.ingest.ledger.held import READ_NEXT_DOOR, beside
-from cmsc.ingest.ledger.listing import Entry, parts_of
 from cmsc.ingest.ledger.precedence import family
-from cmsc.ingest.ledger.rows import of_part, ranked_rows
+from cmsc.ingest.listing import Entry, parts_of
+from cmsc.ingest.rows import of_part, ranked_rows
 from cmsc.ingest.stored import DamagedParse, StoredPart
 from cmsc.ingest.tables import TABLES
 

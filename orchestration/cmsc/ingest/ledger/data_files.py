@@ -9,10 +9,10 @@ from pathlib import Path
 from cmsc.engine import Connection, identifier, install_macros
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
-from cmsc.ingest.ledger.coverage import SINCE, left_of, same
+from cmsc.ingest.coverage import SINCE, left_of, same
 from cmsc.ingest.ledger.derived import derived, meetings, silent
-from cmsc.ingest.ledger.rows import LINE_BITS, ranked_rows, write_parts
 from cmsc.ingest.parts import Part
+from cmsc.ingest.rows import LINE_BITS, ranked_rows, write_parts
 from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES
 

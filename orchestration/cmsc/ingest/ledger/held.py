@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from datetime import date, timedelta
 
-from cmsc.ingest.ledger.listing import Entry, entry_of
+from cmsc.ingest.listing import Entry, entry_of
 from cmsc.ingest.stored import StoredPart
 
 READ_NEXT_DOOR = ("schedules", "offers")  # by 3.5.1D

@@ -16,12 +16,12 @@ from pathlib import Path
 
 from cmsc.engine import Connection, install_macros
 from cmsc.ingest.cache import ParsedFiles
-from cmsc.ingest.ledger.coverage import left_of, marked
+from cmsc.ingest.coverage import left_of, marked
 from cmsc.ingest.ledger.data_files import dropped_keys
 from cmsc.ingest.ledger.derived import derived, meetings, silent
-from cmsc.ingest.ledger.rows import of_part, ranked_rows, write_parts
 from cmsc.ingest.operator import report_version
 from cmsc.ingest.parts import Part
+from cmsc.ingest.rows import of_part, ranked_rows, write_parts
 from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES
 
