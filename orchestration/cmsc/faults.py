@@ -13,6 +13,41 @@ from typing import Any
 FAULTS_SHOWN = 20
 ALIKE_SHOWN = 2
 
+# A doubt is input whose likeliest explanation makes an amount wrong. `--allow` takes these names.
+DOUBTS = {
+    "two-curves": "Two curves are given under one key.",
+    "lone-half": "A market or dispatch schedule has no other half, and the resource ran or the file is the operator's.",
+    "far-readings": "A resource's readings are far from its dispatch.",
+    "rising-readings": "A meter's readings only ever rise, as a running total does.",
+    "reading-spike": "A reading is beyond belief, as an error code is.",
+    "repeating-gaps": "A meter's gaps repeat with the clock, as those of longer readings do.",
+    "start-stamps": "A file's stamps look like the starts of their intervals.",
+    "beyond-curve": "A schedule goes beyond the last MW of its curve.",
+    "unread-file": "A file's name nearly matches a table's, and the file is not read.",
+    "unread-column": "A column's name nearly matches one of its table's, and the column is not read.",
+    "packed-file": "A packed file, or a file inside one, is not read.",
+    "decimal-mark": "A file's decimal mark is a guess.",
+    "tie-zone": "The operator's data file gives another tie zone than the resource's own.",
+    "low-totals": "The whole market's totals are below the input's own.",
+    "whole-market": "The input is taken for the whole market, after days of own data.",
+}
+# Faults were once stored without the name of their doubt, so only their words tell it.
+_DOUBTS_BY_STORED_WORDS = {
+    "two-curves": r"all the pairs are read as one curve",
+    "lone-half": r"but no dispatch schedule, which is taken as zero|schedule at all, so each is taken as zero",
+    "far-readings": r"are far from its dispatch",
+    "repeating-gaps": r"may be \d+ minutes apart",
+    "start-stamps": r"The stamps look like interval starts",
+    "beyond-curve": r"goes beyond its last offered MW",
+    "unread-file": r"names it\. Did you mean",
+    "unread-column": r"is not read\. Did you mean|schedule alone\. It also has",
+    "packed-file": r"(?i)\.(zip|7z|rar|tar|tgz|bz2|xz|zst) is not read",
+    "decimal-mark": r"(Commas|Points) in numbers are read as",
+    "tie-zone": r"but it is priced in its registered zone",
+    "low-totals": r"the whole market withdrew less than this input",
+    "whole-market": r"earlier runs had --own-data",
+}
+
 
 class CmscError(Exception):
     """Something the user can mend. Commands print it without a traceback and exit 1."""
@@ -39,7 +74,17 @@ class Fault:
     last_day: date | None = None
     received: date | None = None  # a run dated before this cannot see the row
     unlisted: int = 0  # how many more of its kind were counted but not kept
-    doubt: bool = False  # a warning that the input may not be what was meant; --strict refuses its days
+    doubt: str = ""  # a name in DOUBTS: the fault refuses its days unless that kind is waived
+    strict: bool = False  # a warning that is no doubt, and that only --strict refuses
+
+    def __post_init__(self) -> None:
+        if self.doubt and self.doubt not in DOUBTS:
+            raise ValueError(f"{self.doubt!r} is not the name of a doubt")
+
+    @property
+    def suspect(self) -> bool:
+        """Whether the options decide if this refuses its days, as they do for a doubt and for a strict warning."""
+        return bool(self.doubt) or self.strict
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
@@ -61,7 +106,15 @@ class Fault:
         dates: dict[str, Any] = {
             key: date.fromisoformat(fields[key]) for key in ("first_day", "last_day", "received") if fields[key]
         }
-        return cls(**fields | dates)
+        return cls(**fields | dates | ({} if "strict" in fields else _marks_of_unnamed(fields)))
+
+
+def _marks_of_unnamed(fields: dict[str, Any]) -> dict[str, Any]:
+    """A fault that was stored before doubts had names has `doubt` true, or is a file's warning with no remedy."""
+    marked = bool(fields.get("doubt"))
+    named = (name for name, words in _DOUBTS_BY_STORED_WORDS.items() if re.search(words, fields["cause"]))
+    doubt = next(named, "") if marked or not fields["remedy"] else ""
+    return {"doubt": doubt, "strict": marked and not doubt}
 
 
 def listed(faults: Iterable[Fault]) -> list[str]:

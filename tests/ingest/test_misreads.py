@@ -92,7 +92,7 @@ def test_stamps_that_span_whole_days_from_their_start_are_refused_until_the_entr
 def test_an_hour_of_such_stamps_is_a_doubt_unless_the_heading_says_that_they_end(read):
     text = readings(stamps("2012-10-01 14:00", 12))
     [doubt] = read("meters", text).part.doubts
-    assert (doubt.doubt, days(doubt)) == (True, ("2012-10-01", "2012-10-01"))
+    assert (doubt.doubt, days(doubt)) == ("start-stamps", ("2012-10-01", "2012-10-01"))
     assert read("meters", text.replace("timestamp", "Interval Ending")).part.doubts == ()
     fault = read("meters", text.replace("timestamp", "Start"), entry='columns = { timestamp = "Start" }').fault
     assert 'stamps = "start"' in fault.remedy

@@ -68,4 +68,6 @@ class Desk:
         """What `check` finds: the faults and the doubts, each as one text."""
         with inspect_folder(self.input, Rulebook.load()) as inspection:
             found = inspection.findings(**options)
-        return "\n".join(listed(found.faults + found.missing)), "\n".join(listed(w for w in found.warnings if w.doubt))
+        return "\n".join(listed(found.faults + found.missing)), "\n".join(
+            listed(w for w in found.warnings if w.suspect)
+        )

@@ -34,7 +34,7 @@ def test_an_hour_that_ran_on_an_offer_needs_a_schedule_row_or_a_row_of_zeros(des
     short = f"offers.csv, line 4: G1 ran in hours 16 to 17 of {DAY} and has this offer or bid, but schedules has no"
     assert short in desk.refusal()
     [day] = desk.settle(allow_gaps=True).days
-    assert [(short in str(warning), warning.doubt) for warning in day.issued.warnings] == [(True, True)]
+    assert [(short in str(warning), warning.strict) for warning in day.issued.warnings] == [(True, True)]
     desk.append("schedules.csv", f"G1,{DAY},16,,energy,0,0\nG1,{DAY},17,7,energy,0,0\n")
     assert desk.checked() == ("", "")
 

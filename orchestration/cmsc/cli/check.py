@@ -63,8 +63,8 @@ def _report(inspection: "Inspection", found: "Findings", strict: bool) -> bool:
     from cmsc.runs.wording import spans
 
     days, known = inspection.trading_days, days_with(inspection.snapshot, TRADING)
-    doubts = [warning for warning in found.warnings if strict and warning.doubt]
-    warn(listed(warning for warning in found.warnings if not (strict and warning.doubt)))
+    doubts = [warning for warning in found.warnings if strict and warning.suspect]
+    warn(listed(warning for warning in found.warnings if not (strict and warning.suspect)))
     if closed := [day for day in days if not inspection.rules.value("market_open", day)]:
         warn([f"{spans(closed)}: past the close of the two-schedule market. Such days settle on its last rules."])
     lines = listed(found.faults + doubts)

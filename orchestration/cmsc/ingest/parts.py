@@ -68,7 +68,7 @@ class Part:
     hourly_report: bool = False  # its prices count only where no other exists
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
-    doubts: tuple[Fault, ...] = ()  # warnings that name their days, which --strict refuses
+    doubts: tuple[Fault, ...] = ()  # doubts and strict warnings, each with its days
     member: int = 0  # which rows are its own, where small files share one Parquet file
     # Of the operator's data file:
     replaces: str = ""  # "participant day": it replaces the earlier parts of its table that say the same

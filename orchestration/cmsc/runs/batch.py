@@ -13,7 +13,6 @@ from pathlib import Path
 from cmsc.engine import Connection, connect, install_macros
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import fresh_folder
-from cmsc.engine.findings import as_doubts
 from cmsc.engine.models import build_models, models_in
 from cmsc.faults import Fault
 from cmsc.ingest.checks import completeness, day_faults, day_warnings
@@ -101,8 +100,7 @@ class Batch:
             elif step.severity == Severity.REFUSAL:
                 self.refuse(step.find(self.con))
             else:
-                found = step.find(self.con)
-                self.warnings += as_doubts(found) if step.severity == Severity.DOUBT else found
+                self.warnings += step.find(self.con)
 
 
 @contextmanager

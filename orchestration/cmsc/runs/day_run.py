@@ -22,7 +22,7 @@ AFTER_CLOSE = Fault("the two-schedule market had closed by then", "Such days set
 OWN_DATA_FORGOTTEN = Fault(
     "earlier runs had --own-data and this one has not, so it takes its input for the whole market",
     "If that is wrong, settle again with --own-data, and set own_data = true in cmsc.toml",
-    doubt=True,
+    doubt="whole-market",
 )
 
 
@@ -48,7 +48,7 @@ class DayRun:
         plans, drafts = [], []
         for plan in self.plans:
             warnings = self._warnings(plan) + forgotten if plan.needs_run else []
-            doubts = [_as_refusal(warning) for warning in warnings if warning.doubt and request.strict]
+            doubts = [_as_refusal(warning) for warning in warnings if warning.suspect and request.strict]
             if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
             elif plan.needs_run:

@@ -29,8 +29,7 @@ class Step:
 
 class Severity(Enum):
     REFUSAL = auto()  # the day leaves `batch.days`, and so every later result
-    DOUBT = auto()  # a warning that the input may be wrong, for which --strict refuses the day
-    WARNING = auto()
+    WARNING = auto()  # the day is computed, and the run then decides whether a doubt refuses it
 
 
 @dataclass(frozen=True)

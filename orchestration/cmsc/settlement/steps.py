@@ -18,7 +18,7 @@ from cmsc.settlement.step import Check, Severity, Step
 from cmsc.settlement.unit import Unit, active, list_active_units, list_event_kinds
 from cmsc.settlement.units import CLAIMING_UNITS, EVENT_UNITS, EXCLUSIONS, UNITS
 
-REFUSAL, DOUBT, WARNING = Severity.REFUSAL, Severity.DOUBT, Severity.WARNING
+REFUSAL, WARNING = Severity.REFUSAL, Severity.WARNING
 LINES = ("lines", "lines_with_curves", "event_lines")
 
 
@@ -45,9 +45,10 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
         Check(
             _allowed_gaps if allow_gaps else _finding("reading_gaps"),
             reads=("meter_gaps", "meter_paths", "stg_meter_days"),
-            severity=DOUBT if allow_gaps else REFUSAL,
+            severity=WARNING if allow_gaps else REFUSAL,
         ),
-        Check(_finding("credit_warnings"), reads=("lines", "delivered_energy", "stg_schedule_days"), severity=DOUBT),
+        Check(_finding("beyond_curve", doubt="beyond-curve"), reads=("lines",), severity=WARNING),
+        Check(_finding("far_readings", doubt="far-readings"), ("delivered_energy", "stg_schedule_days"), WARNING),
         Check(_finding("hourly_prices"), reads=("lines",), severity=WARNING),
         Step(partial(list_active_units, units=UNITS), reads=("lines", "event_lines"), makes=("active_units",)),
         Step(apply_exclusions, reads=("active_units", *LINES), makes=("exclusions",), units=EXCLUSIONS),
@@ -58,7 +59,7 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             units=CLAIMING_UNITS,
         ),
         *(_unit_check(unit, unit.faults, severity=REFUSAL) for unit in UNITS if unit.faults),
-        *(_unit_check(unit, unit.doubts, severity=DOUBT) for unit in UNITS if unit.doubts),
+        *(_unit_check(unit, unit.warnings, severity=WARNING) for unit in UNITS if unit.warnings),
         Step(
             _running("takings"),
             reads=("lines", "exclusions", "claims"),
@@ -81,7 +82,11 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
 def _uplift() -> list[Step | Check]:
     return [
         Step(_running("uplift"), reads=("cmsc_lines", "withdrawals"), makes=("uplift_lines",)),
-        Check(_finding("uplift_warnings"), reads=("uplift_lines", "withdrawals", "stg_resources"), severity=DOUBT),
+        Check(
+            _finding("uplift_warnings", strict=True),
+            reads=("uplift_lines", "withdrawals", "stg_resources"),
+            severity=WARNING,
+        ),
     ]
 
 
@@ -90,7 +95,8 @@ def _own_data_uplift() -> list[Step | Check]:
     return [
         Check(_finding("uplift_own_data_faults"), reads, severity=REFUSAL),
         Step(_running("uplift_own_data"), reads, makes=("uplift_lines",)),
-        Check(_finding("uplift_own_data_warnings"), reads, severity=DOUBT),
+        Check(_finding("uplift_own_data_warnings", strict=True), reads, severity=WARNING),
+        Check(_finding("low_totals", doubt="low-totals"), reads, severity=WARNING),
     ]
 
 
@@ -98,15 +104,16 @@ def _running(name: str) -> Callable[[Connection], object]:
     return lambda con: con.execute(sql_beside(__file__, name))
 
 
-def _finding(name: str) -> Callable[[Connection], list[Fault]]:
-    return lambda con: find(con, sql_beside(__file__, name))
+def _finding(name: str, *, doubt: str = "", strict: bool = False) -> Callable[[Connection], list[Fault]]:
+    return lambda con: find(con, sql_beside(__file__, name), doubt=doubt, strict=strict)
 
 
 def _allowed_gaps(con: Connection) -> list[Fault]:
-    return [replace(gap, remedy="Its resources have no quantity there") for gap in _finding("reading_gaps")(con)]
+    gaps = _finding("reading_gaps", strict=True)(con)
+    return [replace(gap, remedy="Its resources have no quantity there") for gap in gaps]
 
 
 def _unit_check(unit: Unit, name: str, severity: Severity) -> Check:
-    finding = _finding(f"{'exclusions' if unit in EXCLUSIONS else 'recoveries'}/{name}")
+    finding = _finding(f"{'exclusions' if unit in EXCLUSIONS else 'recoveries'}/{name}", strict=severity == WARNING)
     reads = ("active_units", "recoverable", "claims", *LINES)
     return Check(lambda con: finding(con) if active(con, [unit]) else [], reads, severity)

@@ -20,7 +20,7 @@ class Unit:
     pool: str = ""  # the 4.8.2 item that redistributes what it takes back
     needs_case: bool = False  # 3.5.6E
     faults: str = ""  # a SQL file that finds what it lacks, which refuses the day
-    doubts: str = ""  # the same for what draws a warning, or a refusal under --strict
+    warnings: str = ""  # the same for what draws a warning, or a refusal under --strict
 
     @property
     def has_event(self) -> bool:

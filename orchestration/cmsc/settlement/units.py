@@ -107,7 +107,7 @@ RECOVERIES = (
         reads=(facts.PREDISPATCH, facts.ZONE),
         entries=("predispatch_cut_scope", "designated_zones", "predispatch_cut_whole"),
         pool="4.8.2.15",
-        doubts="blank_predispatch",
+        warnings="blank_predispatch",
     ),
 )
 

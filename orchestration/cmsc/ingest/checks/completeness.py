@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cmsc.engine import Connection, sql_beside
-from cmsc.engine.findings import as_doubts, find
+from cmsc.engine.findings import find
 from cmsc.faults import Fault
 
 
@@ -19,12 +19,13 @@ def completeness(con: Connection, allow_gaps: bool) -> tuple[list[Fault], list[F
     faults += find(con, sql_beside(__file__, "misnamed_zones"))
     gaps = find(con, sql_beside(__file__, "short_schedules"))
     unread = find(con, sql_beside(__file__, "unread_own_meters"))
-    doubts = find(con, sql_beside(__file__, "doubtful_schedules"))
+    warnings = find(con, sql_beside(__file__, "doubtful_schedules"), strict=True)
+    warnings += find(con, sql_beside(__file__, "lone_halves"), doubt="lone-half")
     con.execute(sql_beside(__file__, "reading_lengths"))
     faults += find(con, "from long_readings where certain")
-    doubts += find(con, "from long_readings where not certain")
+    warnings += find(con, "from long_readings where not certain", doubt="repeating-gaps")
     if not allow_gaps:
-        return faults + gaps + unread, as_doubts(doubts)
-    doubts += [replace(gap, remedy="Its schedules are taken as zero there") for gap in gaps]
-    doubts += [replace(gap, remedy="It has no quantity on that day") for gap in unread]
-    return faults, as_doubts(doubts)
+        return faults + gaps + unread, warnings
+    warnings += [replace(gap, remedy="Its schedules are taken as zero there", strict=True) for gap in gaps]
+    warnings += [replace(gap, remedy="It has no quantity on that day", strict=True) for gap in unread]
+    return faults, warnings

@@ -20,19 +20,6 @@ anti join run_on_empty_days using (trading_date)
 where not schedules_given.has_schedules
 group by trading_date
 union all
-select
-    trading_date,
-    min(file_line) as file_line,
-    '' as column_name,
-    format(
-        '{} ran in {} of {} and has a market schedule, but no dispatch schedule, which is taken as zero',
-        resource_id, hours_in_words(list(hour)), trading_date
-    ) as cause,
-    'Check that the file of dispatch schedules is whole, or add a row of zeros' as remedy
-from run_undispatched
-where has_market_schedule
-group by trading_date, resource_id
-union all
 -- Other resources' whole rows can hide that a file of halves is missing.
 select
     trading_date,

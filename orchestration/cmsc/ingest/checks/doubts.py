@@ -6,16 +6,19 @@ from collections.abc import Iterator
 from datetime import date
 
 from cmsc.engine import Connection, sql_beside
-from cmsc.engine.findings import as_doubts, find
+from cmsc.engine.findings import find
 from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
 
 
 def day_warnings(con: Connection, snapshot: Snapshot) -> list[Fault]:
-    doubts = [*snapshot.doubts(), *_other_tie_zones(con, snapshot)]
-    for name in ("unused_meters", "merged_curves"):
-        doubts += find(con, sql_beside(__file__, name))
-    return as_doubts(doubts) + find(con, sql_beside(__file__, "old_factors"))
+    return [
+        *snapshot.doubts(),
+        *_other_tie_zones(con, snapshot),
+        *find(con, sql_beside(__file__, "merged_curves"), doubt="two-curves"),
+        *find(con, sql_beside(__file__, "unused_meters"), strict=True),
+        *find(con, sql_beside(__file__, "old_factors")),
+    ]
 
 
 def _other_tie_zones(con: Connection, snapshot: Snapshot) -> Iterator[Fault]:
@@ -30,4 +33,5 @@ def _other_tie_zones(con: Connection, snapshot: Snapshot) -> Iterator[Fault]:
             for day in stored.days:
                 if (zone := registered.get((resource, day), tie_zone)) != tie_zone:
                     cause = f"the tie zone of {resource} is {tie_zone}, but it is priced in its registered zone, {zone}"
-                    yield Fault(cause, "Check its zone in resources", stored.name, int(line), "", day, day, received)
+                    remedy = "Check its zone in resources"
+                    yield Fault(cause, remedy, stored.name, int(line), "", day, day, received, doubt="tie-zone")

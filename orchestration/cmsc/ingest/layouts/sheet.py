@@ -44,8 +44,8 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
             part,
             member=member,
             rows=rows.get(member, 0),
-            faults=(*part.faults, *(fault for own, fault in found if own == member and not fault.doubt)),
-            doubts=tuple(fault for own, fault in found if own == member and fault.doubt),
+            faults=(*part.faults, *(fault for own, fault in found if own == member and not fault.suspect)),
+            doubts=tuple(fault for own, fault in found if own == member and fault.suspect),
             warnings=(*warnings, skipped[member]) if member in skipped else warnings,
         )
         for member in range(sheet.files)

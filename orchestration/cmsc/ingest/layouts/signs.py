@@ -118,7 +118,12 @@ class Signs:
             cause = "The stamps look like interval starts: they begin on the hour, and stop one reading short of it"
             remedy = f'Set stamps = "start" in {layout.entry}, or stamps = "end" if they do end their intervals'
             fault = span.fault(cause, remedy, column=self._column)
-            yield replace(fault, doubt=not whole_days)
+            if whole_days:
+                yield fault
+            elif layout.table.name == "telemetry":  # No amount depends on it.
+                yield replace(fault, strict=True)
+            else:
+                yield replace(fault, doubt="start-stamps")
 
     def _local_time(self, spans: dict[int, _Span]) -> Iterator[tuple[int, Fault]]:
         table, told = self.shape.layout.table.name, set()
@@ -138,7 +143,7 @@ class Signs:
                 continue
             fault = spans[member].fault(cause, remedy, line, self._column)
             # An hour with no offer is ordinary, and telemetry changes no amount.
-            fault = replace(fault, doubt=table in ("offers", "telemetry"))
+            fault = replace(fault, strict=table in ("offers", "telemetry"))
             if hour not in _SKIPPED_HOURS:
                 yield member, replace(fault, first_day=day, last_day=day)
             elif member not in told:

@@ -109,7 +109,7 @@ def _lone_half(job: FileReader, given: Mapping[str, str], day: date, received: d
     if len(kinds := job.con.execute(query).fetchall()) != 1:
         return ()
     cause = f"The file has no {'dispatch' if kinds == [('M',)] else 'market'} schedule at all, so each is taken as zero"
-    return (Fault(cause, "Check that it is whole", first_day=day, last_day=day, received=received, doubt=True),)
+    return (Fault(cause, "Check that it is whole", first_day=day, last_day=day, received=received, doubt="lone-half"),)
 
 
 def _tie_zones(job: FileReader, given: Mapping[str, str]) -> tuple[str, ...]:

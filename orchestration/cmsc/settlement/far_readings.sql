@@ -8,16 +8,6 @@ with peaks as (
 )
 
 select
-    trading_date,
-    min(file_line) as file_line,
-    '' as column_name,
-    format('the {} schedule of {} goes beyond its last offered MW', product, resource_id) as cause,
-    'MW beyond the curve add nothing; check the offer' as remedy
-from lines
-where greatest(market_mw, dispatch_mw) > offered_mw
-group by trading_date, resource_id, product
-union all
-select
     scheduled.trading_date,
     scheduled.file_line,
     'dispatch_mw' as column_name,
