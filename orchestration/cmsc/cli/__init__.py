@@ -42,6 +42,7 @@ from cmsc.cli import (
 )
 from cmsc.cli.failures import explained, interrupted
 from cmsc.cli.output import printable
+from cmsc.defs.surroundings import without_variables
 from cmsc.faults import CmscError, UsageError
 
 # `cmsc --help` lists the commands by task, in the order of their modules.
@@ -83,6 +84,7 @@ def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
 app = _assembled(_MODULES)
 
 
+@without_variables()
 def main() -> None:
     # What a command imports is never garbage, so the collector need not search it, at the start or at the exit.
     # `settle` imports Dagster and dbt, over two million objects. A server must collect more often than that.

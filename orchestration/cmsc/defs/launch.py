@@ -12,6 +12,7 @@ from threading import Lock
 from typing import TYPE_CHECKING
 
 from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.defs.surroundings import without_variables
 from cmsc.engine.files import lock, write_atomically
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.plan import AnyPlan
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from cmsc.defs.runner import DagsterRunner
 
 
+@without_variables()
 def settle_with_dagster(
     request: Request,
     first: date | None = None,

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import yaml
 
+from cmsc.defs.surroundings import PREFIXES
 from cmsc.engine import bundled
 
 PROJECT = bundled("dbt_project")
 ON_WAREHOUSE = ("--vars", "{on_warehouse: true}")  # the analytics models, in place of a batch's
-# What the `dbt` script runs. The script itself need not be on the PATH.
-DBT = (sys.executable, "-c", "from dbt.cli.main import cli; cli(prog_name='dbt')")
+# What the `dbt` script runs, which need not be on the PATH. With -P, no module comes from the working folder.
+DBT = (sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli(prog_name='dbt')")
 
 
 def dbt_command(
@@ -39,7 +40,8 @@ def dbt_command(
     }
     if capture:
         settings["DBT_USE_COLORS"] = "false"
-    return subprocess.run([*DBT, *arguments], env=os.environ | settings, capture_output=capture, text=True)
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(PREFIXES)}
+    return subprocess.run([*DBT, *arguments], env=inherited | settings, capture_output=capture, text=True)
 
 
 def write_profile(folder: Path, database: Path | str, project: Path = PROJECT, schema: str = "main") -> None:

@@ -34,7 +34,7 @@ def project_hash() -> str:
 @cache
 def parsed() -> Path:
     """dbt's `target` folder, as `dbt parse` leaves it for a database in memory."""
-    target = cache_folder() / f"dbt-{project_hash()}"
+    target = cache_folder() / f"dbt-parse-{project_hash()}"
     if not target.is_dir():
         with fresh_folder(target.parent) as folder:
             done = dbt_command(["parse"], ":memory:", folder)

@@ -15,6 +15,7 @@ from dbt.contracts.graph.manifest import Manifest
 
 from cmsc.defs.dbt.command import PROJECT, write_profile
 from cmsc.defs.dbt.project import parsed
+from cmsc.defs.surroundings import without_variables
 from cmsc.faults import BrokenInvariant, CmscError
 
 OPTIONS = (
@@ -34,7 +35,8 @@ def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = Fa
     paths = {"project-dir": PROJECT, "profiles-dir": batch, "target-path": batch / "target", "log-path": logs}
     options = [*OPTIONS, *(f"--{name}={path}" for name, path in paths.items())]
     try:
-        with redirect_stdout(sys.stderr) if verbose else nullcontext():
+        # Under `dagster dev`, no command of ours has cleared the environment.
+        with without_variables(("DBT_",)), redirect_stdout(sys.stderr) if verbose else nullcontext():
             done = dbtRunner(manifest()).invoke([*arguments, *options, f"--log-level={'info' if verbose else 'none'}"])
     finally:
         DuckDBConnectionManager.close_all_connections()  # or dbt would keep the batch's memory
