@@ -94,36 +94,51 @@ def test_the_manual_gives_the_shipped_accounts():
     assert SHIPPED.read_text().partition("\n\n")[2] in (ROOT / "docs" / "month-end.md").read_text()
 
 
-def test_drafts_go_on_from_each_other_in_whichever_order_they_are_drawn(tmp_path):
-    market = corrected_market(tmp_path)
+def estimated_market(folder):
+    market = corrected_market(folder)
+    run(market.home, "estimate", market.write(), "--from", market.day, "--to", market.day)
+    return market
+
+
+def test_a_posted_accrual_is_reversed_whoever_looks_at_it(tmp_path):
+    market = estimated_market(tmp_path)
     home = market.home
-    run(home, "estimate", market.write(), "--from", market.day, "--to", market.day)
+    assert "posted for every participant" in run(home, "journal", "2012-10", "--post", "--participant", "T").stderr
     october = journal(home, "2012-10")
     assert {row["kind"] for row in october} == {"accrual"} and owed(october)["P", "105"] == Decimal("452.00")
 
     market.settle()
-    run(home, "invoice", "2012-10", "--issue")
-    november = journal(home, "2012-11")
-    assert {row["kind"] for row in november} == {"reversal", "prior-period"}
+    assert journal(home, "2012-10", "--participant", "QUIET") == []
+    assert journal(home, "2012-10", "--redraw") == october
+    skipping = run(home, "journal", "2012-12", "--format=csv")
+    assert "no journal is posted for 2012-11" in skipping.stderr
+    assert owed(october + csv_rows(skipping.stdout)) == invoiced(home, "2012-10")
+    assert "no journal" not in run(home, "journal", "2012-11").stderr
+    november = journal(home, "2012-11", "--post")
     assert balances(october + november, "resource_id", account="1250") == {}
-    assert owed(october + november) == invoiced(home, "2012-10")
-    assert journal(home, "2012-10") == october  # or the settlement would be booked twice
-
     market.settle(run="final")
-    december = journal(home, "2012-12")
-    everything = invoiced(home, "2012-10", "--corrections")
-    assert december and owed(october + november + december) == everything
-    assert owed(csv_rows(run(home, "export", "journal").stdout)) == everything
-
-    redrawn = run(home, "journal", "2012-10", "--redraw", "--format=csv")
-    assert "the draft of 2012-11 no longer follows" in redrawn.stderr
-    october = csv_rows(redrawn.stdout)
-    assert owed(october) == invoiced(home, "2012-10")
-    assert owed(october + journal(home, "2012-11") + journal(home, "2012-12")) == everything
+    assert owed(october + november + journal(home, "2012-12")) == invoiced(home, "2012-10")
+    assert owed(csv_rows(run(home, "export", "journal").stdout)) == owed(october + november)
 
 
-def test_a_change_is_booked_once_when_an_earlier_period_is_drawn_after_a_later_one(home, tmp_path):
-    assert journal(home, "2012-11") == []
+def test_a_draft_stores_nothing_and_reverses_nothing_that_was_not_posted(tmp_path):
+    market = estimated_market(tmp_path)
+    home = market.home
+    run(home, "status")
+    stored = {path: path.read_bytes() for path in home.rglob("*") if path.is_file()}
+    assert journal(home, "2012-10") and journal(home, "2012-11") == []
+    assert stored == {path: path.read_bytes() for path in home.rglob("*") if path.is_file()}
+    assert "no journal is posted for 2012-10" in run(home, "journal", "2012-11").stderr
+    with pytest.raises(CmscError, match="Post that journal first"):
+        journal(home, "2012-11", "--post")
+    market.settle()
+    assert {row["kind"] for row in journal(home, "2012-10")} == {"current"}
+
+
+def test_a_period_that_the_first_journal_left_out_can_still_be_posted(home, tmp_path):
+    assert "no journal is posted for 2012-10" in run(home, "journal", "2012-11", "--post").stderr
+    final = invoiced(home, "2012-10")
     corrected_market(tmp_path).settle(run="recalculated")
-    october = journal(home, "2012-10")
-    assert owed(october) == invoiced(home, "2012-10") and journal(home, "2012-12") == []
+    december = journal(home, "2012-12", "--post")
+    october = journal(home, "2012-10", "--post")
+    assert owed(october) == final != invoiced(home, "2012-10") == owed(october + december)

@@ -25,10 +25,10 @@ def journal(
         Path | None, typer.Option(metavar="FILE", help="Default: accounts.toml in the home, else the shipped ones.")
     ] = None,
     post: Annotated[
-        bool, typer.Option("--post", help="Keep it as it is now. Whatever changes goes to the next period.")
+        bool, typer.Option("--post", help="Book it, for every participant. What changes later goes to the next period.")
     ] = False,
     redraw: Annotated[
-        bool, typer.Option("--redraw", help="Take in what later drafts show as prior-period lines, and discard those.")
+        bool, typer.Option("--redraw", help="Pass over the drafts that an earlier release kept, from this period on.")
     ] = False,
     participant: Annotated[str | None, typer.Option(metavar="ID", help="Show only this participant's part.")] = None,
     format: FormatOption = "table",
@@ -37,27 +37,30 @@ def journal(
 ) -> None:
     """Write a billing period's double entries, with accruals for the days that are not settled yet."""
     from cmsc.analysis.warehouse import refresh_warehouse
-    from cmsc.engine.files import unless_read_only
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Period
     from cmsc.statements.accounts import Accounts
     from cmsc.statements.journal import draw_journal
-    from cmsc.statements.journal_store import JournalLine, posted_journals
+    from cmsc.statements.journal_store import JournalLine
     from cmsc.statements.owners import require_participant
     from cmsc.store.audit import Signature
+    from cmsc.store.journals import booked_journals
 
     billing_period, opened = Period.parse(period), open_home(home)
     chart = Accounts.load(opened, accounts)
     if participant is not None and not _is_estimated(opened, participant):
         require_participant(opened, participant)
-    posted_before = billing_period in posted_journals(opened)
+    before = booked_journals(opened).get(billing_period)
     found = draw_journal(opened, billing_period, chart, redraw=redraw, post_as=Signature.here() if post else None)
     lines = [line for line in found.lines if participant in (None, line.participant_id)]
     warn(found.warnings)
-    if posted_before and (post or accounts or redraw):
-        tell(f"The journal of {period} was posted before, and never changes.")
-    with unless_read_only():  # a draft can be drawn from a home that is read-only
-        refresh_warehouse(opened, force=True)
+    if before and before.posted:
+        if post or accounts or redraw:
+            tell(f"The journal of {period} was posted before, and never changes.")
+    elif post:
+        if participant is not None:
+            tell(f"The journal is posted for every participant. Only the part of {participant} is shown.")
+        refresh_warehouse(opened)
     heading = f"Journal of {period}: {'posted' if found.posted else 'a draft, not posted'}."
     if format == "table":
         print(heading)

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
-from cmsc.engine.files import lock, unless_read_only
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period
-from cmsc.runs.request import hash_of
 from cmsc.runs.wording import spans
 from cmsc.statements.accounts import Accounts
 from cmsc.statements.books import Books
 from cmsc.statements.journal_amounts import ZERO, Movement, accrued_amounts, settled_amounts
-from cmsc.statements.journal_drafts import Draft, forget_draft, keep_draft
-from cmsc.statements.journal_scope import JournalScope, publications_by_period
-from cmsc.statements.journal_store import JournalLine, commit_journal, posted_lines
+from cmsc.statements.journal_scope import JournalScope
+from cmsc.statements.journal_store import JournalLine, booked_lines, commit_journal
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.audit import Signature
 from cmsc.store.estimates import newest_days
+from cmsc.store.journals import BookedJournal
 
 CURRENT, PRIOR_PERIOD, ACCRUAL, REVERSAL = "current", "prior-period", "accrual", "reversal"
 REFERENCES = {
@@ -39,103 +38,63 @@ class Journal:
 def draw_journal(
     home: Home, period: Period, accounts: Accounts, *, redraw: bool = False, post_as: Signature | None = None
 ) -> Journal:
-    """As it was posted, else a draft, which is kept. With a signature, the draft is posted."""
-    scope = JournalScope(home)
-    if period in scope.posted:
-        return Journal(posted_lines(home, scope.posted[period]), True, [])
-    follower = _follower(scope, period, redraw)
-    draft = _draft(scope, period, accounts, as_drawn=follower is not None)
-    warnings = _warnings(scope, period)
-    if follower and scope.as_drawn(period) != scope.booked_through(period):
-        remedy = "" if follower in scope.posted else " If you have booked neither, --redraw brings that here."
-        warnings = [f"{period} stays as it was last drawn: what came since is booked by {follower} or later.{remedy}"]
+    """As it was booked, else a draft, of which nothing is stored. With a signature, the draft is posted."""
+    scope = JournalScope(home, period if redraw else None)
+    if booked := scope.booked.get(period):
+        lines = booked_lines(home, booked)
+        if booked.posted:
+            return Journal(lines, True, [])
+    else:
+        lines = _draft(scope, period, accounts)
+    warnings = [*_held_back(scope, period), *_unposted(scope, period, lines), *_warnings(scope, period)]
     if post_as:
         _check_order(scope, period)
-        if not commit_journal(home, period, draft.lines, draft.booked, scope.posted, post_as):
+        lines = [line._replace(posted=True) for line in lines]
+        if not commit_journal(scope, period, lines, post_as):
             return draw_journal(home, period, accounts, redraw=redraw, post_as=post_as)  # another was posted meanwhile
-    with unless_read_only(), lock(home.work / "journal.lock"):  # a read-only home still gives a draft
-        if not post_as:
-            keep_draft(home, period, draft)
-        warnings += _forget_outdated(home, period)
-    return Journal([line._replace(posted=bool(post_as)) for line in draft.lines], bool(post_as), warnings)
-
-
-def _follower(scope: JournalScope, period: Period, redraw: bool) -> Period | None:
-    """The later journal that holds this draft still: a change to it would be booked twice, or never."""
-    if period not in scope.drafts:
-        return None
-    corrections = (
-        later
-        for later, draft in scope.drafts.items()
-        if not redraw and any(line.kind == PRIOR_PERIOD and line.for_period <= str(period) for line in draft.lines)
-    )
-    return min((later for later in (*scope.posted, *corrections) if later > period), default=None)
+    return Journal(lines, bool(post_as), warnings)
 
 
 def _check_order(scope: JournalScope, period: Period) -> None:
-    if scope.posted and period != (due := max(scope.posted).next):
-        raise CmscError(f"Journals are posted in order, and the next is that of {due}. Nothing was posted.")
-    before = period.previous
-    if not scope.posted and (
-        scope.drafts[before].accrued if before in scope.drafts else accrued_amounts(scope, before)
-    ):
-        raise CmscError(f"{period} reverses the accruals of {before}. Post that journal first.")
+    if period in scope.booked:
+        return
+    if (last := scope.before(period)) and period != last.period.next:
+        raise CmscError(
+            f"Journals are posted in order, and the next is that of {last.period.next}. Nothing was posted."
+        )
+    if not scope.booked and accrued_amounts(scope, period.previous):
+        raise CmscError(f"{period.previous} has accruals, for {period} to reverse. Post that journal first.")
 
 
-def _draft(scope: JournalScope, period: Period, accounts: Accounts, *, as_drawn: bool) -> Draft:
-    if as_drawn:
-        booked, accrued = scope.as_drawn(period), [Movement.from_text(row) for row in scope.drafts[period].accrued]
-    else:
-        booked, accrued = scope.booked_through(period), accrued_amounts(scope, period)
-    if not (booked or newest_days(scope.home, last=period.last)):
+def _draft(scope: JournalScope, period: Period, accounts: Accounts) -> list[JournalLine]:
+    if not (scope.booked_through(period) or newest_days(scope.home, last=period.last) or scope.booked):
         raise CmscError(
             f"No day up to the end of {period} is settled or estimated. Run `cmsc settle` or `cmsc estimate`."
         )
-    before, settled = period.previous, settled_amounts(scope, period, booked)
-    if (earlier := _lines_of(scope, before)) is None:
-        earlier = list(_entries(accrued_amounts(scope, before), before, accounts, accrual=True))
-    lines = [
-        *_reversals(earlier, period),
+    last = scope.before(period)
+    settled = settled_amounts(scope, last.period if last else period.previous, period)
+    if any(later > period for later in scope.booked):
+        # Nothing but the next journal could reverse an accrual, and that is booked already.
+        accruals = _opposites(scope, scope.booked.get(period.next), REVERSAL, ACCRUAL, period.last)
+    else:
+        accruals = _entries(accrued_amounts(scope, period), period, accounts, accrual=True)
+    return [
+        *_opposites(scope, last, ACCRUAL, REVERSAL, period.first),
         *_entries(settled, period, accounts, accrual=False),
-        *_entries(accrued, period, accounts, accrual=True),
+        *accruals,
     ]
-    return Draft(lines, publications_by_period(booked), [list(map(str, row)) for row in accrued], hash_of(settled))
 
 
-def _lines_of(scope: JournalScope, period: Period) -> list[JournalLine] | None:
-    if period in scope.posted:
-        return posted_lines(scope.home, scope.posted[period])
-    return scope.drafts[period].lines if period in scope.drafts else None
-
-
-def _forget_outdated(home: Home, drawn: Period) -> list[str]:
-    """Later drafts that no longer go on from this one. So the journals that are kept always add up."""
-    scope, outdated = JournalScope(home), False
-    warnings = []
-    for period, draft in scope.drafts.items():
-        if period > drawn and (outdated := outdated or not _goes_on(scope, period, draft)):
-            forget_draft(home, period)
-            warnings.append(f"the draft of {period} no longer follows from this one. Draw it again.")
-    return warnings
-
-
-def _goes_on(scope: JournalScope, period: Period, draft: Draft) -> bool:
-    earlier, reversals = _lines_of(scope, period.previous), [line for line in draft.lines if line.kind == REVERSAL]
-    if earlier is not None and reversals != _reversals(earlier, period):
-        return False
-    return draft.settled == hash_of(settled_amounts(scope, period, scope.as_drawn(period)))
-
-
-def _reversals(earlier: Sequence[JournalLine], period: Period) -> list[JournalLine]:
-    return [_reversed(line, period) for line in earlier if line.kind == ACCRUAL]
-
-
-def _reversed(line: JournalLine, period: Period) -> JournalLine:
-    """On the accounts that the accrual used, though the accounts may have changed since."""
-    reference = REFERENCES[REVERSAL].format(line.for_period)
-    return line._replace(
-        date=period.first, debit=line.credit, credit=line.debit, reference=reference, kind=REVERSAL, posted=False
-    )
+def _opposites(
+    scope: JournalScope, journal: BookedJournal | None, of_kind: str, kind: str, dated: date
+) -> Iterator[JournalLine]:
+    """A booked journal's lines with their sides exchanged, on the same accounts, though those may have changed."""
+    for line in booked_lines(scope.home, journal) if journal else []:
+        if line.kind == of_kind:
+            reference = REFERENCES[kind].format(line.for_period)
+            yield line._replace(
+                date=dated, debit=line.credit, credit=line.debit, reference=reference, kind=kind, posted=False
+            )
 
 
 def _entries(
@@ -153,6 +112,35 @@ def _entries(
                 yield JournalLine(period.last, account, *subject, *sides, *told, for_period)
 
 
+def _held_back(scope: JournalScope, period: Period) -> list[str]:
+    """Why a journal lacks what has come since it, or a later one, was booked."""
+    if not (onward := [journal for of, journal in scope.booked.items() if of >= period]):
+        return []
+    after = onward[-1].period.next
+    if posted := [journal.period for journal in onward if journal.posted]:
+        return [f"{posted[0]} is posted, so what has come since is left to the journal of {after}."]
+    return [
+        f"an earlier release kept a draft of {onward[0].period}, which counts as booked. What has come since is left "
+        f"to the journal of {after}. If you have booked no draft of {period} or later, add --redraw."
+    ]
+
+
+def _unposted(scope: JournalScope, period: Period, lines: Sequence[JournalLine]) -> list[str]:
+    """The earlier periods that have amounts and no booked journal."""
+    days = [version.day for version in scope.versions if version.summary.get("totals")]
+    earlier = {of for of in map(Period.of, [*days, *newest_days(scope.home)]) if of < period} - scope.booked.keys()
+    found, last = [], None if period in scope.booked else scope.before(period)
+    if left_out := sorted(of for of in earlier if not last or of < last.period):
+        found.append(f"no journal is posted for {', '.join(map(str, left_out))}, and this one does not stand for it.")
+    carries = len(earlier) > len(left_out) or any(line.for_period != str(period) for line in lines)
+    if last and last.period != period.previous and carries:
+        found.append(
+            f"no journal is posted for {last.period.next}, so this draft has all that has come since that of "
+            f"{last.period}. Post {last.period.next} first, or it would be booked twice."
+        )
+    return found
+
+
 def _warnings(scope: JournalScope, period: Period) -> list[str]:
     booked, estimated = scope.booked_through(period), set(newest_days(scope.home, last=period.last))
     settled, closed = ({version.day for version in booked if version.kind == kind} for kind in (DAY, PERIOD))
@@ -161,7 +149,7 @@ def _warnings(scope: JournalScope, period: Period) -> list[str]:
         found.append(f"{period} is not closed, so its postings and its shares of 4.8 are not in this journal.")
         if lacking := set(period.days) - own:
             found.append(f"nothing is booked for {spans(lacking)}: neither a run nor an estimate.")
-    if earlier := {day for day in estimated - settled if Period.of(day) == period.previous}:
+    if period.previous in scope.booked and (earlier := (estimated - settled) & set(period.previous.days)):
         found.append(f"the accrual for {spans(earlier)} is reversed here, and those days are still not settled.")
     if period not in scope.invoiced:
         review = Books(scope.home).review(period)

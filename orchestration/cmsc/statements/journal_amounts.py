@@ -11,7 +11,7 @@ from cmsc.rulebook import Period
 from cmsc.statements.journal_scope import JournalScope
 from cmsc.statements.lines import open_lines
 from cmsc.statements.statement_days import StatementDay, latest_statements
-from cmsc.store import DAY, Home, Version
+from cmsc.store import DAY, Home
 from cmsc.store.estimates import estimates_between
 
 ZERO = Decimal("0.00")
@@ -27,15 +27,10 @@ class Movement(NamedTuple):
     amount: Decimal
     tax: Decimal
 
-    @staticmethod
-    def from_text(cells: Sequence[str]) -> Movement:
-        for_period, participant, resource, charge_type, amount, tax = cells
-        return Movement(for_period, participant, resource, int(charge_type), Decimal(amount), Decimal(tax))
 
-
-def settled_amounts(scope: JournalScope, period: Period, booked: Sequence[Version]) -> list[Movement]:
-    """The step from what the period before has booked to these versions."""
-    now, then = latest_statements(booked), latest_statements(scope.as_drawn(period.previous))
+def settled_amounts(scope: JournalScope, since: Period, period: Period) -> list[Movement]:
+    """The step from the books at the end of `since` to those at the end of `period`."""
+    then, now = (latest_statements(scope.booked_through(end)) for end in (since, period))
     added = [statement for day, statement in now.items() if statement != then.get(day)]
     replaced = [statement for day, statement in then.items() if statement != now.get(day)]
     return _netted([*_stated(scope.home, added, 1), *_stated(scope.home, replaced, -1)])

@@ -1,30 +1,28 @@
-"""The journal's table, and posted journals. Each is a publication."""
+"""The journal's table: reading a booked journal, and posting one."""
 
 from __future__ import annotations
 
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import NamedTuple
 
 from cmsc.engine import connect, literal, parquet
 from cmsc.engine.files import sha256_of
 from cmsc.rulebook import Period
+from cmsc.statements.journal_scope import JournalScope, publications_by_period
 from cmsc.store import Home
 from cmsc.store.audit import Action, Signature, log_action
 from cmsc.store.catalog import list_publication
-from cmsc.store.database import Transaction
 from cmsc.store.home import MANIFEST
-from cmsc.store.integrity import checked_file
+from cmsc.store.journals import FILE, BookedJournal, booked_journals, listed_journals
 from cmsc.store.publishing import write_publication
 from cmsc.store.tables import CHARGE_TYPE, DATE, FLAG, MONEY, PARTICIPANT, TEXT, OutputColumn, OutputTable, rows_query
 
-FILE = "journal.parquet"
 JOURNAL = OutputTable(
     "journal",
-    "Double entries for the ledger: each period's journal as it was posted, else as `cmsc journal` last drew it.",
+    "Double entries for the ledger: every journal that was posted.",
     "date, participant_id, resource_id, charge_type, reference, account",
     (
         OutputColumn("date", DATE, "The period's last day, or its first for a reversal."),
@@ -37,7 +35,7 @@ JOURNAL = OutputTable(
         OutputColumn("reference", TEXT, "The entry's kind and the period that it is for, in words."),
         OutputColumn("kind", TEXT, "current, prior-period, accrual or reversal."),
         OutputColumn("for_period", TEXT, "The billing period that it is for."),
-        OutputColumn("posted", FLAG, "False for a draft, which may still change."),
+        OutputColumn("posted", FLAG, "False for a draft that an earlier release kept, which counts as booked."),
     ),
 )
 
@@ -56,45 +54,30 @@ class JournalLine(NamedTuple):
     posted: bool = False
 
 
-def posted_journals(home: Home) -> dict[Period, int]:
-    """Each one's publication, earliest period first."""
-    with home.catalog.database.transaction() as transaction:
-        return _posted(transaction)
-
-
-def posted_lines(home: Home, publication: int) -> list[JournalLine]:
-    path = checked_file(home, publication, FILE)
+def booked_lines(home: Home, journal: BookedJournal) -> list[JournalLine]:
     with connect() as con:
-        return [JournalLine(*row) for row in con.execute(f"from {parquet([path])}").fetchall()]
+        return [JournalLine(*row) for row in con.execute(f"from {parquet([journal.file(home)])}").fetchall()]
 
 
-def commit_journal(
-    home: Home,
-    period: Period,
-    lines: Sequence[JournalLine],
-    booked: Mapping[str, Sequence[int]],
-    posted_before: Mapping[Period, int],
-    signature: Signature,
-) -> bool:
-    """False if another journal was posted meanwhile. `booked` has each period's publications that are now booked."""
-    with write_publication(home, {"journal": str(period), "booked": booked}) as (publication, folder):
-        _write(folder / FILE, [line._replace(posted=True) for line in lines])
+def journal_query(home: Home) -> str:
+    """For the warehouse."""
+    files = [journal.file(home) for journal in booked_journals(home).values()]
+    return f"select * from {parquet(files)}" if files else rows_query(JOURNAL)
+
+
+def commit_journal(scope: JournalScope, period: Period, lines: Sequence[JournalLine], signature: Signature) -> bool:
+    """False if another journal was posted meanwhile."""
+    home, seen = scope.home, publications_by_period(scope.booked_through(period))
+    with connect() as con, write_publication(home, {"journal": str(period), "booked": seen}) as (publication, folder):
+        con.execute(f"copy ({rows_query(JOURNAL, lines)}) to {literal(folder / FILE)} (format parquet)")
     manifest_sha256 = sha256_of(home.publication(publication) / MANIFEST)
     with home.catalog.database.transaction(write=True) as transaction:
-        if _posted(transaction) == posted_before:
+        if listed_journals(transaction) == scope.listed:
             list_publication(transaction, publication, manifest_sha256)
             transaction.execute("insert into cmsc_journals values (?, ?)", (str(period), publication))
+            for discarded in scope.discarded:
+                transaction.execute("update cmsc_kept_drafts set discarded = 1 where period = ?", (str(discarded),))
             log_action(transaction, Action("journal", period.first, period.last, signature, detail=str(period)))
             return True
     shutil.rmtree(home.publication(publication))
     return False
-
-
-def _posted(transaction: Transaction) -> dict[Period, int]:
-    rows = transaction.execute("select period, publication from cmsc_journals order by period")
-    return {Period.parse(period): publication for period, publication in rows}
-
-
-def _write(path: Path, lines: Sequence[JournalLine]) -> None:
-    with connect() as con:
-        con.execute(f"copy ({rows_query(JOURNAL, lines)}) to {literal(path)} (format parquet)")

@@ -5,10 +5,4 @@ create table if not exists cmsc_estimates (
     made_on text not null,
     digest text not null,
     primary key (day, publication)
-);
-
--- A posted journal is a publication too.
-create table if not exists cmsc_journals (
-    period text primary key,
-    publication bigint not null references cmsc_publications (publication)
 )

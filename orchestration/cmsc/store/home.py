@@ -14,14 +14,14 @@ from cmsc.store.catalog import Catalog
 from cmsc.store.database import SQLITE_FILE, Database, lost_catalog
 from cmsc.store.settings import Settings
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "manifest.json"
 
 
 @dataclass(frozen=True)
 class Home:
     path: Path
-    read_only_copy: bool = field(default=False, compare=False)  # see `Database`
+    read_only_copy: bool = field(default=False, compare=False)  # of an older format, and not writable
 
     @staticmethod
     def locate(path: Path | str | None = None) -> Path:
@@ -34,13 +34,7 @@ class Home:
             if not create:
                 raise CmscError(f"{home.path} is not a cmsc home. Give --home, or start one with `cmsc settle`.")
             home._create()
-        if home._format() < FORMAT:
-            if not os.access(home.path, os.W_OK) and not home.settings.postgres_url:
-                return Home(home.path, read_only_copy=True)
-            # The stamp comes last, so an upgrade that is killed is done again.
-            home.catalog.database.upgrade()
-            home._write_stamp()
-        return home
+        return home._upgraded() if home._format() < FORMAT else home
 
     @cached_property
     def settings(self) -> Settings:
@@ -89,6 +83,19 @@ class Home:
             folder.mkdir(parents=True, exist_ok=True)
         self.catalog.database.create()
         self._write_stamp()
+
+    def _upgraded(self) -> Home:
+        """The stamp comes last, so an upgrade that is killed is done again."""
+        from cmsc.store.journals import publish_kept_drafts  # that module needs this one
+
+        writable = os.access(self.path, os.W_OK)
+        if writable or self.settings.postgres_url:
+            self.catalog.database.upgrade()
+        if not writable:
+            return Home(self.path, read_only_copy=True)
+        publish_kept_drafts(self)
+        self._write_stamp()
+        return self
 
     def _write_stamp(self) -> None:
         write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))

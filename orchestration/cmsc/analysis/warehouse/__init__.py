@@ -13,7 +13,7 @@ from cmsc.engine.files import lock, write_atomically
 from cmsc.store import Home
 from cmsc.store.register import count_changes
 
-LAYOUT = 3  # raise it when the tables change, so that a warehouse of an earlier release is made again
+LAYOUT = 4  # raise it when the tables change, so that a warehouse of an earlier release is made again
 
 
 def refresh_warehouse(home: Home, *, force: bool = False) -> None:

@@ -7,8 +7,7 @@ from cmsc.analysis.warehouse.files import FILES, ledger_rows
 from cmsc.analysis.warehouse.screens import SCREENS, kept_findings
 from cmsc.analysis.warehouse.statements import issued_lines
 from cmsc.analysis.warehouse.views import View
-from cmsc.statements.journal_drafts import journal_query
-from cmsc.statements.journal_store import JOURNAL
+from cmsc.statements.journal_store import JOURNAL, journal_query
 from cmsc.store.estimates import ESTIMATES, estimates_query
 from cmsc.store.invoices import INVOICES
 
