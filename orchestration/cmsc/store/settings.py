@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ FORMS = {
     "quiet_seconds": (r"\d+", "a whole number of seconds"),
     "postgres_url": (r"postgres(ql)?://\S+", 'an address such as "postgresql://cmsc@host:5432/cmsc"'),
     "broker_url": (r"rediss?://\S+", 'an address such as "redis://host:6379/0"'),
+    "ui_hosts": (r"(?:[\w.-]+|\[[\da-fA-F:]+\])(?::\d+)?", 'a list of names such as ["cmsc.example.com", "desk:8443"]'),
+    "ui_user_header": (r"[A-Za-z][A-Za-z\d_-]*", 'the name of a header, such as "X-Forwarded-User"'),
 }
 
 
@@ -43,6 +46,8 @@ class Settings:
     quiet_seconds: int = 60
     postgres_url: str | None = None
     broker_url: str | None = None
+    ui_hosts: Sequence[str] = ()
+    ui_user_header: str | None = None
 
     @staticmethod
     def load(home: Path, *, remembered: bool = False) -> Settings:
@@ -80,9 +85,12 @@ def _read(path: Path) -> dict[str, Any]:
     for name, value in given.items():
         if name not in defaults:
             raise CmscError(f"{path}: there is no setting {name}.{nearest(name, defaults)}")
-        expected = str if defaults[name] is None else type(defaults[name])
+        is_list = defaults[name] == ()
+        expected = str if is_list or defaults[name] is None else type(defaults[name])
         form, about = FORMS.get(name, (".+", "true or false" if expected is bool else "quoted text"))
-        if type(value) is not expected or not re.fullmatch(form, str(value)):
+        items = value if isinstance(value, list) else [value]
+        well_formed = all(type(item) is expected and re.fullmatch(form, str(item)) for item in items)
+        if isinstance(value, list) != is_list or not well_formed:
             raise CmscError(f"{path}: {name} must be {about}.")
     if "broker_url" in given and "postgres_url" not in given:
         raise CmscError(f"{path}: broker_url needs postgres_url, because machines cannot safely share SQLite.")

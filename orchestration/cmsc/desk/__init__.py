@@ -1,0 +1,1 @@
+"""What a person meets in a browser, and the door in front of it."""
