@@ -33,7 +33,8 @@ class BadEntry(Exception):
 def checked(given: Entry) -> Entry:
     """The entry with every value as `Layout` holds it."""
     entry = _table(given, "the entry", _KEYS, needed=("files", "table"))
-    table = TABLES[_one_of(entry["table"], "table", TABLES)]
+    entry["table"] = _one_of(entry["table"], "table", TABLES)
+    table = TABLES[entry["table"]]
     entry["files"] = _pattern(entry["files"])
     _check_keys_suit(entry, table)
     for key, choices in (_CHOICES | {"unit": _UNITS.get(table.name, ())}).items():

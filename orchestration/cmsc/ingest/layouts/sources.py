@@ -39,6 +39,8 @@ def parse_sources(text: str) -> list[Entry]:
         document: dict[str, Any] = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise CmscError(f"{SOURCES} is not valid TOML: {error}. Correct that line; text needs quotes.") from None
+    except (RecursionError, ValueError):
+        raise CmscError(f"{SOURCES} has a value that is nested too deeply or far too long. Remove it.") from None
     given = document.pop("source", [])
     if document or not isinstance(given, list) or not all(isinstance(entry, dict) for entry in given):
         stray = next(iter(document), "source")
