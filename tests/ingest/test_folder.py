@@ -1,7 +1,7 @@
 import pytest
 
 from cmsc.faults import CmscError
-from cmsc.ingest.folder import find_files
+from cmsc.ingest.folder import find_files, unread_doubts
 
 
 def found(folder, *names):
@@ -31,7 +31,30 @@ def test_a_file_that_belongs_nowhere_draws_a_warning(tmp_path):
     names = ["meter.csv", "meters.csv.bak", "meters/README.txt", "prices/PUB_DemandZonal_2019.csv"]
     files, warnings = found(tmp_path, *names)
     assert (files, [warning.split()[0] for warning in warnings]) == ({}, names)
-    assert warnings[0].endswith("Did you mean meters?")
+    assert "Did you mean meters?" in warnings[0]
+
+
+def test_a_file_that_is_likely_to_be_input_and_is_not_read_is_a_doubt(tmp_path):
+    near = [
+        "dmp_factor.csv",
+        "Metres 2012.csv",
+        "corrected_offers.csv",
+        "price/oct.csv",
+        "events.ods",
+        "a/sources.toml",
+    ]
+    packed = ["meters.7z", "october.tar.gz"]
+    others = [
+        "letters.csv",
+        "meters.pdf",
+        "price notes.txt",
+        "telemetri.csv",
+        "orders.csv",
+        "CNF-A_ST-P-P_20121001.txt",
+    ]
+    found(tmp_path, *near, *packed, *others)
+    doubts = {doubt.cause.partition(" is not read")[0]: doubt.doubt for doubt in unread_doubts(tmp_path)}
+    assert doubts == dict.fromkeys(near, "unread-file") | dict.fromkeys(packed, "packed-file")
 
 
 def test_hidden_files_lock_files_and_links_back_up_are_passed_over(tmp_path):

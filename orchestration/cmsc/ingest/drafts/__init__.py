@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from cmsc.ingest.belonging import table_named
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.drafts.draft import Draft
 from cmsc.ingest.drafts.names import draft_codes, draft_names
@@ -12,7 +13,6 @@ from cmsc.ingest.drafts.sample import sample_of
 from cmsc.ingest.drafts.survey import Survey, some_of
 from cmsc.ingest.drafts.times import draft_times
 from cmsc.ingest.drafts.values import draft_spread, draft_values
-from cmsc.ingest.folder import table_named
 from cmsc.ingest.layouts.header import match_header
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.read.job import FileReader

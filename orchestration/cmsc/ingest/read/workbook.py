@@ -15,7 +15,7 @@ from zipfile import BadZipFile, ZipFile
 from defusedxml import DefusedXmlException
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from cmsc.ingest.folder import table_named
+from cmsc.ingest.belonging import table_named
 from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.layouts.shape import Shape, find_shape
 from cmsc.ingest.layouts.sheet import read_sheet
