@@ -211,7 +211,17 @@ def test_a_mistake_in_an_entry_names_the_entry(line, words):
         parse_sources(f"{entry}{entry}{line}")
 
 
-@pytest.mark.parametrize(("text", "words"), [("files = a", "not valid TOML.*line 1"), ("[source]", r"\[\[source\]\]")])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("files = a", "not valid TOML.*line 1"),
+        ("[source]", r"\[\[source\]\]"),
+        ("a = " + "[" * 2000 + "]" * 2000, "nested too deeply"),
+        ("a = " + "9" * 5000, "far too long"),
+        ('[[source]]\nfiles = "a"\ntable' + ".a" * 900 + " = 1", "table is not a single value"),
+    ],
+    ids=["syntax", "brackets", "arrays", "digits", "dotted keys"],
+)
 def test_a_file_that_is_no_list_of_entries_is_refused(text, words):
     with pytest.raises(CmscError, match=words):
         parse_sources(text)

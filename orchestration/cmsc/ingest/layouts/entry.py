@@ -114,7 +114,7 @@ def _table(value: object, what: str, keys: Collection[str], needed: Collection[s
 
 def _one_of(value: object, what: str, choices: Collection[Any]) -> Any:
     for choice in choices:
-        if str(choice).casefold() == str(value).casefold():
+        if str(choice).casefold() == _text(value, what).casefold():
             return choice
     listed = ", ".join(f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices)
     raise BadEntry(f'{what} "{value}" is not known. Write one of {listed}.')
@@ -124,7 +124,7 @@ def _text(value: object, what: str) -> str:
     if isinstance(value, dict | list):
         raise BadEntry(f"{what} is not a single value. Write one, in quotes.")
     if isinstance(value, Decimal):
-        return f"{value:f}"
+        return f"{value:f}" if value.is_finite() and abs(value.adjusted()) < 40 else str(value)
     return str(value).lower() if isinstance(value, bool) else str(value).strip()
 
 

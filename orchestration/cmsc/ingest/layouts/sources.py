@@ -57,7 +57,9 @@ def parse_sources(text: str) -> list[Entry]:
 
 
 def named(number: int, entry: Entry) -> str:
-    return f"{SOURCES}, entry {number}" + (f' (files = "{entry["files"]}")' if "files" in entry else "")
+    return f"{SOURCES}, entry {number}" + (
+        f' (files = "{entry["files"]}")' if isinstance(entry.get("files"), str) else ""
+    )
 
 
 def entry_for(name: str, entries: Sequence[Entry]) -> Entry | None:
