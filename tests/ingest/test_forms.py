@@ -137,6 +137,14 @@ def test_quoted_cells_may_hold_separators_and_quotes(read, separator):
     assert read(table.name, saved(table, rows, Form(separator))[0]).rows == rows
 
 
+@pytest.mark.parametrize(
+    ("above", "encoding"), [("© 2012 IESO®\n", "utf-8"), ("\r\n" * 9, "cp1252"), (",,,,,\r\n" * 9, "cp1252")]
+)
+def test_what_stands_above_the_header_does_not_change_the_encoding(read, above, encoding):
+    content = (above + METERS + ROW.replace("M1", "Centrale N° 2")).encode(encoding)
+    assert read("meters", content).column("meter_id") == ["Centrale N° 2"]
+
+
 def test_a_cell_of_several_lines_may_end_the_file(read):
     result = read("adjustments", 'trading_date,participant_id,charge_type,amount,comment\n2012-10-01,P,105,1,"a\nb"')
     assert (result.column("comment"), result.faults) == (["a\nb"], [])

@@ -145,7 +145,7 @@ def test_a_file_cut_off_in_a_row_refuses_every_day(read, lost):
         (b"PAR1" + bytes(50), "Parquet file is cut off"),
         ((METERS + GOOD).encode("utf-16")[:-1], "cut off"),
         (METERS + GOOD + "M\0" + GOOD, "zero bytes"),
-        ((METERS + "é" + GOOD).encode() + ("é" + GOOD).encode("cp1252"), "partly UTF-8"),
+        (METERS + "\n" * 2 * limits.EMPTY_LINES + GOOD, "mostly empty"),
         (METERS + '"' + GOOD * 2, "does not close"),
         (METERS + '"' + GOOD + GOOD + 'M"' + GOOD[1:], "takes in the rows"),
         (b"\xd0\xcf\x11\xe0", "old xls"),

@@ -24,7 +24,7 @@ from cmsc.ingest.parts import InputFile, Part, ReadOptions
 from cmsc.ingest.stored import DESCRIPTION, STAMPS, Parse, ParsedPart, StoredPart, read_notes, stamp, stored_hash
 
 # Parts are kept by content: raise this whenever the same bytes would be read differently.
-READER_VERSION = 5
+READER_VERSION = 6
 # A file changed within a coarse clock's tick of being hashed could change again unseen.
 SETTLED_NS = 2_000_000_000
 # Small files are parsed and stored many at a time, since each query and each folder has a fixed cost.

@@ -28,7 +28,7 @@ SCHEDULE_RECORDS = InputTable(
         InputColumn("reason_code", TEXT, "Why it was cut.", required=False),
     ),
 )
-LARGEST_BYTES = 200 * 2**20
+LARGEST_BYTES, MOST_LINES = 200 * 2**20, 3_000_000
 AS_SENT = "Use the file as the operator sent it, under its own name"
 
 
@@ -50,6 +50,8 @@ def _read(job: FileReader, path: Path, run: str, day: date, received: date) -> t
     if path.stat().st_size > LARGEST_BYTES:
         raise Unreadable(f"The file is larger than {LARGEST_BYTES // 2**20} MB, which is the limit", AS_SENT)
     text = as_utf8(job, path).read_text(encoding="utf-8")
+    if text.count("\n") > MOST_LINES:
+        raise Unreadable(f"The file has more than {MOST_LINES:,} lines, which is the limit", AS_SENT)
     participant = _participant(text, run, day)
     lines = job.table_of({"line": "integer", "text": "varchar"}, enumerate(text.split("\n"), 1))
     split, _ = job.write(_query("data_records", lines=lines, settings=f"(select {literal(day)} as day)"))

@@ -3,6 +3,8 @@
 MB = 2**20
 
 LINE_BYTES = 64 * 1024
+EMPTY_LINES = 2_000_000
+ENCODING_BYTES = 64 * MB  # A larger file's start tells its encoding, as the whole may not fit in memory.
 COLUMNS = 500
 TITLE_ROWS = 100
 # Packed data may grow by this ratio, once it is past the size below which no ratio matters.

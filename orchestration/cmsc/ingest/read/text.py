@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gzip
-import re
 import zlib
 from codecs import BOM_UTF8
 from itertools import islice
@@ -12,15 +11,14 @@ from pathlib import Path
 import re2
 from charset_normalizer import from_bytes
 
-from cmsc.engine.files import BLOCK_BYTES, blocks
+from cmsc.engine.files import BLOCK_BYTES
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import FileReader, Unreadable
 
 COPY_AGAIN = "Copy or export the file again"
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _NOT_TEXT = "The file is cut off, or is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV UTF-8"
-# What French letters, dashes and the minus sign look like when UTF-8 is shown as Windows-1252.
-_GARBLED = re.compile("Ã[\xa0-\xbf€‡ˆ‰]|Â\xa0|â[€ˆ]")
+_HIGH_BYTES = bytes(range(128, 256))
 
 
 def first_bytes(path: Path, size: int) -> bytes:
@@ -52,13 +50,11 @@ def unpacked(job: FileReader, path: Path) -> Path:
 
 
 def encoding_of(path: Path) -> str:
-    sample = b""  # a file may not fit in memory, and its stretches of plain ASCII tell nothing
-    for block in blocks(path):
-        sample += block if not sample or not block.isascii() else b""
-        if len(sample) > 8 * limits.MB and block[-1:].isascii():
-            break
-    # A table is not prose, so the library judges only whether its first few characters look like text.
-    match = from_bytes(sample, 1, 16, threshold=9, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+    content = first_bytes(path, limits.ENCODING_BYTES)
+    if len(content) == limits.ENCODING_BYTES:  # The limit may fall inside a letter.
+        content = content.rstrip(_HIGH_BYTES)
+    # A table is not prose, so no amount of punctuation may count against an encoding.
+    match = from_bytes(content, threshold=9, cp_isolation=_ENCODINGS).best()
     if match is None:
         raise Unreadable(*_NOT_TEXT)
     return match.encoding
@@ -70,13 +66,12 @@ def as_utf8(job: FileReader, path: Path) -> Path:
     with path.open(encoding=encoding) as source, target.open("wb") as out:
         try:
             while text := source.read(limits.MB) + source.readline(limits.LINE_BYTES + 1):
-                if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
-                    cause = "The file is partly UTF-8 and partly not, or is cut off inside a letter"
-                    raise Unreadable(cause, "Save it all as CSV UTF-8", line + text.count("\n", 0, garbled.start()))
                 block = text.removeprefix("\ufeff").rstrip("\x1a").encode()  # old programs end a file with Ctrl-Z
                 _check_lines(block, line)
                 out.write(block)
                 line += block.count(b"\n")
+                if line > limits.EMPTY_LINES and out.tell() < 4 * line:
+                    raise Unreadable(f"The file has over {limits.EMPTY_LINES:,} lines, mostly empty", "Remove those")
         except UnicodeError as error:
             raise Unreadable(*_NOT_TEXT, line) from error
     return target
