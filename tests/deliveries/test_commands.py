@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
 from cmsc.cli import app
-from tests.ledger.desk import FIRST, SECOND, schedule
+from tests.deliveries.desk import FIRST, SECOND, schedule
 from tests.support import SHARED, csv_rows, needs_shared, settle_directly
 
 

@@ -10,7 +10,7 @@ from cmsc.ingest import cache, digests, stored
 from cmsc.ingest.columns import TEXT, InputColumn
 from cmsc.ingest.tables import TABLES
 from cmsc.runs import request
-from tests.ledger.desk import FIRST, SECOND, Desk, rows_of, schedule
+from tests.deliveries.desk import FIRST, SECOND, Desk, rows_of, schedule
 from tests.support import published
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.ledger.desk import Desk
+from tests.deliveries.desk import Desk
 
 
 @pytest.fixture(scope="session")

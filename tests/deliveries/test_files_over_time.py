@@ -7,7 +7,7 @@ import pytest
 from cmsc.analysis.changed_files import changed_files
 from cmsc.faults import CmscError
 from cmsc.store import DAY, Home
-from tests.ledger.desk import FIRST, HEADERS, LATE, SECOND, Desk, rows_of, schedule
+from tests.deliveries.desk import FIRST, HEADERS, LATE, SECOND, Desk, rows_of, schedule
 from tests.support import published
 
 
