@@ -2,14 +2,16 @@
 
 from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.runs.closing import close_period
-from cmsc.runs.day_run import open_day_run
+from cmsc.runs.day_run import by_standing, open_day_run
 from cmsc.store import DAY
 
 
 def run_directly(request, snapshot, plans):
     if plans[0].kind == DAY:
-        with open_day_run(request, snapshot, plans) as run:
-            ended = run.publish()
+        ended = []
+        for own, alike in by_standing(snapshot, plans):
+            with open_day_run(request, own, alike) as run:
+                ended += run.publish()
     else:
         ended = [close_period(request, snapshot, plan) for plan in plans]
     refresh_warehouse(request.home)

@@ -19,6 +19,7 @@ from cmsc.analysis.explain.forms import as_text
 from cmsc.analysis.outcome import amendments_of, held_back, restatements_of, warnings_of
 from cmsc.analysis.query import querying
 from cmsc.defs.launch import settle_with_dagster
+from cmsc.deliveries.records import Answer
 from cmsc.faults import CmscError, UsageError, listed
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import parse_day
@@ -115,6 +116,7 @@ def settle(
     date_order: str | None = None,
     strict: bool = False,
     force: bool = False,
+    answer: str | None = None,
     reason: str | None = None,
 ) -> Warehouse:
     """As `cmsc settle`. If a day or period is refused, the others are published and `CmscError` lists the faults."""
@@ -122,14 +124,17 @@ def settle(
         raise CmscError(f"{input} is not a folder. Give the folder that holds the input files.")
     if date_order not in (None, "dmy", "mdy"):
         raise UsageError(f"{date_order} is not a date order. Give dmy or mdy.")
+    if answer not in (None, *Answer):
+        raise UsageError(f"{answer} is not an answer. Give accept or keep.")
     span = _day(first), _day(last)
     given: dict[str, Any] = {"run": _run(run), "as_of": _day(as_of), "rules": rules, "date_order": date_order}
     given |= {"allow_gaps": allow_gaps, "partial": partial, "own_data": own_data, "strict": strict}
+    given |= {"answer": answer and Answer(answer)}
     given |= {"force": force, "reason": reason, "command": f"cmsc.settle({str(input)!r}, run={run!r})"}
     request = Request.of(Home.open(home, create=True), input=input, **given)
     outcome = settle_with_dagster(request, *span)
 
-    for note in (*amendments_of(request, outcome), *after_settling(request.home)):
+    for note in (*outcome.answered, *amendments_of(request, outcome), *after_settling(request.home)):
         logging.getLogger("cmsc").info(note)
     # A restatement is announced although another day was refused.
     told = [*warnings_of(request, outcome), "\n".join(restatements_of(request, outcome))]

@@ -10,12 +10,13 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cmsc.deliveries.reading import Folder, last_kept, read_alone
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook, days_between
 from cmsc.rulebook.calendar import check_range
 from cmsc.runs.batch import Batch, open_batch
-from cmsc.runs.request import last_read, read_options
+from cmsc.runs.request import read_options
 from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
@@ -76,7 +77,7 @@ def settled_range(
 def read_aside(folder: Path, rules: Rulebook, date_order: str | None) -> Iterator[Snapshot]:
     """A folder's files, parsed outside any home."""
     with scratch() as cache:
-        snapshot = Snapshot.read(folder, cache, read_options(rules, date_order))
+        snapshot = read_alone(Folder(folder, read_options(rules, date_order)), cache)
         if not snapshot.parts:
             raise CmscError("\n".join([*snapshot.skipped, f"{folder} holds no input files."]))
         yield snapshot
@@ -85,8 +86,8 @@ def read_aside(folder: Path, rules: Rulebook, date_order: str | None) -> Iterato
 def current_input(
     home: Home, folder: Path | None, rules: Rulebook, date_order: str | None
 ) -> AbstractContextManager[Snapshot]:
-    """That folder, else the home's input as it was last read."""
-    return read_aside(folder, rules, date_order or home.settings.date_order) if folder else nullcontext(last_read(home))
+    """That folder, else the home's input as the last run read it."""
+    return read_aside(folder, rules, date_order or home.settings.date_order) if folder else nullcontext(last_kept(home))
 
 
 def stop_on(faults: Iterable[Fault], consequence: str) -> None:

@@ -8,9 +8,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from cmsc.engine import connect, literal
-from cmsc.ingest.ledger.held import READ_NEXT_DOOR
 from cmsc.ingest.load import LINE_BITS, as_read
-from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.snapshot import READ_NEXT_DOOR, Snapshot
 from cmsc.ingest.stored import DamagedParse, StoredPart
 from cmsc.ingest.tables import TABLES
 from cmsc.runs.fingerprints import NEXT_DOOR, Fingerprint, day_tables, fingerprints, made_from
@@ -76,7 +75,7 @@ def _files(snapshot: Snapshot, where: list[tuple[str, date]]) -> dict[str, set[t
     found: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
     for table, day in where:
         for stored in snapshot.of(table):
-            if stored.covers(day, day) and not stored.remainder:
+            if stored.covers(day, day):
                 found[stored.file].add((stored.sha256, stored.parse.parts[stored.number].file_key))
     return found
 

@@ -9,9 +9,8 @@ from functools import cached_property
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
 from cmsc.engine.models import FOLDER_OF, build_models
-from cmsc.ingest.ledger.held import READ_NEXT_DOOR
 from cmsc.ingest.load import load_inputs
-from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.snapshot import READ_NEXT_DOOR, Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.settlement.step import needed_for

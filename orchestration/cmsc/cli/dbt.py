@@ -77,16 +77,17 @@ def _warehouse_file(home: "Home", first: date | None, last: date | None) -> tupl
 def _inputs(home: "Home", run: str | None, first: date | None, last: date | None) -> "BatchInputs":
     """What the days were settled on, if that was one reading of the folder. Otherwise the last reading."""
     from cmsc.analysis.batch_inputs import BatchInputs, inputs_of
+    from cmsc.deliveries.reading import last_kept
     from cmsc.rulebook import RUNS
     from cmsc.runs.batch import LONGEST_BATCH
     from cmsc.runs.day_plan import input_days
-    from cmsc.runs.request import Request, last_read
+    from cmsc.runs.request import Request
     from cmsc.settlement.scope import BatchDay
     from cmsc.store import DAY
     from cmsc.store.reading import current_rules
 
     request = Request.of(home, remembered=True, run=run or RUNS[0])
-    snapshot, settled = last_read(home), {version.day: version for version in home.catalog.select(DAY, run)}
+    snapshot, settled = last_kept(home), {version.day: version for version in home.catalog.select(DAY, run)}
     days = sorted(day for day in {*settled, *input_days(request, snapshot)} if (first or day) <= day <= (last or day))
     if not days:
         raise CmscError(f"{home.path} has read no day in that range. `cmsc settle INPUT` reads a folder.")

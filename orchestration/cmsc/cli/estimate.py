@@ -66,7 +66,7 @@ def estimate(
         tell("There is nothing to estimate: no past day has schedules and is not settled.")
     made = pricing.estimate(request, snapshot, days)
     refresh_warehouse(request.home)
-    warn(grouped([*snapshot.skipped, *made.warnings]))
+    warn(grouped([*snapshot.skipped, *map(str, snapshot.questions), *made.warnings]))
     if made.unweighed:
         warn([f"on {spans(made.unweighed)}, uplift is left out of the hours in which a load has no reading."])
     if format != "table":

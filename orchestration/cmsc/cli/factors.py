@@ -53,8 +53,8 @@ def derive(
     from cmsc.analysis.factors import FILE_COLUMNS, factor_rows
     from cmsc.analysis.factors import derive as derive_factors
     from cmsc.analysis.metering import HOW_TO_ADD_TELEMETRY
+    from cmsc.deliveries.reading import last_kept
     from cmsc.engine.workbook import write_workbook
-    from cmsc.runs.request import last_read
     from cmsc.store.reading import current_rules
 
     opened = open_home(home)
@@ -69,7 +69,7 @@ def derive(
     if not derived or (resources and left_out):
         raise CmscError("\n".join(left_out) or "Those days have no generator or load.")
     warn(left_out)
-    rows = factor_rows(derived, last_read(opened), valid_from or days[-1].day + timedelta(1))
+    rows = factor_rows(derived, last_kept(opened), valid_from or days[-1].day + timedelta(1))
     if out:
         with redirect_stdout(io.StringIO()) as text:
             emit(FILE_COLUMNS, rows, "csv")
@@ -97,8 +97,8 @@ def review(
     from cmsc.analysis.factors import REVIEW_COLUMNS
     from cmsc.analysis.factors import review as review_factors
     from cmsc.analysis.metering import some_of
+    from cmsc.deliveries.reading import last_kept
     from cmsc.engine.workbook import write_workbook
-    from cmsc.runs.request import last_read
     from cmsc.store.reading import current_rules
 
     opened = open_home(home)
@@ -107,7 +107,7 @@ def review(
     last, on = days[-1].day, on or days[-1].day
     recent = [day for day in days if first or (last - day.day).days < rules.value("factor_derivation_days", on)]
     with current_input(opened, folder, rules, date_order) as telemetry:
-        reviewed = review_factors(opened, recent or days[-1:], last_read(opened), telemetry, rules, on)
+        reviewed = review_factors(opened, recent or days[-1:], last_kept(opened), telemetry, rules, on)
     if untested := [row["resource_id"] for row in reviewed if row["observed"] is None]:
         warn([f"drift was not tested where no telemetry gives a ratio since the factor began: {some_of(untested)}."])
     tell(f"Factors valid on {on}: {len(reviewed):,}. To look at: {sum(bool(row['finding']) for row in reviewed):,}.")

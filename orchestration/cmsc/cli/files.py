@@ -1,77 +1,101 @@
-"""`cmsc files`: the ledger of input files."""
+"""`cmsc files`: what has become of each input file, and the answers to the home's questions."""
 
 from __future__ import annotations
 
+from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
-from cmsc.cli.output import emit, tell, warn
+from cmsc.cli.options import FormatOption, HomeOption, ReasonOption, XlsxOption, date_option, open_home
+from cmsc.cli.output import emit, printable, tell, warn
 from cmsc.faults import CmscError, UsageError
-
-if TYPE_CHECKING:
-    from cmsc.ingest.snapshot import Snapshot
-    from cmsc.store import Home
 
 app = typer.Typer()
 files = typer.Typer()
 app.add_typer(files, name="files")
 SHORT_HASH = 12
+Names = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[NAME]...", help="Paths inside the input folder. Default: every question."),
+]
 
 
 @files.callback(invoke_without_command=True)
 def list_files(
     context: typer.Context, home: HomeOption = None, format: FormatOption = "table", xlsx: XlsxOption = None
 ) -> None:
-    """List every file ever read, with its state, its days and when it was first seen."""
+    """List every file ever read, with its state and its days, and the questions that are open."""
     context.obj = home
     if context.invoked_subcommand:
         return
-    from dataclasses import astuple, fields
-
+    from cmsc.deliveries import files
     from cmsc.engine.workbook import write_workbook
-    from cmsc.ledger.files import LedgerLine, ledger_lines
+    from cmsc.runs.questions import last_folder
 
     opened = open_home(home)
-    lines = ledger_lines(opened, _input_now(opened).listing())
-    columns, rows = [field.name for field in fields(LedgerLine)], [astuple(line) for line in lines]
+    try:
+        lines, questions = files.list_files(opened, last_folder(opened))
+    except (CmscError, OSError) as error:
+        warn([f"{error} This goes by the input as the last run read it."])
+        lines, questions = files.list_files(opened)
+    columns = files.FileLine._fields
     if xlsx:
-        write_workbook(xlsx, {"Files": (columns, rows)})
+        write_workbook(xlsx, {"Files": (columns, lines)})
     if format == "table":
-        rows = [(name, sha256[:SHORT_HASH], *rest) for name, sha256, *rest in rows]
-    emit(columns, rows, format)
+        emit(columns[:-1], [line._replace(sha256=line.sha256[:SHORT_HASH])[:-1] for line in lines], format)
+        print(printable("".join(f"\nQuestion: {question}\n" for question in questions)), end="")
+    else:
+        emit(columns, lines, format)
 
 
-@files.command("withdraw")
-def withdraw_file(
+@files.command()
+def accept(context: typer.Context, names: Names = None, reason: ReasonOption = None, home: HomeOption = None) -> None:
+    """Answer that a change in the folder was meant: gone rows are withdrawn, and settled days take the change."""
+    _answer("accept", names or [], reason, home or context.obj)
+
+
+@files.command()
+def keep(context: typer.Context, names: Names = None, reason: ReasonOption = None, home: HomeOption = None) -> None:
+    """Answer that the home should keep what it had: gone rows are archived, and settled days stay as they are."""
+    _answer("keep", names or [], reason, home or context.obj)
+
+
+@files.command()
+def withdraw(
     context: typer.Context,
     name: Annotated[str, typer.Argument(metavar="NAME", help="The file's path inside the input folder.")],
     reason: Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. `cmsc history` shows it.")],
+    first: Annotated[date | None, date_option("--from", "Only its rows from this trading day on.")] = None,
+    last: Annotated[date | None, date_option("--to", "Only its rows up to this trading day.")] = None,
     home: HomeOption = None,
 ) -> None:
-    """Take a file's archived rows out of force. No amount changes until its days are settled again."""
+    """Take a file's rows out of force, even while it is in the folder. Amounts change at the next run."""
     from cmsc.analysis.warehouse import refresh_warehouse
-    from cmsc.ledger.files import withdraw
-    from cmsc.runs.wording import spans
+    from cmsc.deliveries import answers
+    from cmsc.rulebook.calendar import check_range
+    from cmsc.runs.questions import last_folder
     from cmsc.store.audit import Signature
 
     if not reason.strip():
         raise UsageError("--reason is blank. Say why the file is withdrawn.")
-    opened, path = open_home(home or context.obj), Path(name).as_posix()
-    days = withdraw(opened, _input_now(opened), path, Signature.here(reason))
+    check_range(first, last)
+    opened = open_home(home or context.obj)
+    done = answers.withdraw(opened, last_folder(opened), Path(name).as_posix(), first, last, Signature.here(reason))
     refresh_warehouse(opened, force=True)
-    tell(f"Withdrew the archived rows of {path} for {spans(days)}. Settle again to change the amounts.")
+    tell(f"Withdrew the rows of {done}. Settle again to change the amounts.")
 
 
-def _input_now(home: Home) -> Snapshot:
-    from cmsc.runs.request import Request, last_read
+def _answer(given: str, names: list[str], reason: str | None, home: Path | None) -> None:
+    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.deliveries.answers import answer
+    from cmsc.deliveries.records import Answer
+    from cmsc.runs.questions import last_folder
+    from cmsc.store.audit import Signature
 
-    request = Request.of(home, remembered=True)
-    if request.input:
-        try:
-            return request.read_input()
-        except (CmscError, OSError) as error:
-            warn([f"{error} This goes by the input as it was last read."])
-    return last_read(home)
+    opened, paths = open_home(home), [Path(name).as_posix() for name in names]
+    if not (done := answer(opened, last_folder(opened), Answer(given), paths, Signature.here(reason))):
+        raise CmscError(f"The home has no open question, so there is nothing to {given}.")
+    refresh_warehouse(opened, force=True)
+    tell(*(f"Answered {given} for {one}." for one in done), "Settle again to go on.")

@@ -74,13 +74,14 @@ def verify(
     from datetime import date
 
     from cmsc.analysis.differences.audit import register_damage
+    from cmsc.deliveries.files import kept_damage
     from cmsc.runs.verification import FileAudit, recomputed_differences
     from cmsc.store import DAY, PERIOD
 
     opened = open_home(home)
     audit = FileAudit(opened)
     found = {line: None for publication in audit.manifests for line in audit.damage(publication)}
-    found |= dict.fromkeys(register_damage(opened))
+    found |= dict.fromkeys([*register_damage(opened), *kept_damage(opened, audit)])
     versions = [v for kind in (DAY, PERIOD) for v in opened.catalog.history(kind, first or date.min, last or date.max)]
     # Damaged files would only be reported a second time, or not be readable at all.
     versions = [] if files_only or found else [v for v in versions if run in (None, v.run)]

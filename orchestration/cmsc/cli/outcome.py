@@ -27,6 +27,7 @@ QUIET_SECONDS = 60
 def run_and_report(request: Request, first: date | None, last: date | None, verbose: bool) -> bool:
     with _progress(verbose) as progress:
         outcome = settle_with_dagster(request, first, last, verbose=verbose, progress=progress)
+    tell(*outcome.answered)
     warn(warnings_of(request, outcome))
     tell(*(f"Note: {note}" for note in amendments_of(request, outcome)))
     tell(*restatements_of(request, outcome), *held_back(outcome), *listed(outcome.faults))

@@ -23,7 +23,7 @@ from cmsc.cli.options import (
     date_option,
 )
 from cmsc.cli.output import tell
-from cmsc.faults import CmscError
+from cmsc.faults import CmscError, UsageError
 
 app = typer.Typer()
 
@@ -47,6 +47,8 @@ def settle(
     own_data: OwnDataOption = False,
     strict: Annotated[bool, typer.Option("--strict", help="Refuse a day that has a doubt about its input.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Issue new versions although nothing has changed.")] = False,
+    accept: Annotated[bool, typer.Option("--accept", help="Answer every open question with `accept`.")] = False,
+    keep: Annotated[bool, typer.Option("--keep", help="Answer every open question with `keep`.")] = False,
     reason: ReasonOption = None,
     date_order: DateOrderOption = None,
     verbose: Verbose = False,
@@ -54,17 +56,21 @@ def settle(
 ) -> None:
     """Settle trading days from a folder of files, and close the billing periods that end among them."""
     from cmsc.cli.outcome import run_and_report
+    from cmsc.deliveries.records import Answer
     from cmsc.runs.request import Request
     from cmsc.store import Home
 
     if folder and not folder.is_dir():
         raise CmscError(f"{folder} is not a folder. Give the folder that holds the input files.")
+    if accept and keep:
+        raise UsageError("--accept and --keep are opposite answers. Give one, or answer by name with `cmsc files`.")
     flags: dict[str, Any] = {
         "allow_gaps": allow_gaps,
         "partial": partial,
         "own_data": own_data,
         "strict": strict,
         "force": force,
+        "answer": Answer.ACCEPT if accept else Answer.KEEP if keep else None,
         "reason": reason,
         "date_order": date_order,
     }

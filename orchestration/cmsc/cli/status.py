@@ -19,7 +19,7 @@ from cmsc.cli.options import (
     open_home,
     start_duckdb,
 )
-from cmsc.cli.output import emit, print_table, printable, warn
+from cmsc.cli.output import emit, print_table, printable, tell, warn
 from cmsc.faults import CmscError, grouped, listed
 
 if TYPE_CHECKING:
@@ -65,6 +65,7 @@ def status(
     request, snapshot = _latest(home)
     found = status_of(request, snapshot, first, last)
     if format != "table":
+        tell(*(f"Question: {question}" for question in snapshot.questions))
         emit([field.name for field in fields(Standing)], [astuple(standing) for standing in found.standings], format)
         return
     if found.months:
@@ -73,6 +74,7 @@ def status(
         print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
     else:
         print("No day is settled, and the input has no schedules or readings.")
+    print(printable("".join(f"\nQuestion: {question}\n" for question in snapshot.questions)), end="")
     if found.warned:
         _print_warnings(found)
     if found.open_cases:
@@ -153,12 +155,13 @@ def notice(
 
 
 def _latest(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:
-    """The input folder as it is now or, if it cannot be read, as it was last read."""
-    from cmsc.runs.request import Request, last_read
+    """The input folder as it is now or, if it cannot be read, as the last run read it."""
+    from cmsc.deliveries.reading import last_kept
+    from cmsc.runs.request import Request
 
     request = Request.of(open_home(home), remembered=True, today=today)
     try:
-        return request, request.read_input() if request.input else last_read(request.home)
+        return request, request.read_input() if request.input else last_kept(request.home)
     except (CmscError, OSError) as error:
-        warn([f"the input is shown as it was last read. {error}"])
-        return request, last_read(request.home)
+        warn([f"the input is shown as the last run read it. {error}"])
+        return request, last_kept(request.home)

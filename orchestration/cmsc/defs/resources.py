@@ -22,7 +22,7 @@ from cmsc.rulebook import Period
 from cmsc.runs.agenda import stands
 from cmsc.runs.batch import Stage
 from cmsc.runs.day_plan import plan_days
-from cmsc.runs.day_run import DayRun, open_day_run, record
+from cmsc.runs.day_run import DayRun, by_standing, open_day_run, record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
@@ -62,16 +62,22 @@ class Work:
     def snapshot(self) -> Snapshot:
         return self.read or self.request.read_input()
 
-    def day_plans(self) -> Iterator[tuple[Request, Sequence[Plan]]]:
+    @cached_property
+    def kept(self) -> Snapshot:
+        """The input of a settlement, which keeps what it reads. Other jobs only look at the `snapshot`."""
+        return self.read or self.request.keep_input()
+
+    def day_plans(self) -> Iterator[tuple[Request, Snapshot, Sequence[Plan]]]:
         for run, days in self.dates.items():
             request = self.request.for_run(run)
-            yield request, self.planned or plan_days(request, self.snapshot, days)
+            for snapshot, plans in by_standing(self.kept, self.planned or plan_days(request, self.kept, days)):
+                yield request, snapshot, plans
 
     def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:
         for run, days in self.dates.items():
             request = self.request.for_run(run)
             planned = [plan for plan in self.planned if isinstance(plan, PeriodPlan)]
-            for plan in planned or plan_periods(request, self.snapshot, {Period.of(day) for day in days}):
+            for plan in planned or plan_periods(request, self.kept, {Period.of(day) for day in days}):
                 yield request, plan
 
     def is_green(self, plan: Plan) -> bool:
@@ -113,7 +119,8 @@ class DayBatch:
         refused = self._work.request.home.catalog.refusals(DAY)
         with self._opened:
             ended = [plan for day_run in self._day_runs for plan in day_run.publish()]
-            ended += [plan for request, plans in self._plans if _all_done(plans) for plan in record(request, plans)]
+            ended += [plan for request, _, plans in self._plans if _all_done(plans) for plan in record(request, plans)]
+        ended.sort(key=lambda plan: (plan.run, plan.day))
         empty = [plan for plan in ended if plan.state == State.NO_DATA and not self._work.is_green(plan)]
         vanished = [plan for plan in empty if (plan.run, plan.day) in refused]
         self._work.ended += [plan for plan in ended if plan not in vanished]
@@ -123,14 +130,14 @@ class DayBatch:
         self._opened.close()
 
     @cached_property
-    def _plans(self) -> list[tuple[Request, Sequence[Plan]]]:
+    def _plans(self) -> list[tuple[Request, Snapshot, Sequence[Plan]]]:
         return list(self._work.day_plans())
 
     @cached_property
     def _day_runs(self) -> list[DayRun]:
         opened = [
-            self._opened.enter_context(open_day_run(request, self._work.snapshot, plans))
-            for request, plans in self._plans
+            self._opened.enter_context(open_day_run(request, snapshot, plans))
+            for request, snapshot, plans in self._plans
             if not _all_done(plans)
         ]
         for day_run in opened:

@@ -15,7 +15,8 @@ from uuid import uuid4
 
 import duckdb
 
-from cmsc.engine import Connection, identifier, literal
+from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.engine.connection import unnested
 from cmsc.engine.files import sha256_of
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part, stored_rows
@@ -55,7 +56,23 @@ def write_digest(con: Connection, folder: Path, parts: Sequence[Part]) -> Path:
         draft.unlink(missing_ok=True)
 
 
-def digest_of(con: Connection, stored: StoredPart) -> Path:
+def digests_of(con: Connection, parts: Sequence[StoredPart]) -> str:
+    """A query for the digests of these parts, each on its days and with its position as `rank`."""
+    if not (ranked := [(rank, stored) for rank, stored in enumerate(parts) if stored.days and stored.part.rows]):
+        return f"select *, 0 as rank from ({NO_DIGESTS})"
+    parses = {stored.parse: stored for _, stored in ranked}
+    positions = {parse: position for position, parse in enumerate(parses)}
+    in_force = [(rank, positions[it.parse], it.number, day) for rank, it in ranked for day in it.days]
+    ranks, files, numbers, days = zip(*in_force, strict=True)
+    return f"""select * from (
+            select *, file_index::int as position from {parquet(_digest_file(con, it) for it in parses.values())}
+        ) inner join (
+            select {unnested(files, "int")} as position, {unnested(numbers, "int")} as part,
+                {unnested(days, "date")} as trading_date, {unnested(ranks, "int")} as rank
+        ) using (position, part, trading_date)"""
+
+
+def _digest_file(con: Connection, stored: StoredPart) -> Path:
     """The digest file of a part's whole parse."""
     parse = stored.parse
     for path in parse.folder.glob(f"digest-{method()}-*.parquet"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -22,25 +22,28 @@ Numbered = Sequence[tuple[int, StoredPart]]
 
 def rows_of(table: InputTable, parts: Numbered, *, trust_stamps: bool = False) -> str:
     """The rows that these parts of a table have for their days. No file is read whose hash is not right."""
-    scans: defaultdict[tuple[date, ...], list[tuple[int, StoredPart]]] = defaultdict(list)
+    scans: defaultdict[tuple[tuple[date, ...], int], list[tuple[int, StoredPart]]] = defaultdict(list)
+    copies: Counter[tuple[str, int]] = Counter()  # one scan gives a stored row one number, so a copy needs another
     for number, stored in parts:
         if stored.part.rows and stored.counted_days:
-            scans[stored.days if stored.limited else ()].append((number, stored))
+            scans[stored.days if stored.limited else (), copies[stored.content]].append((number, stored))
+            copies[stored.content] += 1
     if not scans:
         blanks = ", ".join(f"null::{column.sql_type} as {identifier(column.name)}" for column in table.stored)
         return f"""select {blanks}, null::varchar as half, null::varchar as heading,
             null::bigint as file_line, false as hourly_report where false"""
-    return " union all ".join(_scan(table, numbered, days, trust_stamps) for days, numbered in scans.items())
+    return " union all ".join(_scan(table, numbered, days, trust_stamps) for (days, _), numbered in scans.items())
 
 
-def ranked_rows(table: InputTable, parts: Iterable[tuple[int, StoredPart]]) -> str:
+def ranked_rows(table: InputTable, parts: Iterable[tuple[int, StoredPart]], *, trust_stamps: bool = False) -> str:
     """The same, with each part's number as `rank`."""
-    return f"select *, (file_line >> {LINE_BITS})::int as rank from ({rows_of(table, list(parts))})"
+    rows = rows_of(table, list(parts), trust_stamps=trust_stamps)
+    return f"select *, (file_line >> {LINE_BITS})::int as rank from ({rows})"
 
 
-def of_part(cells: Sequence[int], number: str) -> str:
+def of_part(cells: Sequence[int | None], number: str, sql_type: str = "bigint") -> str:
     """SQL for the cell of the part with that number."""
-    return f"{sql_list(cells, 'bigint')}[{number} + 1]"
+    return f"{sql_list(cells, sql_type)}[{number} + 1]"
 
 
 def write_parts(

@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable
-from contextlib import closing
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.faults import Fault
 from cmsc.ingest.cache import ParsedFiles
-from cmsc.ingest.folder import find_files
-from cmsc.ingest.ledger.archive import Archive
-from cmsc.ingest.ledger.precedence import resolved
 from cmsc.ingest.listing import Entry, entry_of, parts_of
-from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.stored import StoredPart
+from cmsc.ingest.tables import TABLES
 
-# Given the folder's parts and the time of reading, it says what is in force beside them.
-Ledger = Callable[[ParsedFiles, list[StoredPart], int], Archive]
+READ_NEXT_DOOR = ("schedules", "offers")  # 3.5.1D reads these from the day before and the day after
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the home will not guess. While it is open, its days get no new version."""
+
+    table: str
+    files: tuple[str, ...]
+    days: frozenset[date]  # a billing period goes by its last day
+    cause: str
+    remedy: str
+    waits: bool = False  # it is asked only of a run that would make a new version
+
+    def __str__(self) -> str:
+        return str(self.fault)
+
+    @property
+    def fault(self) -> Fault:
+        return Fault(self.cause, self.remedy)
+
+    @property
+    def of_periods(self) -> bool:
+        return TABLES[self.table].span == "period"
 
 
 @dataclass(frozen=True)
@@ -33,26 +49,9 @@ class Snapshot:
     overlay: frozenset[Path] = frozenset()  # the parts whose rows replace the others' rows of the same key
     lost: tuple[tuple[str, Fault], ...] = ()  # by table: archived rows that are damaged
     replayed: bool = False  # nothing is published from it, so a large file's last check is trusted
-
-    @staticmethod
-    def read(
-        folder: Path,
-        cache: Path,
-        options: ReadOptions,
-        on_file: Callable[[str], None] = lambda name: None,
-        unread: Container[str] = (),
-        memory: str = DEFAULT_MEMORY,
-        ledger: Ledger = lambda files, parts, now: Archive(),
-    ) -> Snapshot:
-        """Parse whatever the cache does not hold yet. `on_file` is told of each such file."""
-        read_at = time.time_ns()
-        found, skipped = find_files(folder)
-        cache.mkdir(parents=True, exist_ok=True)
-        with closing(ParsedFiles(cache, memory)) as files:
-            in_folder = files.read([file for file in found if file.holds not in unread], options, on_file)
-            archive = ledger(files, in_folder, read_at)
-            parts = (*resolved(files, in_folder + archive.parts), *archive.next_door)
-        return Snapshot(parts, read_at, tuple(skipped), lost=tuple(archive.lost))
+    # All the standing data of each settled day that keeps other rows than those in `parts`.
+    standing: Mapping[date, tuple[StoredPart, ...]] = field(default_factory=dict, hash=False)
+    questions: tuple[Question, ...] = ()
 
     @staticmethod
     def stored(cache: Path, listing: list[Entry]) -> Snapshot:
@@ -76,6 +75,16 @@ class Snapshot:
 
     def listing(self) -> list[Entry]:
         return [entry_of(stored) for stored in self.parts]
+
+    def by_standing(self, days: Iterable[date]) -> list[tuple[Snapshot, list[date]]]:
+        """The days in groups that rest on the same standing data, each with the snapshot that has just that."""
+        alike: defaultdict[tuple[StoredPart, ...] | None, list[date]] = defaultdict(list)
+        for day in days:
+            alike[self.standing.get(day)].append(day)
+        others = tuple(stored for stored in self.parts if TABLES[stored.part.table].span != "standing")
+        return [
+            (self if had is None else replace(self, parts=others + had, standing={}), own) for had, own in alike.items()
+        ]
 
     def within(self, first: date, last: date) -> Snapshot:
         """Only the files that can matter to these days."""
@@ -103,4 +112,4 @@ class Snapshot:
         return [replace(doubt, file=stored.name) for stored in self.parts for doubt in stored.part.doubts]
 
     def warnings(self) -> list[str]:
-        return [f"{stored.name}: {warning}" for stored in self.parts for warning in stored.part.warnings]
+        return list({f"{stored.name}: {warning}": None for stored in self.parts for warning in stored.part.warnings})

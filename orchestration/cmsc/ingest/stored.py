@@ -24,6 +24,7 @@ _hashed: dict[tuple[int, ...], str] = {}  # by stamp, so that a process hashes a
 
 class DamagedParse(CmscError):
     def __init__(self, path: Path, file: str) -> None:
+        self.file = file
         self.cause = f"its stored rows, in {'/'.join(path.parts[-3:])}, are missing or do not match their hash"
         self.remedy = "Put the file in the input folder and settle again, or restore the home from a backup"
         super().__init__(f"{file}: {self.cause}. {self.remedy}.")
@@ -124,9 +125,9 @@ class StoredPart:
     file: str
     days: tuple[date, ...]  # the trading days whose rows are read from it, in order
     outranked: tuple[date, ...] = ()  # on these it is in force too, but other files replace some or all of its rows
-    archived_at: int = 0  # nanoseconds: when its file was found to have left the folder
+    archived: bool = False  # its file has left the folder
     remainder: bool = False  # it holds what is left of an outranked part
-    next_door: bool = False  # its days were never settled, and it is kept for the settled days beside them
+    next_door: bool = False  # format 2 held it only for the settled days beside its own
 
     @staticmethod
     def of(parse: Parse, number: int, file: str) -> StoredPart:

@@ -47,6 +47,11 @@ def consecutive(days: Iterable[date]) -> list[list[date]]:
     return [[day for _, day in stretch] for _, stretch in numbered]
 
 
+def spans(days: Iterable[date]) -> str:
+    """`2012-10-01 to 2012-10-03, 2012-10-07`."""
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in consecutive(days))
+
+
 @dataclass(frozen=True, order=True)
 class Period:
     """A billing period: one calendar month."""

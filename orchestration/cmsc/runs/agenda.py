@@ -14,9 +14,10 @@ from cmsc.rulebook import RECALCULATED, RUNS, Period, days_between
 from cmsc.rulebook.calendar import consecutive
 from cmsc.runs.batch import in_batches
 from cmsc.runs.day_plan import input_days, plan_days, plan_runs
+from cmsc.runs.hashing import hash_of
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import AnyPlan, Plan, State
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Version
 from cmsc.store.audit import actions_on
 from cmsc.store.settings import SETTINGS_FILE

@@ -9,11 +9,11 @@ from datetime import date
 from cmsc.faults import Fault
 from cmsc.ingest.checks.years import mistyped_years
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ledger.holding import keep_files
 from cmsc.rulebook import Rulebook
 from cmsc.runs.fingerprints import TRADING, day_tables, days_with, fingerprints, issued_hashes
+from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan, State, dated
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.request import Request
 from cmsc.store import DAY
 from cmsc.store.locks import locked_runs
 from cmsc.store.version import runs_of
@@ -71,7 +71,7 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
         plan = plan.compared(request, last.input_hash if last and same else seen.input_hash, runs, locked)
         plan = replace(plan, traded=not seen.seen.isdisjoint(TRADING))
         found = [fault for fault in faults if fault.touches(plan.day, plan.day, plan.as_of)]
-        found = found or before_opening(request.rulebook, plan.day)
+        found = found or plan.asked(snapshot) or before_opening(request.rulebook, plan.day)
         if plan.day in traded and not plan.traded:
             found = found or _all_late(plan)
         elif plan.issued and plan.issued.traded and not (plan.traded or request.partial):
@@ -82,12 +82,7 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
             return replace(plan, state=State.LOCKED)
         return plan.refused(found) if found else plan
 
-    plans = [decided(plan) for plan in plans]
-    busy = {plan.day for plan in plans if plan.state == State.REFUSED or (plan.needs_run and plan.issued)}
-    standing_plans = [plan for plan in plans if plan.issued and plan.input_hash and plan.day not in busy]
-    unchanged = {plan.day for plan in standing_plans if plan.state == State.UNCHANGED}
-    keep_files(request.home, snapshot, {plan.day: plan.day in unchanged for plan in standing_plans})
-    return plans
+    return [decided(plan) for plan in plans]
 
 
 def before_opening(rules: Rulebook, day: date) -> list[Fault]:

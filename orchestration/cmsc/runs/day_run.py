@@ -48,7 +48,7 @@ class DayRun:
         plans, drafts = [], []
         for plan in self.plans:
             warnings = self._warnings(plan) + forgotten if plan.needs_run else []
-            doubts = [_as_refusal(warning) for warning in warnings if warning.suspect and request.strict]
+            doubts = [_as_refusal(warning) for warning in warnings if request.refuses(warning)]
             if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
             elif plan.needs_run:
@@ -76,8 +76,15 @@ class DayRun:
         return [OWN_DATA_FORGOTTEN] if any(manifest_of(home, one)["own_data"] for one in before) else []
 
 
+def by_standing(snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapshot, list[Plan]]]:
+    """A batch has one set of standing data, so days that keep different ones are computed apart."""
+    by_day = {plan.day: plan for plan in plans}
+    return [(own, [by_day[day] for day in days]) for own, days in snapshot.by_standing(by_day)]
+
+
 @contextmanager
 def open_day_run(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) -> Iterator[DayRun]:
+    """The snapshot and the plans are one group of `by_standing`."""
     with open_batch(
         request.home.work,
         snapshot,

@@ -9,20 +9,20 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from cmsc.engine import Connection, connect, literal, parquet, scalar, sql_beside
+from cmsc.deliveries.reading import without_rivals
+from cmsc.engine import connect, literal, scalar, sql_beside
 from cmsc.engine.connection import unnested
 from cmsc.engine.files import write_atomically
 from cmsc.ingest import digests
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
-from cmsc.ingest.ledger.precedence import resolved
 from cmsc.ingest.listing import is_format_1
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ingest.stored import DamagedParse, StoredPart, read_notes
+from cmsc.ingest.stored import DamagedParse, read_notes
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import days_between
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.store import Home, Version
 from cmsc.store.integrity import manifest_of
 
@@ -69,15 +69,23 @@ def fingerprints(
     snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool
 ) -> dict[tuple[date, date], Fingerprint]:
     """For each trading day and as-of date."""
-    if not wanted:
-        return {}
+    found: dict[tuple[date, date], Fingerprint] = {}
+    for own, days in snapshot.by_standing({day for day, _ in wanted}):
+        alike = set(days)
+        found |= _fingerprints(own, [pair for pair in wanted if pair[0] in alike], own_data)
+    return found
+
+
+def _fingerprints(
+    snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool
+) -> dict[tuple[date, date], Fingerprint]:
     near = snapshot.within(min(wanted)[0] - timedelta(1), max(wanted)[0] + timedelta(1))
     days, as_ofs = (unnested(column, "date") for column in zip(*set(wanted), strict=True))
     with connect() as con:
         con.execute(
             f"""create table wanted as select {days} as trading_date, {as_ofs} as as_of;
             create table loads as select resource_id from ({as_read(near, TABLES["resources"])}) where kind = 'load';
-            create table stored_digests as {_digests(con, near.of(*day_tables(own_data)))};
+            create table stored_digests as {digests.digests_of(con, near.of(*day_tables(own_data)))};
             create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""
         )
         rows = rows_once = con.execute(sql_beside(__file__, "fingerprints")).fetchall()
@@ -123,24 +131,8 @@ def made_from(home: Home, publication: int) -> tuple[Snapshot, bool]:
     snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
     if any(map(is_format_1, manifest["inputs"])):  # equal rows of two `_vN` were both kept then
         with closing(ParsedFiles(home.parsed)) as files:
-            snapshot = replace(snapshot, parts=resolved(files, snapshot.parts))
+            snapshot = replace(snapshot, parts=without_rivals(files, snapshot.parts))
     return snapshot, manifest["own_data"]
-
-
-def _digests(con: Connection, parts: list[StoredPart]) -> str:
-    """A query for the digests of these parts, each on its days."""
-    if not (parts := [stored for stored in parts if stored.days and stored.part.rows]):
-        return digests.NO_DIGESTS
-    parses = {stored.parse: stored for stored in parts}
-    positions = {parse: position for position, parse in enumerate(parses)}
-    in_force = [(positions[stored.parse], stored.number, day) for stored in parts for day in stored.days]
-    files, numbers, days = zip(*in_force, strict=True)
-    return f"""select * from (
-            select *, file_index::int as position from {parquet(digests.digest_of(con, it) for it in parses.values())}
-        ) semi join (
-            select {unnested(files, "int")} as position, {unnested(numbers, "int")} as part,
-                {unnested(days, "date")} as trading_date
-        ) using (position, part, trading_date)"""
 
 
 def _revisions(snapshot: Snapshot, table: InputTable) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cmsc.deliveries.reading import Folder, look, read_alone
 from cmsc.engine import connect, identifier, scalar
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.faults import Fault
@@ -20,21 +21,17 @@ from cmsc.ingest.load import as_read
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
-from cmsc.ledger.holding import archived_aside
-from cmsc.rulebook import Calendar, Period, Rulebook
+from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Batch, Stage, in_batches, open_batch
 from cmsc.runs.day_plan import before_opening
+from cmsc.runs.examining import EVERYTHING_RECEIVED, examine, period_findings
 from cmsc.runs.fingerprints import STANDING, TRADING, day_tables, days_with
-from cmsc.runs.period_inputs import PERIOD_TABLES, stage_periods
 from cmsc.runs.request import read_options
-from cmsc.settlement.cases import visible_cases
-from cmsc.settlement.period import item_faults
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home
 
 # Fewer rows than this are checked in one pass, however many days they span.
 SMALL_FOLDER = 2_000_000
-EVERYTHING_RECEIVED = date.max
 
 
 @dataclass
@@ -55,7 +52,7 @@ class Inspection:
     def in_folder(self) -> Snapshot:
         """Without the home's archived rows, which only complete the folder's days."""
         parts = self.snapshot.parts
-        return replace(self.snapshot, parts=tuple(it for it in parts if not it.archived_at and not it.remainder))
+        return replace(self.snapshot, parts=tuple(it for it in parts if not it.archived and not it.remainder))
 
     @cached_property
     def trading_days(self) -> set[date]:
@@ -63,11 +60,13 @@ class Inspection:
 
     def findings(self, *, own_data: bool = False, allow_gaps: bool = False) -> Findings:
         stray = mistyped_years(self.snapshot)
-        found = self._period_findings()
+        faults, warnings = period_findings(self.snapshot, self.rules)
+        found = Findings(faults, warnings=warnings)
+        found.faults += [question.fault for question in self.snapshot.questions]
         found.faults += self.snapshot.faults(*TABLES) + stray
         found.faults += [fault for day in sorted(self.trading_days) for fault in before_opening(self.rules, day)]
-        for days in self._batches(*TABLES):
-            with self._batch(days, own_data, allow_gaps) as batch:
+        for snapshot, days in self._batches(*TABLES):
+            with self._batch(snapshot, days, own_data, allow_gaps) as batch:
                 batch.advance(Stage.LOADED)
                 found.faults += conflicts(batch.con, ["telemetry", "market_totals"])
                 batch.advance(Stage.CHECKED)
@@ -84,9 +83,9 @@ class Inspection:
         """Those that need no other table."""
         faults = self.snapshot.faults(table.name)
         if table.span == "period":
-            return faults + self._period_findings(only_conflicts=True).faults
-        for days in self._batches(table.name):
-            with self._batch(days) as batch:
+            return faults + period_findings(self.snapshot, self.rules, only_conflicts=True)[0]
+        for snapshot, days in self._batches(table.name):
+            with self._batch(snapshot, days) as batch:
                 batch.advance(Stage.STAGED)
                 faults += conflicts(batch.con, [table.name])
         return faults
@@ -106,38 +105,24 @@ class Inspection:
         return f"select distinct {', '.join(shown)} from ({rows}) order by {' nulls first, '.join(order)}"
 
     def _batch(
-        self, days: list[date], own_data: bool = False, allow_gaps: bool = False
+        self, snapshot: Snapshot, days: list[date], own_data: bool = False, allow_gaps: bool = False
     ) -> AbstractContextManager[Batch]:
         traded = days_with(self.snapshot, TRADING)
         scope = [BatchDay(day, EVERYTHING_RECEIVED, day in traded) for day in days]
         return open_batch(
-            self.scratch, self.snapshot, self.rules, scope, own_data=own_data, allow_gaps=allow_gaps, memory=self.memory
+            self.scratch, snapshot, self.rules, scope, own_data=own_data, allow_gaps=allow_gaps, memory=self.memory
         )
 
-    def _batches(self, *tables: str) -> list[list[date]]:
+    def _batches(self, *tables: str) -> list[tuple[Snapshot, list[date]]]:
         """Every day that has a row, and every day on which the standing data changes."""
         opening = self.rules.opening_day
         starts = " union ".join(f"select valid_from from ({as_read(self.snapshot, table)})" for table in STANDING)
         with connect() as con:
             changes = {max(day or opening, opening) for (day,) in con.execute(starts).fetchall()}
         days = days_with(self.in_folder, tables)
-        if sum(stored.part.rows for stored in self.snapshot.parts) < SMALL_FOLDER:
-            return [sorted(days | changes)]
-        return [*in_batches(days), sorted(changes - days)]
-
-    def _period_findings(self, only_conflicts: bool = False) -> Findings:
-        if not self.snapshot.of(*PERIOD_TABLES):
-            return Findings()
-        with connect() as con:
-            named = con.execute(f"select billing_period from ({as_read(self.snapshot, TABLES['period_amounts'])})")
-            last_days = {Period.parse(text).last for (text,) in named.fetchall()} or {self.rules.opening_day}
-            stage_periods(con, self.snapshot, self.rules, [BatchDay(day, EVERYTHING_RECEIVED) for day in last_days])
-            faults = conflicts(con, PERIOD_TABLES)
-            if only_conflicts:
-                return Findings(faults)
-            cases = visible_cases(con, Calendar(self.rules)).get(min(last_days), [])
-            faults += item_faults(con) + [fault for case in cases for fault in case.faults()]
-            return Findings(faults, warnings=[warning for case in cases for warning in case.warnings()])
+        small = sum(stored.part.rows for stored in self.snapshot.parts) < SMALL_FOLDER
+        batches = [sorted(days | changes)] if small else [*in_batches(days), sorted(changes - days)]
+        return [group for batch in batches for group in self.snapshot.by_standing(batch)]
 
 
 @contextmanager
@@ -148,11 +133,12 @@ def inspect_folder(
     table: InputTable | None = None,
     memory: str = DEFAULT_MEMORY,
     home: Home | None = None,
+    refuses: Callable[[Fault], bool] = lambda warning: False,
 ) -> Iterator[Inspection]:
-    """With `table`, files that plainly hold another one are not read. With `home`, its archived rows count."""
+    """With `table`, files that plainly hold another one are not read. With `home`, the rows that it has kept count."""
     others = set(TABLES) - {table.name} if table else set()
+    given = Folder(folder, read_options(rules, date_order), partial(examine, rules, memory, refuses))
     with TemporaryDirectory(prefix="cmsc-") as name:
         scratch = Path(name)
-        read = partial(Snapshot.read, folder, scratch, read_options(rules, date_order), unread=others, memory=memory)
-        snapshot = read(ledger=partial(archived_aside, home)) if home else read()
+        snapshot = look(home, given, scratch) if home else read_alone(given, scratch, others, memory)
         yield Inspection(scratch, snapshot, rules, memory)

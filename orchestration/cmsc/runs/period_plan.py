@@ -12,9 +12,10 @@ from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, Period, Rulebook
 from cmsc.runs.day_plan import input_days
+from cmsc.runs.hashing import hash_of
 from cmsc.runs.period_inputs import PeriodInputs, open_period_inputs
 from cmsc.runs.plan import Plan, State, dated
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
 from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.units import NEGATIVE_OFFERS
@@ -125,6 +126,7 @@ class _Planner:
         plan = plan.compared(self.request, hash_of(*made_of), runs, self.locked, outdated=redated)
         found = [fault for fault in faults if fault.touches(plan.period.first, plan.day, plan.as_of)]
         found += [fault for case in changes.concerning(cases, plan.period) for fault in case.faults()]
+        found = found or plan.asked(self.inputs.snapshot)
         case_files = [stored.sha256 for stored in self.inputs.snapshot.of("cases")]
         plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, found, case_files))
         if found:

@@ -9,9 +9,10 @@ from enum import StrEnum
 from typing import Any, Self, TypeVar
 
 from cmsc.faults import Fault
+from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS
 from cmsc.runs.request import Request
-from cmsc.store.version import Key, Version, is_frozen, label_of
+from cmsc.store.version import PERIOD, Key, Version, is_frozen, label_of
 
 
 class State(StrEnum):
@@ -87,6 +88,11 @@ class Plan:
         else:
             state = State.FROZEN if is_frozen(self.run, (version.run for version in runs)) else State.CHANGED
         return replace(plan, state=state)
+
+    def asked(self, snapshot: Snapshot) -> list[Fault]:
+        """The open questions that keep it from settling."""
+        own = (it for it in snapshot.questions if self.day in it.days and it.of_periods == (self.kind == PERIOD))
+        return [question.fault for question in own if self.needs_run or not question.waits]
 
     def refused(self, faults: Iterable[Fault]) -> Self:
         return replace(self, state=State.REFUSED, faults=tuple(faults))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
@@ -12,20 +11,20 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from cmsc.deliveries import reading
+from cmsc.deliveries.reading import Folder
+from cmsc.deliveries.records import Answer
 from cmsc.engine.files import write_atomically
-from cmsc.faults import CmscError
-from cmsc.ingest.listing import Entry
+from cmsc.faults import CmscError, Fault
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ledger.files import note_files
-from cmsc.ledger.holding import archived
 from cmsc.rulebook import RECALCULATED, Calendar, Rulebook, today
+from cmsc.runs.examining import examine
+from cmsc.runs.hashing import hash_of
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.audit import Signature
 from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, SETTINGS_FILE, Settings
-
-LAST_READ_FILE = "last-read.json"
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,7 @@ class Request:
     run: str = "preliminary"
     as_of: date | None = None
     force: bool = False  # compute again what is unchanged, and publish it if its amounts differ
+    answer: Answer | None = None  # to every open question
     reason: str | None = None
     command: str | None = None  # the schedule or sensor that asks; else the command line is recorded
     today: date = field(default_factory=today)
@@ -83,18 +83,26 @@ class Request:
     def rules_hash(self, day: date) -> str:
         return hash_of(self.rulebook.digest(day), self.own_data)
 
-    def read_input(self, on_file: Callable[[str], None] = lambda name: None) -> Snapshot:
-        """The input folder as it is now, with the archived rows that are in force."""
+    def refuses(self, warning: Fault) -> bool:
+        """Whether a warning keeps its days from settling under these options."""
+        return warning.suspect and self.strict
+
+    def folder(self, on_file: Callable[[str], None] = lambda name: None) -> Folder:
+        examined = partial(examine, self.rulebook, self.home.settings.memory, self.refuses)
+        return Folder(self.input, read_options(self.rulebook, self.date_order), examined, on_file)
+
+    def read_input(self) -> Snapshot:
+        """The input folder as it is now, with the rows that the home has kept."""
+        return reading.look(self.home, self._known().folder())
+
+    def keep_input(self, on_file: Callable[[str], None] = lambda name: None) -> Snapshot:
+        """The same for a settlement, which keeps what it reads. Nothing else may."""
+        return reading.keep(self.home, self._known().folder(on_file))
+
+    def _known(self) -> Request:
         if self.input is None:
             raise CmscError(f"No input folder is known. Give one, or set `input` in {self.home.path / SETTINGS_FILE}.")
-        options = read_options(self.rulebook, self.date_order)
-        home, memory = self.home, self.home.settings.memory
-        snapshot = Snapshot.read(
-            self.input, home.parsed, options, on_file, memory=memory, ledger=partial(archived, home)
-        )
-        note_files(home, snapshot)
-        _write_if_changed(home.path / LAST_READ_FILE, snapshot.listing())
-        return snapshot
+        return self
 
     def remember(self) -> None:
         """So that the UI and `status` go on as this run did."""
@@ -117,23 +125,9 @@ class Request:
 _SETTINGS = [f.name for f in fields(Request) if f.name in {setting.name for setting in fields(Settings)}]
 
 
-def last_read(home: Home) -> Snapshot:
-    """The input as it was last read, from the store alone."""
-    return Snapshot.stored(home.parsed, last_listing(home))
-
-
-def last_listing(home: Home) -> list[Entry]:
-    path = home.path / LAST_READ_FILE
-    return list(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else []
-
-
 def read_options(rules: Rulebook, date_order: str | None) -> ReadOptions:
     bound: Decimal = max(value for _, value in rules.entries["price_bound"].values)
     return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order, calendar=Calendar(rules))
-
-
-def hash_of(*things: object) -> str:
-    return hashlib.sha256(json.dumps(things, default=str).encode()).hexdigest()
 
 
 def _write_if_changed(path: Path, content: object) -> None:

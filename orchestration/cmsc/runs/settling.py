@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Protocol
 
+from cmsc.deliveries.answers import answer
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.checks.years import mistyped_years
-from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.snapshot import Question, Snapshot
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period, days_between
 from cmsc.rulebook.calendar import check_range
@@ -42,14 +43,18 @@ class Outcome:
     days: list[Plan] = field(default_factory=list)
     periods: list[PeriodPlan] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # about the input as a whole
+    questions: list[Question] = field(default_factory=list)  # also those about days outside the range
+    answered: list[str] = field(default_factory=list)
 
     @property
     def faults(self) -> list[Fault]:
-        return [fault for plan in (*self.days, *self.periods) for fault in plan.faults]
+        refused = [fault for plan in (*self.days, *self.periods) for fault in plan.faults]
+        return refused + [question.fault for question in self.questions if question.fault not in refused]
 
     @property
     def ok(self) -> bool:
-        return not any(plan.state in (State.REFUSED, State.FROZEN) for plan in (*self.days, *self.periods))
+        held_up = (plan.state in (State.REFUSED, State.FROZEN) for plan in (*self.days, *self.periods))
+        return not any(held_up) and not self.questions
 
 
 def settle(
@@ -63,8 +68,12 @@ def settle(
     check_range(first, last)
     if (opened := request.rulebook.opening_day) > min(first or date.max, last or date.max):
         raise CmscError(f"{first or last} is before the market opened on {opened}. Give a later range.")
-    snapshot = request.read_input(lambda name: progress(f"{READING} {name}", 0, 0))
+    snapshot = request.keep_input(lambda name: progress(f"{READING} {name}", 0, 0))
     request.remember()
+    decided = []
+    if request.answer and snapshot.questions:
+        decided = answer(request.home, request.folder(), request.answer, [], request.signature)
+        snapshot = request.keep_input()
     days, periods = _range(request, snapshot, first, last)
 
     # A day whose bad row is gone may have nothing to settle. It is run all the same, so that the UI's red clears.
@@ -91,6 +100,8 @@ def settle(
         closes[span] = runner(request, snapshot, closes[span])
 
     outcome = Outcome(request.run, list(plans.values()), closes)
+    outcome.answered = [f"Answered {request.answer} for {one}." for one in decided]
+    outcome.questions = [question for question in snapshot.questions if not question.waits]
     near = snapshot.within(days[0], days[-1])
     told = {str(fault) for fault in outcome.faults}
     harmless = [fault for fault in snapshot.faults(*TABLES) if str(fault) not in told]

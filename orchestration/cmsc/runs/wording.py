@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from datetime import date
 
-from cmsc.rulebook.calendar import RECALCULATED, consecutive
+from cmsc.rulebook.calendar import RECALCULATED
+from cmsc.rulebook.calendar import spans as spans
 from cmsc.runs.period_plan import PeriodPlan
 from cmsc.runs.plan import Plan, State
 from cmsc.store import DAY, Version
@@ -37,8 +37,3 @@ def named(things: Iterable[Plan | Version]) -> str:
     things = list(things)
     periods = [thing.label for thing in things if thing.kind != DAY]
     return ", ".join(filter(None, [spans(thing.day for thing in things if thing.kind == DAY), *periods]))
-
-
-def spans(days: Iterable[date]) -> str:
-    """`2012-10-01 to 2012-10-03, 2012-10-07`."""
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in consecutive(days))

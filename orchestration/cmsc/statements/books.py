@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from cmsc.engine import literal, parquet, sql_beside
 from cmsc.faults import grouped
 from cmsc.rulebook import Period
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
+from cmsc.runs.questions import open_questions
 from cmsc.statements.closes import close_refusals
 from cmsc.statements.lines import open_lines
 from cmsc.statements.statement_days import StatementDay, statement_days
@@ -82,7 +83,8 @@ class Books:
     def review(self, period: Period | None) -> Review:
         """What forbids issuing it, and the warnings that it keeps: those of the runs behind its lines."""
         days = {version.day: version for version in self.versions(list(self.latest), DAY)}
-        refusals = close_refusals(self.home, self.versions(self.carried(period), PERIOD), days)
+        refusals = [f"A question is open. {question}" for question in open_questions(self.home)]
+        refusals += close_refusals(self.home, self.versions(self.carried(period), PERIOD), days)
         kept = (warning for version in self.versions(self._with_lines(period)) for warning in version.warnings)
         return Review(refusals, grouped(kept, "`cmsc status --warnings` lists them."))
 

@@ -8,10 +8,10 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
+from cmsc.deliveries.reading import last_kept
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period, Rulebook
 from cmsc.runs.period_inputs import open_period_inputs
-from cmsc.runs.request import last_read
 from cmsc.runs.staleness import changed_days, how_to_close
 from cmsc.runs.wording import spans
 from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
@@ -33,7 +33,7 @@ def close_refusals(home: Home, closes: Sequence[Version], days: Mapping[date, Ve
         newest = max(closes, key=lambda close: close.read_at)
         # The cases as they were last read count too, since a row that was put back makes no new version.
         wrong = _miscounted(stretch, changes, _cases_of(home, newest))
-        if wrong and (wrong := wrong & _miscounted(stretch, changes, last_read(home).only("cases"))):
+        if wrong and (wrong := wrong & _miscounted(stretch, changes, last_kept(home).only("cases"))):
             remedy = how_to_close(home, stretch)
             runs = ", ".join(f"{close.label} {close.run}" for close in stretch[-12:])
             cases = ", ".join(f"case {case_id}" for case_id in sorted(wrong))

@@ -8,6 +8,7 @@ from datetime import date
 
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period
+from cmsc.runs.questions import open_questions
 from cmsc.runs.wording import spans
 from cmsc.statements.accounts import Accounts
 from cmsc.statements.books import Books
@@ -49,6 +50,8 @@ def draw_journal(
     warnings = [*_held_back(scope, period), *_unposted(scope, period, lines), *_warnings(scope, period)]
     if post_as:
         _check_order(scope, period)
+        if questions := open_questions(home):
+            raise CmscError("\n".join(["The journal was not posted, since a question is open.", *map(str, questions)]))
         lines = [line._replace(posted=True) for line in lines]
         if not commit_journal(scope, period, lines, post_as):
             return draw_journal(home, period, accounts, redraw=redraw, post_as=post_as)  # another was posted meanwhile

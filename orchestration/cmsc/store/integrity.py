@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +56,12 @@ class FileAudit:
             return damaged
         manifest = manifest_of(self.home, publication)
         damaged = self._compare(folder, manifest["files"])
-        for key, sha256 in {file["key"]: file["parts_sha256"] for file in manifest.get("inputs", [])}.items():
+        return damaged + self.damaged_parses({file["key"]: file["parts_sha256"] for file in manifest.get("inputs", [])})
+
+    def damaged_parses(self, parses: Mapping[str, str]) -> list[str]:
+        """`parses` has folders of `parsed`, each with the hash of its description."""
+        damaged = []
+        for key, sha256 in parses.items():
             parsed = self.home.parsed / key
             described = self._compare(parsed, {"parts.json": sha256})
             damaged += described or self._compare(parsed, json.loads((parsed / "parts.json").read_bytes())["files"])

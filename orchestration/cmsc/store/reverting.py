@@ -46,7 +46,7 @@ def revert(home: Home, kind: str, day: date, run: str, number: int, signature: S
         raise CmscError(f"The {run} run of {label} is frozen, as a later run exists. Revert that run, or recalculate.")
     if own[number - 1].computed_as == own[-1].computed_as:
         raise CmscError(f"Version {number} of {label} is what stands now. `cmsc lock` keeps it so.")
-    published = _publish_again(home, own[number - 1], signature, lock=True)
+    published = _publish_again(home, own[number - 1], signature, lock=True, undoes=own[-1].number)
     if kind == DAY:
         locked = locked_runs(home.catalog.database, PERIOD)
         for close in _closes_to_restore(home, own[-1], own[number - 1]):
@@ -54,8 +54,10 @@ def revert(home: Home, kind: str, day: date, run: str, number: int, signature: S
     return published
 
 
-def _publish_again(home: Home, old: Version, signature: Signature, *, lock: bool) -> list[Version]:
-    summary = old.summary | {"reverted_to": old.computed_as[2], "signature": asdict(signature)}
+def _publish_again(
+    home: Home, old: Version, signature: Signature, *, lock: bool, undoes: int | None = None
+) -> list[Version]:
+    summary = old.summary | {"reverted_to": old.computed_as[2], "undoes": undoes, "signature": asdict(signature)}
     made_from = {key: kept for key, kept in manifest_of(home, old.publication).items() if key != "files"}
     with reading(home, [old], [table.name for table in OUTPUTS.values() if old.kind in table.kinds]) as con:
         published = publish(home, con, [replace(old, summary=summary, read_at=time.time_ns())], made_from, lock=lock)

@@ -62,6 +62,11 @@ class Version:
         return self.summary.get("reverted_to")
 
     @property
+    def undoes(self) -> int | None:
+        """The version that a revert undid. Formats 1 and 2 do not say, so their reverts raise no question."""
+        return self.summary.get("undoes")
+
+    @property
     def computed_as(self) -> tuple[str, str, int]:
         """The day, run and number under which its amounts were computed. A close names its days so."""
         return str(self.day), self.run, self.reverted_to or self.number

@@ -14,7 +14,8 @@ from cmsc.analysis.reconcile import NothingToCompare
 from cmsc.analysis.reconcile.files import StatementFile, files_in
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.hashing import hash_of
+from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.register_statements import recorded_statements
 from cmsc.store.settings import SETTINGS_FILE

@@ -13,7 +13,7 @@ from datetime import date
 
 from cmsc.analysis.reconcile.our_runs import OurRuns
 from cmsc.faults import CmscError
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction

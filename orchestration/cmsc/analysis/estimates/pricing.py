@@ -14,7 +14,8 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch, Stage, in_batches, open_batch, touching
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.fingerprints import day_tables, days_with
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.hashing import hash_of
+from cmsc.runs.request import Request
 from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.statements import lines
@@ -45,11 +46,11 @@ def estimate(request: Request, snapshot: Snapshot, days: Sequence[date]) -> Esti
     home, outcome = request.home, Estimation(request.as_of or request.today)
     scheduled = days_with(snapshot, ["schedules"])
     options = {"own_data": request.own_data, "allow_gaps": True}
-    for dates in in_batches(days):
+    for own, dates in (group for batch in in_batches(days) for group in snapshot.by_standing(batch)):
         if not scheduled.intersection(dates):
             continue
         scope = _scope(request, [day for day in dates if day in scheduled])
-        with open_batch(home.work, snapshot, request.rulebook, scope, memory=home.settings.memory, **options) as batch:
+        with open_batch(home.work, own, request.rulebook, scope, memory=home.settings.memory, **options) as batch:
             rows = _price(batch, outcome)
         priced = [day.trading_date for day in batch.days]
         outcome.days += priced

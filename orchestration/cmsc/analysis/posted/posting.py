@@ -9,7 +9,8 @@ from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch
 from cmsc.runs.fingerprints import days_with
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.hashing import hash_of
+from cmsc.runs.request import Request
 from cmsc.store import Home, Version
 from cmsc.store.publishing import publish
 from cmsc.store.reports import REVISED_SCHEDULES

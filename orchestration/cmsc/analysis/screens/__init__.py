@@ -20,7 +20,7 @@ from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection
 from cmsc.engine.models import build_models
 from cmsc.rulebook.calendar import check_range
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.reading import current_rules
 

@@ -18,7 +18,7 @@ from cmsc.engine.connection import unnested
 from cmsc.engine.files import lock, replacing, sha256_of, write_atomically
 from cmsc.ingest.stored import read_notes
 from cmsc.rulebook import Rulebook
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.runs.wording import spans
 from cmsc.store import Home
 from cmsc.store.tables import rows_query

@@ -1,17 +1,16 @@
-"""Table `files`: the ledger that `cmsc files` lists."""
+"""Table `files`: what `cmsc files` lists."""
 
 from __future__ import annotations
 
 from operator import attrgetter
 
 from cmsc.analysis.warehouse.scope import Scope
-from cmsc.ledger.files import ledger_lines
-from cmsc.runs.request import last_listing
+from cmsc.deliveries.files import list_files
 from cmsc.store.tables import DATE, TEXT, OutputColumn, OutputTable, rows_query
 
 FILES = OutputTable(
     "files",
-    "Every input file ever read, with its state when the warehouse was last made.",
+    "Every input file ever read, with its state after the last run or answer.",
     'name, first_seen, sha256, "table"',
     (
         OutputColumn("name", TEXT, "Its path in the input folder."),
@@ -25,7 +24,7 @@ FILES = OutputTable(
 )
 
 
-def ledger_rows(scope: Scope) -> str:
+def file_rows(scope: Scope) -> str:
     cells = attrgetter(*(column.name for column in FILES.columns))
-    lines = ledger_lines(scope.home, last_listing(scope.home))
+    lines, _ = list_files(scope.home)
     return rows_query(FILES, [[cell or None for cell in cells(line)] for line in lines])

@@ -14,7 +14,7 @@ from cmsc.analysis.warehouse.frame import VIEWS, code_digest
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.analysis.warehouse.views import DAMAGE
 from cmsc.engine.files import write_atomically
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cmsc.analysis.differences import DIFFERENCES, differences_query
-from cmsc.analysis.warehouse.files import FILES, ledger_rows
+from cmsc.analysis.warehouse.files import FILES, file_rows
 from cmsc.analysis.warehouse.screens import SCREENS, kept_findings
 from cmsc.analysis.warehouse.statements import issued_lines
 from cmsc.analysis.warehouse.views import View
@@ -14,7 +14,7 @@ from cmsc.store.invoices import INVOICES
 SCREENS_VIEW = View("main", SCREENS, kept_findings)
 RECORD_VIEWS = (
     View("main", INVOICES, issued_lines),
-    View("main", FILES, ledger_rows),
+    View("main", FILES, file_rows),
     SCREENS_VIEW,
     View("main", DIFFERENCES, lambda scope: differences_query(scope.home)),
     View("main", ESTIMATES, lambda scope: estimates_query(scope.home)),

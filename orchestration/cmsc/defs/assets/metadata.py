@@ -122,7 +122,7 @@ class FilesBehind:
 
 
 def file_label(stored: StoredPart) -> str:
-    return f"{stored.name} (archived)" if stored.archived_at else stored.name
+    return f"{stored.name} (archived)" if stored.archived else stored.name
 
 
 def _some(names: Sequence[str]) -> str:

@@ -53,7 +53,7 @@ def post_and_share(context: dg.OpExecutionContext, work: dg.ResourceParam[Work])
     home, files_behind = work.request.home, FilesBehind(work.request.home)
     try:
         for request, plan in work.period_plans():
-            work.ended.append(close_period(request, work.snapshot, plan))
+            work.ended.append(close_period(request, work.kept, plan))
     except Unbalanced as error:
         _balance(context, [str(error)])
         raise

@@ -14,8 +14,9 @@ from cmsc.defs.partitions import Partitions, key_of
 from cmsc.rulebook import RUNS, today
 from cmsc.runs import agenda
 from cmsc.runs.day_plan import input_days
+from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan
-from cmsc.runs.request import Request, hash_of
+from cmsc.runs.request import Request
 from cmsc.runs.wording import spans
 from cmsc.store import DAY, PERIOD, Home
 

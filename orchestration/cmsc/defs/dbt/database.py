@@ -20,7 +20,7 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Stage, reach, touching
 from cmsc.runs.fingerprints import day_tables
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.settlement.scope import load_scope
 from cmsc.store import Home
 

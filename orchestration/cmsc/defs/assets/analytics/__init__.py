@@ -14,7 +14,7 @@ from cmsc.defs.automation.ticks import UNFINISHED, sensor_status
 from cmsc.defs.instance import open_instance
 from cmsc.defs.jobs import settlement
 from cmsc.defs.tags import WHY_TAG
-from cmsc.runs.request import hash_of
+from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.reading import current_rules
 

@@ -6,31 +6,31 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from cmsc.deliveries.records import meetings
+from cmsc.deliveries.shelf import Shelf, silent
 from cmsc.engine import Connection, identifier, install_macros
-from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.coverage import SINCE, left_of, same
-from cmsc.ingest.ledger.derived import derived, meetings, silent
 from cmsc.ingest.parts import Part
 from cmsc.ingest.rows import LINE_BITS, ranked_rows, write_parts
 from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES
 
 
-def dropped_keys(files: ParsedFiles, parts: Sequence[StoredPart]) -> list[StoredPart]:
+def dropped_keys(shelf: Shelf, parts: Sequence[StoredPart]) -> list[StoredPart]:
     """Parts that undo the keys which a later data file lacks. The keys that it has are plain revisions."""
-
-    def with_successor(positions: list[int]) -> list[int]:
-        given = {(part.replaces, part.received) for position in positions if (part := parts[position].part).replaces}
-        return positions if len(given) > len(dict(given)) else []
-
     found = []
-    for positions, days in meetings(parts, with_successor):
-        found += _undoing(files, [parts[position].on(days) for position in positions])
+    for table in sorted({stored.part.table for stored in parts if stored.part.replaces}):
+        own = [stored for stored in parts if stored.part.table == table and not stored.part.hourly_report]
+        for positions, days in meetings({position: frozenset(stored.days) for position, stored in enumerate(own)}):
+            meeting = [own[position].on(days) for position in positions]
+            given = {(stored.part.replaces, stored.part.received) for stored in meeting if stored.part.replaces}
+            if len(given) > len(dict(given)):
+                found += _undoing(shelf, meeting)
     return found
 
 
-def _undoing(files: ParsedFiles, parts: list[StoredPart]) -> list[StoredPart]:
+def _undoing(shelf: Shelf, parts: list[StoredPart]) -> list[StoredPart]:
     table = TABLES[parts[0].part.table]
     ranks: defaultdict[str, dict[str, int]] = defaultdict(dict)  # by participant and day, then by date
     for rank, stored in enumerate(parts):
@@ -52,7 +52,7 @@ def _undoing(files: ParsedFiles, parts: list[StoredPart]) -> list[StoredPart]:
         like = {rank: (silent(stored.part), stored.sha256) for rank, stored in enumerate(parts)}
         return [made for made in write_parts(con, folder, " union all by name ".join(queries), like) if made[0].rows]
 
-    return derived(files, ("dropped keys",), parts, make)
+    return shelf.derived("dropped keys", parts, make)
 
 
 def _undone(table: InputTable, earlier: str, others: str, received: str, successor: int) -> str:

@@ -1,1 +1,0 @@
-"""Files over time: which rows are in force when files are revised, overwritten or taken away."""

@@ -1,0 +1,75 @@
+"""The faults that keep a delivery from being kept: those that only its rows together with others show."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cmsc.engine import connect
+from cmsc.faults import Fault
+from cmsc.ingest.checks import conflicts, every_curve_faults
+from cmsc.ingest.checks.years import mistyped_years
+from cmsc.ingest.load import as_read
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.stored import UNDATED
+from cmsc.ingest.tables import TABLES
+from cmsc.rulebook import Calendar, Period, Rulebook
+from cmsc.runs.batch import Stage, in_batches, open_batch
+from cmsc.runs.fingerprints import STANDING, TRADING, days_with
+from cmsc.runs.period_inputs import PERIOD_TABLES, stage_periods
+from cmsc.settlement.cases import visible_cases
+from cmsc.settlement.period import item_faults
+from cmsc.settlement.scope import BatchDay
+
+EVERYTHING_RECEIVED = date.max
+
+
+def examine(
+    rules: Rulebook, memory: str, refuses: Callable[[Fault], bool], snapshot: Snapshot, days: Collection[date]
+) -> list[Fault]:
+    """What a day still lacks is no file's fault, so it is left out. `refuses` says which warnings count."""
+    found = mistyped_years(snapshot) + (period_findings(snapshot, rules)[0] if UNDATED in days else [])
+    found += filter(refuses, snapshot.doubts())
+    found += [before for day in days if day != UNDATED for before in _before_opening(snapshot, rules, day)]
+    traded = days_with(snapshot, TRADING)
+    for own, alike in snapshot.by_standing(day for day in days if day >= rules.opening_day):
+        for dates in in_batches(alike):
+            scope = [BatchDay(day, EVERYTHING_RECEIVED, day in traded) for day in dates]
+            with (
+                TemporaryDirectory(prefix="cmsc-") as work,
+                open_batch(Path(work), own, rules, scope, allow_gaps=True, memory=memory) as batch,
+            ):
+                batch.advance(Stage.LOADED)
+                # A resource whose own row cannot be read would make every file that names it look wrong.
+                batch.refuse(snapshot.faults(*(table.name for table in STANDING)))
+                found += conflicts(batch.con, ["telemetry", "market_totals"])
+                batch.advance(Stage.CHECKED)
+                found += batch.faults + every_curve_faults(batch.con)
+                batch.advance(Stage.SETTLED)
+                found += filter(refuses, batch.warnings)
+    return found
+
+
+def _before_opening(snapshot: Snapshot, rules: Rulebook, day: date) -> list[Fault]:
+    parts = snapshot.within(day, day).of(*TRADING) if day < rules.opening_day else []
+    return [Fault("the market had not opened", "", stored.name, first_day=day, last_day=day) for stored in parts]
+
+
+def period_findings(
+    snapshot: Snapshot, rules: Rulebook, only_conflicts: bool = False
+) -> tuple[list[Fault], list[Fault]]:
+    """The faults and the warnings of the cases and period amounts, whatever their dates."""
+    if not snapshot.of(*PERIOD_TABLES):
+        return [], []
+    with connect() as con:
+        named = con.execute(f"select billing_period from ({as_read(snapshot, TABLES['period_amounts'])})")
+        last_days = {Period.parse(text).last for (text,) in named.fetchall()} or {rules.opening_day}
+        stage_periods(con, snapshot, rules, [BatchDay(day, EVERYTHING_RECEIVED) for day in last_days])
+        faults = conflicts(con, PERIOD_TABLES)
+        if only_conflicts:
+            return faults, []
+        cases = visible_cases(con, Calendar(rules)).get(min(last_days), [])
+        faults += item_faults(con) + [fault for case in cases for fault in case.faults()]
+        return faults, [warning for case in cases for warning in case.warnings()]
