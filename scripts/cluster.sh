@@ -43,7 +43,7 @@ launched=()
 declare -A ready_text
 launch() {
     running "$1" && return
-    : >"$dir/$1.log"
+    install -m 600 /dev/null "$dir/$1.log" # the UI's holds its token
     setsid "${@:3}" </dev/null >>"$dir/$1.log" 2>&1 &
     echo "$! $(birth $!)" >"$dir/$1.pid"
     launched+=("$1")
@@ -127,7 +127,7 @@ start_dagster() {
         launch "$name" "Waiting for batches" "$cmsc" worker --home "$dir/home"
     done
     await_launched
-    echo "The UI is at http://127.0.0.1:$ui_port"
+    grep -o "The UI is at [^ ]*" "$dir/ui.log"
 }
 
 # stop_among NAME...: the servers last, as the others need them to end cleanly.

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,16 +12,35 @@ import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 PATIENCE_SECONDS = int(os.environ.get("CMSC_PATIENCE", "400"))  # for a machine that is busy
+needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+TOKENS = {}  # by address
 
 
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def announced(text):
+    """The address in what a server printed. Its token is kept, for the requests that follow."""
+    address, token = re.search(r"(http://127\.0\.0\.1:\d+)/\?token=(\w+)", text).groups()
+    TOKENS[address] = token
+    return address
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
 
 
 def start_ui(home, port):
@@ -32,8 +53,9 @@ def ui(home):
     port = free_port()
     with start_ui(home, port) as server:
         try:
-            assert f"http://127.0.0.1:{port}" in server.stdout.readline()
-            yield f"http://127.0.0.1:{port}"
+            address = announced(server.stdout.readline())
+            assert urlsplit(address).port == port
+            yield address
         finally:
             server.send_signal(signal.SIGINT)
             assert server.wait(60) == 0
@@ -45,6 +67,8 @@ def graphql(address, query, **variables):
     body = json.dumps({"query": query, "variables": variables})
     request = urllib.request.Request(f"{address}/graphql", body.encode())
     request.add_header("Content-Type", "application/json")
+    request.add_header("Authorization", f"Bearer {TOKENS[address]}")
+    request.add_header("X-Forwarded-User", "ana")
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
         return json.load(answer)["data"]
 

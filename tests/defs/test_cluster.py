@@ -20,7 +20,7 @@ from cmsc.defs.instance import open_instance
 from cmsc.example import write_example
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
-from tests.servers import ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
+from tests.servers import announced, ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
 from tests.support import ROOT, all_published, cmsc, settle_directly
 
 HAS_POSTGRES = shutil.which("initdb") or any(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
@@ -87,7 +87,7 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
         # Without `input` the schedules and sensors rest, so all that is settled is the backfill's work.
         settings.write_text(settings.read_text().replace('input = "input"', ""))
         Request.of(Home.open(home), input=tmp_path / "input").remember()
-        address = script("start", folder).split()[-1]
+        address = announced(script("start", folder))
         launch_backfill(address, date(2012, 9, 1), date(2012, 11, 30))
         with open_instance(Home.open(home)) as instance:
             starting, worker = wait_until(lambda: run_in_hand(instance, dg.DagsterRunStatus.STARTING, "(pid"), 0.2)
@@ -111,7 +111,7 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
         assert len(Home.open(home).catalog.history(DAY)) == 91
         in_the_open += [path.read_text() for kind in ("*.log", "*.yaml") for path in folder.rglob(kind)]
         assert urlsplit(Home.open(home).settings.postgres_url).password not in "".join(in_the_open)
-        assert settings.stat().st_mode & 0o077 == 0
+        assert settings.stat().st_mode & 0o077 == (folder / "ui.log").stat().st_mode & 0o077 == 0
 
 
 def test_commands_give_the_same_answers_on_postgresql_as_on_sqlite(empty_database, tmp_path):

@@ -1,9 +1,11 @@
 """One home under the real daemon and webserver. Each fixture takes it a stage further, as a desk's week would."""
 
-import shutil
 import time
 from contextlib import ExitStack
 from datetime import date, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+from urllib.parse import quote
 
 import dagster as dg
 import pytest
@@ -11,21 +13,28 @@ from dagster._core.definitions.run_request import InstigatorType
 from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteInstigatorOrigin, RemoteRepositoryOrigin
 from dagster._core.scheduler.instigation import InstigatorState, InstigatorStatus, ScheduleInstigatorData
 from dagster._core.test_utils import create_run_for_test
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from cmsc.defs.instance import BATCHES_AT_ONCE, open_instance
 from cmsc.defs.liveness import alive
 from cmsc.defs.partitions import START
-from cmsc.defs.tags import SETTLES_TAG, TODAY_TAG, WHY_TAG
+from cmsc.defs.tags import SETTLES_TAG, TODAY_TAG, USER_TAG, WHY_TAG
 from cmsc.rulebook import RUNS, today
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
 from tests.defs.markets import trading
-from tests.servers import ended_backfill, graphql, green_and_red, ui, wait_until
+from tests.servers import TOKENS, chromium, ended_backfill, graphql, green_and_red, needs_chromium, ui, wait_until
 from tests.support import all_published, settle_directly
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")]
+pytestmark = [pytest.mark.slow, needs_chromium]
 SLOW_PAGE_MS = 120_000
+SWITCH_ON = """mutation { startSensor(sensorSelector: {repositoryLocationName: "cmsc",
+    repositoryName: "__repository__", sensorName: "%s"}) { __typename } }"""
+OPENS_SOCKET = """address => new Promise(answer => {
+    const socket = new WebSocket(address.replace("http", "ws") + "/graphql", "graphql-ws");
+    socket.onopen = () => answer(true);
+    socket.onerror = () => answer(false);
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +45,7 @@ def market(tmp_path_factory):
     market.add("period_amounts", billing_period="2012-09", section="4.8.2.1", amount=10)
     market.add("adjustments", participant_id="P", charge_type=105, amount=-7, comment="Agreed")
     home = Home.open(market.home, create=True)
-    (market.home / "cmsc.toml").write_text("quiet_seconds = 0\n")
+    (market.home / "cmsc.toml").write_text('quiet_seconds = 0\nui_user_header = "X-Forwarded-User"\n')
     # Its settings name no input, so each schedule and sensor rests until it is switched on.
     Request.of(home, input=market.write(), partial=True).remember()
     return market
@@ -61,17 +70,17 @@ def address(market, instance):
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
+    with chromium() as launched:
+        yield launched
 
 
 def new_page(browser, address):
     context = browser.new_context(viewport={"width": 1900, "height": 1100})
     context.set_default_timeout(SLOW_PAGE_MS)
     context.route("**/*", lambda route: route.continue_() if route.request.url.startswith(address) else route.abort())
-    return context.new_page()
+    page = context.new_page()
+    page.goto(f"{address}/server_info?token={TOKENS[address]}")
+    return page
 
 
 @pytest.fixture(scope="module")
@@ -158,13 +167,50 @@ def test_an_auditor_follows_manual_lines_back_to_a_meter_file_and_opens_the_repo
     page.context.close()
 
 
+def test_a_browser_without_the_token_sees_nothing(address, browser):
+    with browser.new_context() as stranger:
+        page = stranger.new_page()
+        for path in ("", "graphql?query={version}", "reports/2012-09-final.html", "dbt/", "favicon.png", "server_info"):
+            assert page.goto(f"{address}/{path}").status == 401, path
+        assert page.evaluate(OPENS_SOCKET, address) is False
+
+
+def test_a_page_on_another_port_can_neither_read_nor_launch_although_the_browser_has_the_cookie(address, browser):
+    page = new_page(browser, address)
+    assert page.url == f"{address}/server_info"
+    assert page.evaluate(OPENS_SOCKET, address) is True
+    page.context.unroute("**/*")
+    switch = f"{address}/graphql?query={quote(SWITCH_ON % 'period_close')}"
+    with ThreadingHTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as neighbour:
+        Thread(target=neighbour.serve_forever, daemon=True).start()
+        page.goto(f"http://127.0.0.1:{neighbour.server_port}")
+        neighbour.shutdown()
+    assert page.evaluate(OPENS_SOCKET, address) is False
+    for script, status in (
+        ("url => { fetch(url, {method: 'POST', mode: 'no-cors', credentials: 'include'}).catch(() => {}) }", 403),
+        ("url => { document.body.appendChild(document.createElement('iframe')).src = url }", 403),
+        ("url => { location = url }", 405),
+    ):
+        with page.expect_response(lambda response: "/graphql" in response.url) as answered:
+            page.evaluate(script, switch)
+        assert answered.value.status == status, script
+    page.context.close()
+
+
+def test_a_run_is_tagged_with_the_user_whom_the_proxy_names(backfilled, address, instance):
+    launch = """mutation { launchRun(executionParams: {selector: {repositoryLocationName: "cmsc",
+        repositoryName: "__repository__", jobName: "record_statements"}})
+        { ... on LaunchRunSuccess { run { runId } } } }"""
+    run_id = graphql(address, launch)["launchRun"]["run"]["runId"]
+    wait_until(lambda: instance.get_run_by_id(run_id).is_success)
+    assert instance.get_run_by_id(run_id).tags[USER_TAG] == "ana"
+
+
 def test_a_typo_turns_a_day_red_and_mending_it_turns_it_green(backfilled, address, market):
-    switch = """mutation { startSensor(sensorSelector: {repositoryLocationName: "cmsc",
-        repositoryName: "__repository__", sensorName: "input_changes"}) { __typename } }"""
     reading = next(row for row in market.tables["meters"] if row["trading_date"] == "2012-10-02")
     right, reading["withdrawn_kwh"] = reading["withdrawn_kwh"], "12O000"
     market.write()
-    assert graphql(address, switch) == {"startSensor": {"__typename": "Sensor"}}
+    assert graphql(address, SWITCH_ON % "input_changes") == {"startSensor": {"__typename": "Sensor"}}
     wait_until(lambda: green_and_red(address, "cmsc_lines") == (4, 2))
     reading["withdrawn_kwh"] = right
     market.write()
@@ -188,4 +234,5 @@ def test_a_backfill_of_every_run_from_a_jobs_page_launches_each_partition_once(a
         wait_until(lambda: instance.get_runs_count(of_backfill) >= len(keys))
         runs = instance.get_runs(of_backfill)
     assert sorted(run.tags[START] for run in runs) == sorted(keys)
+    assert {run.tags[USER_TAG] for run in runs} == {"ana"}
     assert any("dagster/sensor_name" in run.tags for run in runs), "Dagster is mended: drop `whole_backfills`"

@@ -3,7 +3,9 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
+import sys
 
 import duckdb
 import pytest
@@ -11,6 +13,7 @@ import pytest
 from cmsc.defs.dbt.command import DBT, PROJECT
 from cmsc.engine.models import models_in
 from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS
+from tests.servers import TOKENS, announced, chromium, free_port, needs_chromium
 from tests.support import cmsc, published
 
 pytestmark = pytest.mark.slow
@@ -39,6 +42,23 @@ def test_dbt_docs_have_every_model_and_source_in_their_catalog(built):
     described = {name for name, node in (catalog["nodes"] | catalog["sources"]).items() if node["columns"]}
     assert {f"model.cmsc.{name}" for name in models_in(*STAGING_FOLDERS, *MART_FOLDERS)} <= described
     assert {"source.cmsc.inputs.meters", "source.cmsc.batch.rules"} <= described
+
+
+@needs_chromium
+def test_dbts_docs_are_served_behind_the_door(built):
+    arguments = ["dbt", "--run", "preliminary", "--home", built, "--", "docs", "serve", f"--port={free_port()}"]
+    with subprocess.Popen([sys.executable, "-m", "cmsc", *arguments], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = announced(server.stdout.readline())
+            with chromium() as browser:
+                page = browser.new_page()
+                assert [page.goto(f"{address}/{path}").status for path in ("", "catalog.json")] == [401, 401]
+                page.goto(f"{address}/?token={TOKENS[address]}#!/model/model.cmsc.delivered_energy")
+                page.get_by_text("injected_mwh").first.wait_for(timeout=120_000)
+        finally:
+            server.send_signal(signal.SIGINT)
+    assert server.returncode == 0
+    assert "only on 127.0.0.1" in cmsc(*arguments, "--host", "desk", status=2).stderr
 
 
 def test_plain_dbt_in_a_checkout_builds_on_that_file(built, tmp_path):

@@ -13,7 +13,7 @@ from cmsc.defs.liveness import alive, fail_dead_runs
 from cmsc.example import write_example
 from cmsc.runs.request import Request
 from cmsc.store import Home
-from tests.servers import ended_backfill, free_port, launch_backfill, processes_in, start_ui, ui, wait_until
+from tests.servers import announced, ended_backfill, free_port, launch_backfill, processes_in, start_ui, ui, wait_until
 from tests.support import all_published, settle_directly
 
 
@@ -70,8 +70,7 @@ def test_kill_9_of_the_ui_leaves_no_process_and_its_backfill_ends_after_a_restar
     Request.of(home, input=folder).remember()
     with start_ui(home.path, port) as server:
         try:
-            server.stdout.readline()
-            launch_backfill(f"http://127.0.0.1:{port}", first, last)
+            launch_backfill(announced(server.stdout.readline()), first, last)
             [killed] = wait_until(lambda: instance.get_runs(dg.RunsFilter(statuses=[Status.STARTED])), pause=0.2)
             assert processes_in(home.path)
         finally:

@@ -46,8 +46,16 @@ def dbt(
         warn(["dbt could not build every model. Its command `run` shows why."])
     if not arguments:
         print(database)
+    elif {"docs", "serve"} <= set(arguments) and not {"-h", "--help"} & set(arguments):
+        from cmsc.defs.dbt.docs import serve_docs
+
+        serve_docs(opened, arguments, database, settings, _announce)
     elif status := dbt_command([*arguments, *settings], database, database.parent, capture=False).returncode:
         raise typer.Exit(status if status > 0 else 1)
+
+
+def _announce(address: str) -> None:
+    print(f"dbt's docs are at {address} (Ctrl-C stops them).", flush=True)
 
 
 def _batch_file(home: "Home", run: str | None, first: date | None, last: date | None) -> tuple[Path, bool]:

@@ -50,7 +50,7 @@ def init(
 
 @app.command()
 def ui(
-    port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1. The UI has no login.")] = 3000,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000,
     verbose: Verbose = False,
     home: HomeOption = None,
 ) -> None:
@@ -59,7 +59,7 @@ def ui(
     tell("Starting Dagster")
     from cmsc.defs.server import serve
 
-    serve(opened, port, verbose, lambda address: print(f"The UI is at {address}. Ctrl-C stops it.", flush=True))
+    serve(opened, port, verbose, lambda address: print(f"The UI is at {address} (Ctrl-C stops it).", flush=True))
 
 
 @app.command()

@@ -80,6 +80,7 @@ def _settings(home: Home) -> dict[str, Any]:
         "nux": {"enabled": False},
         **_storage(home),
         **_launching(home),
+        "run_coordinator": {"module": "cmsc.defs.internals", "class": "Coordinator"},
         "compute_logs": {
             "module": "dagster._core.storage.noop_compute_log_manager",
             "class": "NoOpComputeLogManager",

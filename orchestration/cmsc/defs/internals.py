@@ -2,6 +2,7 @@
 
 - The event log. Dagster takes a storage class by name in its settings, but exports none to build on.
 - The webserver. The function that makes its app is public, but the workspace that it takes is not.
+- Who launched a run. Dagster has hooks for it, in a run coordinator and in that workspace, but exports neither's types.
 """
 
 from __future__ import annotations
@@ -16,6 +17,8 @@ import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
+
+from cmsc.defs.tags import USER_TAG
 
 if TYPE_CHECKING:
     from starlette.applications import Starlette
@@ -59,14 +62,30 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         return engine
 
 
+class Coordinator(dg.QueuedRunCoordinator):
+    """The stock queue, which gives a single run the tags of its launcher. Dagster does so only for a backfill."""
+
+    def submit_run(self, context: Any) -> dg.DagsterRun:
+        if tags := context.workspace.get_viewer_tags():
+            self._instance.add_run_tags(context.dagster_run.run_id, tags)
+        return super().submit_run(context)
+
+
 @contextmanager
 def dagster_app(instance: dg.DagsterInstance, workspace: Path) -> Iterator[Starlette]:
-    """What `dagster-webserver -w WORKSPACE` serves."""
+    """What `dagster-webserver -w WORKSPACE` serves. It must stand behind the door, which names the user."""
     # Only the webserver's process pays for these imports.
     from dagster._core.workspace.context import WorkspaceProcessContext
     from dagster._core.workspace.load_target import WorkspaceFileTarget
     from dagster_webserver.app import create_app_from_workspace_process_context
 
+    class Workspace(WorkspaceProcessContext):
+        def create_request_context(self, source: Any = None) -> Any:
+            context: Any = super().create_request_context(source)
+            if source is not None and source.user is not None:
+                context.get_viewer_tags = lambda: {USER_TAG: source.user}
+            return context
+
     target = WorkspaceFileTarget(paths=[str(workspace)])
-    with WorkspaceProcessContext(instance, target, version=dg.__version__) as context:
+    with Workspace(instance, target, version=dg.__version__) as context:
         yield create_app_from_workspace_process_context(context)

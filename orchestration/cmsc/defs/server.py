@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import select
 import signal
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,11 +19,11 @@ import yaml
 from cmsc.defs.dbt.project import parsed
 from cmsc.defs.instance import environment, open_instance
 from cmsc.defs.liveness import fail_dead_runs
+from cmsc.desk.serving import address_of, listen, token_of
 from cmsc.engine.files import lock
 from cmsc.faults import CmscError
 from cmsc.store import Home
 
-HOST = "127.0.0.1"
 STOP_SECONDS = 20
 # It leads Dagster's process group. Its input closes when this process ends, even by `kill -9`, and it then kills
 # the group, which would run on unseen.
@@ -39,13 +40,13 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             held.enter_context(lock(home.work / "ui.lock", wait=False))
         except TimeoutError:
             raise CmscError(f"`cmsc ui` is already running on {home.path}.") from None
-        if _answers(port):
-            raise CmscError(f"Port {port} is in use. Give another with --port.")
+        listener, token = held.enter_context(listen(port)), token_of(home)
         parsed()  # once here, not by several processes at once
         with open_instance(home) as instance:
             fail_dead_runs(home, instance, restarting=True)
-        # The path of a socket must be short, and a home's may not be.
-        code_socket = Path(held.enter_context(TemporaryDirectory(prefix="cmsc-"))) / "code"
+        # Dagster's own sockets have no door, so they go in a private folder. A home's path may be too long for them.
+        private = held.enter_context(TemporaryDirectory(prefix="cmsc-", ignore_cleanup_errors=True))
+        code_socket = Path(private) / "code"
         workspace = home.path / "dagster" / "workspace.yaml"
         location = {"grpc_server": {"socket": str(code_socket), "location_name": "cmsc"}}
         workspace.write_text(yaml.safe_dump({"load_from": [location]}), encoding="utf-8")
@@ -59,11 +60,12 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
         servers: list[Process] = []
         held.callback(_stop, servers)
 
-        def start(*arguments: object) -> None:
+        def start(*arguments: object, descriptors: Sequence[int] = ()) -> None:
             server = subprocess.Popen(
                 [sys.executable, *map(str, arguments)],
                 cwd=workspace.parent,
-                env=os.environ | environment(home),
+                env=os.environ | environment(home) | {"TMPDIR": private},
+                pass_fds=descriptors,
                 process_group=watchdog.pid,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -82,15 +84,12 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             start("-m", "dagster", "code-server", "start", "--socket", code_socket, *definitions)
             wait_until(code_socket.exists)
             start("-c", DAEMON, "run", "-w", workspace)
-            start("-m", "cmsc.defs.web", workspace, HOST, port)
-            wait_until(lambda: _answers(port))
-            on_ready(f"http://{HOST}:{port}")
+            start("-m", "cmsc.defs.web", workspace, listener.fileno(), descriptors=[listener.fileno()])
+            with socket.create_connection(listener.getsockname()) as probe:
+                probe.sendall(b"HEAD / HTTP/1.0\r\n\r\n")
+                wait_until(lambda: bool(select.select([probe], [], [], 0)[0]))
+            on_ready(address_of(token, port))
             wait_until(lambda: False)
-
-
-def _answers(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex((HOST, port)) == 0
 
 
 def _stop(servers: list[Process]) -> None:

@@ -2,4 +2,5 @@
 
 TODAY_TAG = "cmsc/today"  # the date on which it was asked for, which decides what is due
 SETTLES_TAG = "cmsc/settles"  # its days or periods, in words
+USER_TAG = "cmsc/user"  # who launched it in the UI, as an authenticating proxy named them
 WHY_TAG = "cmsc/why"  # one sentence, which the versions that it publishes keep as their reason

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import socket
 import sys
 from pathlib import Path
 from threading import Lock
 
 import dagster as dg
-import uvicorn
 from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from cmsc.analysis.report import write_period_report
 from cmsc.defs.dbt.database import docs_page
 from cmsc.defs.internals import dagster_app
+from cmsc.desk.serving import serve_behind_door, token_of
 from cmsc.faults import CmscError
 from cmsc.rulebook import RUNS, Period
 from cmsc.store import Home
@@ -40,10 +42,24 @@ def page_routes(home: Home) -> list[BaseRoute]:
     return [Route("/reports/{name}.html", report), Route("/dbt/", docs), Route("/dbt", docs)]
 
 
-def main(workspace: str, host: str, port: str) -> None:
+def without_mutations_by_get(app: ASGIApp) -> ASGIApp:
+    """Dagster runs a mutation that is written in an address, so a link from any site could launch a run."""
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "GET" and "mutation" in Request(scope).query_params.get("query", ""):
+            await PlainTextResponse("Send a mutation by POST.", 405, {"Allow": "POST"})(scope, receive, send)
+        else:
+            await app(scope, receive, send)
+
+    return guarded
+
+
+def main(workspace: str, descriptor: str) -> None:
+    """`descriptor` is that of the socket on which `cmsc ui` is listening."""
+    home, listener = Home.open(), socket.socket(fileno=int(descriptor))
     with dg.DagsterInstance.get() as instance, dagster_app(instance, Path(workspace)) as app:
-        app.router.routes[:0] = page_routes(Home.open())  # ahead of Dagster's, whose last takes any path
-        uvicorn.run(app, host=host, port=int(port), log_level="warning", timeout_graceful_shutdown=2)
+        app.router.routes[:0] = page_routes(home)  # ahead of Dagster's, whose last takes any path
+        serve_behind_door(without_mutations_by_get(app), home, token_of(home), listener)
 
 
 if __name__ == "__main__":
