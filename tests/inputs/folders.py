@@ -64,10 +64,18 @@ class Desk:
     def refusal(self, **options):
         return "\n".join(listed(self.settle(ok=False, **options).faults))
 
-    def checked(self, **options):
-        """What `check` finds: the faults and the doubts, each as one text."""
+    def findings(self, **options):
         with inspect_folder(self.input, Rulebook.load()) as inspection:
-            found = inspection.findings(**options)
-        return "\n".join(listed(found.faults + found.missing)), "\n".join(
-            listed(w for w in found.warnings if w.suspect)
-        )
+            return inspection.findings(**options)
+
+    def checked(self, **options):
+        """What `check` finds, as two texts: the faults, and the doubts with the warnings that --strict refuses."""
+        found = self.findings(**options)
+        suspect = [warning for warning in found.warnings if warning.suspect]
+        return "\n".join(listed(found.faults + found.missing)), "\n".join(listed(suspect))
+
+    def doubts(self, **options):
+        """The name, file and line of each doubt about an input that has no fault."""
+        found = self.findings(**options)
+        assert listed(found.faults + found.missing) == []
+        return {(warning.doubt, warning.file, warning.line) for warning in found.warnings if warning.doubt}

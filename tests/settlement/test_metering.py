@@ -13,13 +13,17 @@ def energy(market, resource, hour=1):
 
 
 def five_minute_meter(market, name, without=()):
-    """It reads 1000 kWh times the interval of the day."""
+    """It reads 1000 kWh times the interval of the half day."""
     market.add("resources", resource_id=name, participant_id="P", kind="generator", zone="ONZN")
     market.add("totalization", point_id=name, meter_id=f"M-{name}")
     market.line(name, 0, 0, [], hour=24)
     for slot in set(range(288)) - set(without):
         market.add(
-            "meters", meter_id=f"M-{name}", hour=slot // 12 + 1, interval=slot % 12 + 1, injected_kwh=1000 * slot
+            "meters",
+            meter_id=f"M-{name}",
+            hour=slot // 12 + 1,
+            interval=slot % 12 + 1,
+            injected_kwh=1000 * (slot % 144),
         )
 
 

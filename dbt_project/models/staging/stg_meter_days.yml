@@ -8,3 +8,8 @@ models:
       - {name: revised, description: "Whether any interval may have two rows for one channel."}
       - {name: regular, description: "Whether every interval has exactly one row, with a reading."}
       - {name: paired, description: "Whether every interval has exactly one row for each channel, with a reading."}
+      - {name: first_kwh, description: "The larger channel of the day's first interval, over all its rows."}
+      - {name: last_kwh, description: "The larger channel of the day's last interval, over all its rows."}
+      - {name: peak_kwh, description: "The highest reading of either channel."}
+      - {name: total_kwh, description: "The sum of each row's larger channel. It only picks days for a closer look."}
+      - {name: file_line, description: "{{ doc('file_line') }}"}

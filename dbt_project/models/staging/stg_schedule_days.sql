@@ -9,6 +9,7 @@ select
     bool_or(void) as has_void,
     not revised and not has_void and count(half) = 0 as regular,
     bitstring_agg(hour, 1::tinyint, 24::tinyint) as hours,
+    max(market_mw) as peak_market_mw,
     max(dispatch_mw) as peak_dispatch_mw,
     min(file_line) as file_line
 from seen

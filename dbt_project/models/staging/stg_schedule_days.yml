@@ -11,5 +11,6 @@ models:
       - {name: has_void, description: "Whether any row withdraws its key."}
       - {name: regular, description: "Whether all its rows are whole, and none revises or withdraws another."}
       - {name: hours, description: "A bit for each hour that has a row, from hour 1."}
+      - {name: peak_market_mw, description: "The highest market schedule."}
       - {name: peak_dispatch_mw, description: "The highest dispatch."}
       - {name: file_line, description: "{{ doc('file_line') }}"}

@@ -1,9 +1,10 @@
--- Keeps each file's first faults, and each day's first, so that every touched day has a reason.
+-- Keeps each file's first faults, and its first on each day, so that every touched day has a reason,
+-- and every file that is at fault on a day is cited there.
 with placed as (
     select
         *,
         coalesce(file_name(file_line), '') as file,
-        row_number() over (partition by trading_date order by file_line, cause) = 1 as first_of_day
+        row_number() over (partition by trading_date, file order by file_line, cause) = 1 as first_of_day
     from findings
 ),
 

@@ -3,7 +3,7 @@ select
     min(file_line) as file_line,
     '' as column_name,
     format('the {} schedule of {} goes beyond its last offered MW', product, resource_id) as cause,
-    'MW beyond the curve add nothing; check the offer' as remedy
+    'Check that the curve is whole and its quantities are cumulative, as MW beyond it add nothing' as remedy
 from lines
 where greatest(market_mw, dispatch_mw) > offered_mw
 group by trading_date, resource_id, product

@@ -48,7 +48,6 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             severity=WARNING if allow_gaps else REFUSAL,
         ),
         Check(_finding("beyond_curve", doubt="beyond-curve"), reads=("lines",), severity=WARNING),
-        Check(_finding("far_readings", doubt="far-readings"), ("delivered_energy", "stg_schedule_days"), WARNING),
         Check(_finding("hourly_prices"), reads=("lines",), severity=WARNING),
         Step(partial(list_active_units, units=UNITS), reads=("lines", "event_lines"), makes=("active_units",)),
         Step(apply_exclusions, reads=("active_units", *LINES), makes=("exclusions",), units=EXCLUSIONS),

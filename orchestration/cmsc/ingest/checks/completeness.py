@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cmsc.engine import Connection, sql_beside
+from cmsc.engine import Connection, scalar, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
 
@@ -20,7 +20,9 @@ def completeness(con: Connection, allow_gaps: bool) -> tuple[list[Fault], list[F
     gaps = find(con, sql_beside(__file__, "short_schedules"))
     unread = find(con, sql_beside(__file__, "unread_own_meters"))
     warnings = find(con, sql_beside(__file__, "doubtful_schedules"), strict=True)
-    warnings += find(con, sql_beside(__file__, "lone_halves"), doubt="lone-half")
+    warnings += find(con, sql_beside(__file__, "far_readings"), doubt="far-readings")
+    if scalar(con, "select exists (from lone_halves)"):
+        warnings += find(con, sql_beside(__file__, "lone_halves_run"), doubt="lone-half")
     con.execute(sql_beside(__file__, "reading_lengths"))
     faults += find(con, "from long_readings where certain")
     warnings += find(con, "from long_readings where not certain", doubt="repeating-gaps")

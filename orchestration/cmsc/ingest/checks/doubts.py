@@ -5,20 +5,36 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from cmsc.engine import Connection, sql_beside
+from cmsc.engine import Connection, scalar, sql_beside
+from cmsc.engine.connection import sql_list
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
 
 
 def day_warnings(con: Connection, snapshot: Snapshot) -> list[Fault]:
+    """The doubts and warnings that the staged rows show, before anything is computed."""
+    data_files = [stored.name for stored in snapshot.of("schedules") if stored.part.replaces]
+    con.execute(f"set variable data_files = {sql_list(data_files, 'varchar')}")
+    for name in ("lone_halves", "schedule_peaks", "odd_days"):
+        con.execute(sql_beside(__file__, name))
     return [
         *snapshot.doubts(),
+        *_odd_readings(con),
+        *(find(con, sql_beside(__file__, "lone_records"), doubt="lone-half") if data_files else []),
         *_other_tie_zones(con, snapshot),
         *find(con, sql_beside(__file__, "merged_curves"), doubt="two-curves"),
         *find(con, sql_beside(__file__, "unused_meters"), strict=True),
         *find(con, sql_beside(__file__, "old_factors")),
     ]
+
+
+def _odd_readings(con: Connection) -> list[Fault]:
+    if not scalar(con, "select count(*) from odd_days"):
+        return []
+    con.execute(sql_beside(__file__, "odd_channels"))
+    rising = find(con, sql_beside(__file__, "rising_readings"), doubt="rising-readings")
+    return rising + find(con, sql_beside(__file__, "reading_spikes"), doubt="reading-spike")
 
 
 def _other_tie_zones(con: Connection, snapshot: Snapshot) -> Iterator[Fault]:

@@ -1,12 +1,15 @@
+-- The schedules that have only one of their halves. The other half counts as zero.
+create or replace temp view lone_halves as
 select
+    resource_id,
     trading_date,
-    min(file_line) as file_line,
-    '' as column_name,
-    format(
-        '{} ran in {} of {} and has a market schedule, but no dispatch schedule, which is taken as zero',
-        resource_id, hours_in_words(list(hour)), trading_date
-    ) as cause,
-    'Check that the file of dispatch schedules is whole, or add a row of zeros' as remedy
-from run_undispatched
-where has_market_schedule
-group by trading_date, resource_id
+    product,
+    slot,
+    hour_of(slot) as "hour",
+    greatest(market_mw, dispatch_mw) as mw,
+    coalesce(market_file_line, dispatch_file_line) as file_line,
+    if(market_file_line is null, 'dispatch', 'market') as given,
+    if(market_file_line is null, 'market', 'dispatch') as lacking,
+    list_contains(getvariable('data_files'), file_name(file_line)) as from_operator
+from stg_irregular_schedules
+where (market_file_line is null) != (dispatch_file_line is null)

@@ -28,11 +28,11 @@ starts as (
     window curve as (partition by curve_file_line order by file_line, quantity_mw)
 ),
 
--- A shuffled file scatters every curve. Only one in two pieces, or from several files, is worth sorting into lists.
+-- A shuffled file scatters every curve. Only one in long pieces, or from several files, is worth sorting into lists.
 suspects as (
     select curve_file_line from starts
     group by curve_file_line
-    having (count_if(starts) = 2 and count(*) > 3) or max(file_line - line_of(file_line)) > min(file_line)
+    having count_if(starts) between 2 and count(*) // 2 or max(file_line - line_of(file_line)) > min(file_line)
 ),
 
 numbered as (
@@ -70,12 +70,11 @@ merged as (
     group by trading_date, curve_file_line, subject
     having count(distinct pairs) > 1
     union
-    -- Within a file the order of rows is free, so it takes two pieces whose quantities overlap.
+    -- Within a file the order of rows is free, so it takes pieces of several pairs whose quantities overlap.
     select trading_date, curve_file_line, subject, max(file_line) as file_line from pieces
     group by trading_date, curve_file_line, subject
     having
-        count(*) = 2
-        and count(distinct pairs) = 2
+        count(distinct pairs) > 1
         and min(len(pairs)) > 1
         and max(pairs[1].quantity_mw) < min(pairs[-1].quantity_mw)
 )
@@ -85,7 +84,7 @@ select
     file_line,
     '' as column_name,
     format(
-        'the curve of {} is given here and, with other pairs, in {}, line {}; all the pairs are read as one curve',
+        'the curve of {} is given here and, with other pairs, in {}, line {}; nobody offered the two as one',
         subject, file_name(curve_file_line), line_of(curve_file_line)
     ) as cause,
     'If one replaces the other, give it a later received date, or name its file as the other''s with _v2' as remedy

@@ -34,40 +34,24 @@ where
 group by delivered.resource_id, delivered.trading_date, delivered.hour
 having count(*) = 12;
 
--- Hours with an energy offer or bid and no dispatch schedule, on days that have some.
-create or replace temp table undispatched_hours as
-with scheduled as (
-    select resource_id, trading_date, hours as dispatched, hours as scheduled from stg_schedule_days
-    where regular and product = 'energy'
-    union all
-    select
-        resource_id,
-        trading_date,
-        bitstring_agg(hour_of(slot), 1::tinyint, 24::tinyint) filter (where dispatch_file_line is not null)
-            as dispatched,
-        bitstring_agg(hour_of(slot), 1::tinyint, 24::tinyint) as scheduled
-    from stg_irregular_schedules
-    where product = 'energy'
-    group by resource_id, trading_date
-)
-
+-- Hours with an energy offer or bid and no energy schedule, on days that have some.
+create or replace temp table unscheduled_hours as
 select
     offers.resource_id,
     offers.trading_date,
     offers.hour,
-    offers.file_line,
-    coalesce(get_bit(scheduled.scheduled, offers.hour - 1), 0) = 1 as has_market_schedule
+    offers.file_line
 from stg_offers as offers
 inner join schedules_given using (trading_date)
-left join scheduled using (resource_id, trading_date)
+left join schedule_peaks as scheduled using (resource_id, trading_date)
 where
     offers.product = 'energy'
     and schedules_given.market_file_line is not null
     and schedules_given.dispatch_file_line is not null
-    and coalesce(get_bit(scheduled.dispatched, offers.hour - 1), 0) = 0;
+    and coalesce(get_bit(scheduled.hours, offers.hour - 1), 0) = 0;
 
-create or replace temp table run_undispatched as
-select * from undispatched_hours
+create or replace temp table run_unscheduled as
+select * from unscheduled_hours
 semi join hours_run using (resource_id, trading_date, hour);
 
 create or replace temp table run_on_empty_days as
@@ -81,12 +65,3 @@ semi join (
     where not has_schedules
 ) using (trading_date)
 group by trading_date;
-
-create or replace temp macro hours_in_words(hours) as (
-    case
-        when len(hours) = 1 then format('hour {}', hours[1])
-        when len(hours) = list_max(hours) - list_min(hours) + 1
-            then format('hours {} to {}', list_min(hours), list_max(hours))
-        else 'hours ' || array_to_string(list_sort(hours), ', ')
-    end
-);

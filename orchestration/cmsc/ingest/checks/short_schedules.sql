@@ -7,6 +7,5 @@ select
         resource_id, hours_in_words(list(hour)), trading_date
     ) as cause,
     'Check that the schedules are whole. If it had no schedule, add a row of zeros, or use --allow-gaps' as remedy
-from run_undispatched
-where not has_market_schedule
+from run_unscheduled
 group by trading_date, resource_id

@@ -29,3 +29,12 @@ create or replace temp macro meant_id(given_id, known_ids) as (
 create or replace temp macro suggestion(given_id, known_ids) as (
     coalesce('Did you mean ' || spelt_out(meant_id(given_id, known_ids)) || '? ', '')
 );
+
+create or replace temp macro hours_in_words(hours) as (
+    case
+        when len(hours) = 1 then format('hour {}', hours[1])
+        when len(hours) = list_max(hours) - list_min(hours) + 1
+            then format('hours {} to {}', list_min(hours), list_max(hours))
+        else 'hours ' || array_to_string(list_sort(hours), ', ')
+    end
+);

@@ -68,7 +68,6 @@ def _read(job: FileReader, path: Path, run: str, day: date, received: date) -> t
         schedules,
         faults=(*_record_faults(job, given), *typed.faults),
         warnings=(*typed.warnings, *_skipped(job, given)),
-        doubts=_lone_half(job, given, day, received),
         tie_zones=_tie_zones(job, given),
     )
     return participant, [checked(TABLES["prices"], "data_prices"), schedules, checked(TABLES["offers"], "data_offers")]
@@ -103,15 +102,6 @@ def _skipped(job: FileReader, given: Mapping[str, str]) -> list[str]:
     return (
         [f"{count:,} records of other types, kinds or components are skipped, first at line {line}."] if count else []
     )
-
-
-def _lone_half(job: FileReader, given: Mapping[str, str], day: date, received: date) -> tuple[Fault, ...]:
-    """A day with only one half is refused, but another participant's file could hide that this one lacks a half."""
-    query = f"select distinct kind from {given['records']} where role = 'schedule' and kind != 'P'"
-    if len(kinds := job.con.execute(query).fetchall()) != 1:
-        return ()
-    cause = f"The file has no {'dispatch' if kinds == [('M',)] else 'market'} schedule at all, so each is taken as zero"
-    return (Fault(cause, "Check that it is whole", first_day=day, last_day=day, received=received, doubt="lone-half"),)
 
 
 def _tie_zones(job: FileReader, given: Mapping[str, str]) -> tuple[str, ...]:
