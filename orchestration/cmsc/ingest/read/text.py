@@ -54,7 +54,9 @@ def encoding_of(path: Path) -> str:
     if len(content) == limits.ENCODING_BYTES:  # The limit may fall inside a letter.
         content = content.rstrip(_HIGH_BYTES)
     # A table is not prose, so no amount of punctuation may count against an encoding.
-    match = from_bytes(content, threshold=9, cp_isolation=_ENCODINGS).best()
+    matches = from_bytes(content, threshold=9, cp_isolation=_ENCODINGS)
+    # The best comes first, but the library finds a true minus sign odd. Other text is never sound UTF-8 by chance.
+    match = max(matches, key=lambda each: each.encoding == "utf_8" and each.multi_byte_usage > 0, default=None)
     if match is None:
         raise Unreadable(*_NOT_TEXT)
     return match.encoding
