@@ -15,10 +15,13 @@ from dagster._core.scheduler.instigation import InstigatorState, InstigatorStatu
 from dagster._core.test_utils import create_run_for_test
 from playwright.sync_api import expect
 
+from cmsc.analysis.analytics.starter import write_starter
+from cmsc.defs.assets.analytics.builds import own_project
 from cmsc.defs.instance import BATCHES_AT_ONCE, open_instance
 from cmsc.defs.liveness import alive
 from cmsc.defs.partitions import START
 from cmsc.defs.tags import SETTLES_TAG, TODAY_TAG, USER_TAG, WHY_TAG
+from cmsc.engine.cache import cache_folder
 from cmsc.rulebook import RUNS, today
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
@@ -46,6 +49,8 @@ def market(tmp_path_factory):
     market.add("adjustments", participant_id="P", charge_type=105, amount=-7, comment="Agreed")
     home = Home.open(market.home, create=True)
     (market.home / "cmsc.toml").write_text('quiet_seconds = 0\nui_user_header = "X-Forwarded-User"\n')
+    write_starter(market.home)
+    (market.home / "analytics" / "models" / "coûts.sql").write_text("select 1 as n")
     # Its settings name no input, so each schedule and sensor rests until it is switched on.
     Request.of(home, input=market.write(), partial=True).remember()
     return market
@@ -84,7 +89,10 @@ def new_page(browser, address):
 
 
 @pytest.fixture(scope="module")
-def caught_up(address, instance):
+def caught_up(address, instance, market):
+    """The user's dbt project changes just after the definitions were loaded."""
+    (market.home / "analytics" / "notes.md").write_text(str(market.home) + str(time.time()))
+
     def ended():
         runs = instance.get_runs(dg.RunsFilter(tags={"dagster/schedule_name": "preliminary_run"}), ascending=True)
         return len(runs) == 2 and all(run.is_finished for run in runs) and runs
@@ -119,6 +127,10 @@ def test_the_tick_that_downtime_missed_catches_up_over_a_gap_and_says_why(caught
     assert caught_up[0].tags[TODAY_TAG] in last_weekdays
     assert caught_up[0].tags[WHY_TAG] == "The preliminary run of 2012-09-30 was due earlier, and was missed."
     assert Home.open(market.home).catalog.history(DAY)[0].signature.command == "schedule preliminary_run"
+
+
+def test_a_settlements_process_does_not_read_the_users_dbt_project(caught_up, market):
+    assert not (cache_folder() / f"manifest-{own_project(Home.open(market.home)).digest}.json").exists()
 
 
 def test_a_backfill_of_two_runs_across_two_periods_and_an_empty_day_ends_green(backfilled, address, market, tmp_path):

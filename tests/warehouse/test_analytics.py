@@ -16,6 +16,7 @@ from tests.warehouse.test_warehouse import ask
 
 pytestmark = pytest.mark.slow
 
+ODD_NAMES = ("dear_hours(1)", "coûts", "couts", "dear-hours", "dear_hours", "費用")
 DEAREST = """select lines.resource_id, sum(lines.amount) as amount
 from {{ source('latest', 'cmsc_lines') }} as lines
 semi join (from {{ source('inputs', 'offers') }} where price >= 95) using (resource_id, trading_date, hour, product)
@@ -24,11 +25,13 @@ group by all"""
 
 @pytest.fixture(scope="module")
 def built(demo_home, tmp_path_factory):
-    """The starter project with two more models, of which one cannot run."""
+    """The starter project with more models. One cannot run, and some have names that Dagster does not take."""
     home = shutil.copytree(demo_home, tmp_path_factory.mktemp("analytics") / "home")
     write_starter(home)
     (home / "analytics" / "models" / "dearest.sql").write_text(DEAREST)
     (home / "analytics" / "models" / "mistyped.sql").write_text("select amuont from {{ ref('dearest') }}")
+    for name in ODD_NAMES:
+        (home / "analytics" / "models" / f"{name}.sql").write_text("from {{ ref('dearest') }}")
     return home, cmsc("analytics", "--home", home, status=1)
 
 
@@ -45,6 +48,18 @@ def test_a_users_model_is_built_and_is_in_the_asset_graph(built):
     parents = graph.get(dg.AssetKey(["custom", "dearest"])).parent_keys
     assert {dg.AssetKey("cmsc_lines"), dg.AssetKey("stg_offers")} <= parents
     assert dg.AssetKey("screens") in dg.AssetSelection.assets("cmsc_lines").downstream().resolve(graph)
+
+
+def test_a_model_of_any_name_is_built_and_has_an_asset_of_its_own(built):
+    home, done = built
+    for name in ODD_NAMES:
+        assert sorted(answer(home, f'from custom."{name}"')) == sorted(answer(home, "from custom.dearest"))
+    definitions = assemble(Home.open(home))
+    dg.Definitions.validate_loadable(definitions)
+    children = definitions.resolve_asset_graph().get(dg.AssetKey(["custom", "dearest"])).child_keys
+    names = {"dear_hours_1_", "couts", "couts_", "dear-hours", "dear_hours_", "_"}
+    assert {key.path[-1] for key in children} == {*names, "mistyped"}
+    assert all(f"custom/{name}" in done.stdout for name in names)
 
 
 def test_a_model_that_fails_shows_its_error_and_stops_nothing_else(built, demo_home):
@@ -74,14 +89,18 @@ def test_each_total_is_that_of_the_latest_lines(built, by):
 
 @pytest.mark.parametrize(
     ("file", "text", "named"),
-    [("models/lost.sql", "from {{ ref('nowhere') }}", "nowhere"), ("dbt_project.yml", "name: [", "dbt_project.yml")],
+    [
+        ("models/lost.sql", "from {{ ref('nowhere') }}", "nowhere"),
+        ("dbt_project.yml", "name: [", "dbt_project.yml"),
+        ("models/me.sql", "select 1 as n -- {{ ref('me') }}", "refers to itself: models/me.sql"),
+    ],
 )
 def test_a_project_that_dbt_cannot_read_is_one_asset_with_the_error(demo_copy, file, text, named):
     write_starter(demo_copy)
     (demo_copy / "analytics" / file).write_text(text)
     definitions = assemble(Home.open(demo_copy))
     assert named in definitions.resolve_asset_graph().get(dg.AssetKey(["custom", "project"])).description
-    assert definitions.resolve_job_def("settle_days")
+    dg.Definitions.validate_loadable(definitions)
 
 
 def test_the_sensor_asks_once_for_each_change(demo_copy):

@@ -2,19 +2,22 @@
 
 - The event log. Dagster takes a storage class by name in its settings, but exports none to build on.
 - The webserver. The function that makes its app is public, but the workspace that it takes is not.
+- The state of the definitions. Dagster's own integrations use it to spare a run what the code server has done.
 - Who launched a run. Dagster has hooks for it, in a run coordinator and in that workspace, but exports neither's types.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import dagster as dg
 import sqlalchemy
+from dagster._core.definitions.definitions_load_context import StateBackedDefinitionsLoader
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from starlette.applications import Starlette
 
 BUSY_SECONDS = 60
+State = TypeVar("State")
 
 
 class EventLog(ConsolidatedSqliteEventLogStorage):
@@ -69,6 +73,22 @@ class Coordinator(dg.QueuedRunCoordinator):
         if tags := context.workspace.get_viewer_tags():
             self._instance.add_run_tags(context.dagster_run.run_id, tags)
         return super().submit_run(context)
+
+
+def defined_from(key: str, fetch: Callable[[], State], define: Callable[[State], dg.Definitions]) -> dg.Definitions:
+    """Only the code server calls `fetch`. A run's process is handed what it returned, which must be plain data."""
+
+    class Loader(StateBackedDefinitionsLoader[Any]):
+        defs_key = key
+
+        def fetch_state(self) -> State:
+            return fetch()
+
+        def defs_from_state(self, state: State) -> dg.Definitions:
+            return define(state)
+
+    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
+        return Loader().build_defs()
 
 
 @contextmanager

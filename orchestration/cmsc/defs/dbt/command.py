@@ -27,6 +27,7 @@ def dbt_command(
     *,
     schema: str = "main",
     capture: bool = True,
+    timeout: float | None = None,
 ) -> subprocess.CompletedProcess[str]:
     """dbt's profile, `target` and `logs` go in `folder`, so that nothing is written in the project."""
     write_profile(folder, database, project, schema)
@@ -40,8 +41,8 @@ def dbt_command(
     }
     if capture:
         settings["DBT_USE_COLORS"] = "false"
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(PREFIXES)}
-    return subprocess.run([*DBT, *arguments], env=inherited | settings, capture_output=capture, text=True)
+    env = {name: value for name, value in os.environ.items() if not name.startswith(PREFIXES)} | settings
+    return subprocess.run([*DBT, *arguments], env=env, capture_output=capture, text=True, timeout=timeout)
 
 
 def write_profile(folder: Path, database: Path | str, project: Path = PROJECT, schema: str = "main") -> None:

@@ -9,9 +9,11 @@ import dagster as dg
 
 from cmsc.analysis.screens.kept import state_of
 from cmsc.analysis.warehouse.scope import Scope
-from cmsc.defs.assets.analytics.builds import bundled_assets, own_assets, own_project
+from cmsc.defs.assets.analytics.builds import bundled_assets, own_assets, own_models, own_project
+from cmsc.defs.assets.analytics.projects import Outline
 from cmsc.defs.automation.ticks import UNFINISHED, sensor_status
 from cmsc.defs.instance import open_instance
+from cmsc.defs.internals import defined_from
 from cmsc.defs.jobs import settlement
 from cmsc.defs.tags import WHY_TAG
 from cmsc.runs.hashing import hash_of
@@ -28,10 +30,15 @@ class Built:
 
 
 def definitions(home: Home) -> dg.Definitions:
+    """The user's project is read when the UI loads or reloads these, and never by a settlement's process."""
     bundled = bundled_assets(home)
-    assets = [bundled, *own_assets(home, bundled)]
-    job = dg.define_asset_job(JOB, assets, description="Build the totals, the screens and your own dbt project.")
-    return dg.Definitions(assets=assets, jobs=[job], sensors=[analytics_sensor(home)])
+
+    def define(models: list[Outline]) -> dg.Definitions:
+        assets = [bundled, *own_assets(home, models)]
+        job = dg.define_asset_job(JOB, assets, description="Build the totals, the screens and your own dbt project.")
+        return dg.Definitions(assets=assets, jobs=[job], sensors=[analytics_sensor(home)])
+
+    return defined_from("cmsc/own-models", lambda: own_models(home, bundled), define)
 
 
 def analytics_sensor(home: Home) -> dg.SensorDefinition:

@@ -1,7 +1,7 @@
 """The two builds as assets: the bundled models with the screens, and then the user's own project."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,12 +17,11 @@ from cmsc.analysis.warehouse.drafts import drafting
 from cmsc.analysis.warehouse.records import SCREENS_VIEW
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.analysis.warehouse.screens import SCREENS
-from cmsc.defs.assets.analytics.projects import Project
+from cmsc.defs.assets.analytics.projects import Outline, Project
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.dbt.command import ON_WAREHOUSE, PROJECT
 from cmsc.engine import connect
 from cmsc.engine.files import lock
-from cmsc.faults import CmscError
 from cmsc.ingest.tables import TABLES
 from cmsc.store import Home
 from cmsc.store.integrity import check_published
@@ -57,7 +56,9 @@ SOURCE_KEYS = {
 
 
 def bundled_assets(home: Home) -> dg.AssetsDefinition:
-    @dg.multi_asset(specs=[*BUNDLED.specs(SOURCE_KEYS), SCREENS_SPEC], required_resource_keys={"work"})
+    specs = [*map(BUNDLED.spec, BUNDLED.outlines(SOURCE_KEYS)), SCREENS_SPEC]
+
+    @dg.multi_asset(specs=specs, required_resource_keys={"work"})
     def analytics() -> Results:
         scope, rules = Scope.of(home), current_rules(home, None)
         check_published(home, scope.days, ["cmsc_lines", "recoveries"])
@@ -85,17 +86,22 @@ def own_project(home: Home) -> Project:
     return Project(home.path / OWN_PROJECT, "custom", "custom")
 
 
-def own_assets(home: Home, bundled: dg.AssetsDefinition) -> list[dg.AssetsDefinition]:
-    """A project that dbt cannot read is one asset, which shows the error."""
+def own_models(home: Home, bundled: dg.AssetsDefinition) -> list[Outline]:
+    """A project that dbt cannot read, or Dagster cannot show, is one asset, whose description has the error."""
     project = own_project(home)
     if not project.folder.is_dir():
         return []
     try:
-        specs = project.specs(SOURCE_KEYS | {("main", key.path[-1]): key for key in bundled.keys})
-    except CmscError as error:
+        models = project.outlines(SOURCE_KEYS | {("main", key.path[-1]): key for key in bundled.keys})
+        own_assets(home, models)
+    except Exception as error:  # whatever is wrong with it, the settlements must go on
         about = f"Your dbt project is broken. Correct it, then reload the definitions.\n\n```\n{error}\n```"
-        specs = [dg.AssetSpec([project.group, "project"], description=about, group_name=project.group, skippable=True)]
-    if not specs:
+        return [Outline(name="project", about=about, parents=[], columns=[])]
+    return models
+
+
+def own_assets(home: Home, models: Sequence[Outline]) -> list[dg.AssetsDefinition]:
+    if not (specs := [own_project(home).spec(model) for model in models]):
         return []
 
     # Every model is built on the file that the bundled build leaves, so each waits for that.

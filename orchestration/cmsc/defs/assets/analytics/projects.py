@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import version
 from pathlib import Path
+from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypedDict
+from unicodedata import normalize
 
 import dagster as dg
 import yaml
@@ -24,7 +28,17 @@ from cmsc.faults import CmscError
 
 BUILT = ("model", "seed", "snapshot")
 SOURCES = (".sql", ".yml", ".yaml", ".csv", ".py", ".md")
+PARSE_SECONDS = 120  # Dagster waits 180 for the definitions
 Node = Mapping[str, Any]
+
+
+class Outline(TypedDict):
+    """What the UI shows of a model, as plain data that Dagster can hand to a run."""
+
+    name: str
+    about: str
+    parents: list[dg.AssetKey]
+    columns: list[tuple[str, str, str]]
 
 
 @dataclass
@@ -56,29 +70,35 @@ class Project:
         path = cache_folder() / f"manifest-{self.digest}.json"
         if not path.exists():
             with TemporaryDirectory(prefix="cmsc-") as folder:
-                output = self._run("parse", ":memory:", Path(folder))
+                output = self._run("parse", ":memory:", Path(folder), PARSE_SECONDS)
                 if not (written := Path(folder) / "target" / "manifest.json").exists():
                     raise CmscError(f"dbt could not read {self.folder}:\n{output}")
                 whole = json.loads(written.read_bytes())
             write_atomically(path, json.dumps({part: whole[part] for part in ("nodes", "sources")}))
         return dict(json.loads(path.read_bytes()))
 
-    def specs(self, source_keys: Mapping[tuple[str, str], dg.AssetKey]) -> list[dg.AssetSpec]:
+    def outlines(self, source_keys: Mapping[tuple[str, str], dg.AssetKey]) -> list[Outline]:
         """`source_keys` gives the asset behind each schema and table."""
         return [
-            dg.AssetSpec(
-                [self.group, node["name"]],
-                deps=set(self._parents(node, source_keys)),
-                description=node["description"] or f"From {node['original_file_path']}.",
-                group_name=self.group,
-                kinds={"dbt"},
-                metadata=described_columns(
-                    (c["name"], c["data_type"] or "?", c["description"]) for c in node["columns"].values()
-                ),
-                skippable=True,
+            Outline(
+                name=self._names[unique_id],
+                about=node["description"] or f"From {node['original_file_path']}.",
+                parents=sorted(set(self._parents(node, source_keys))),
+                columns=[(c["name"], c["data_type"] or "?", c["description"]) for c in node["columns"].values()],
             )
-            for node in self._built.values()
+            for unique_id, node in self._built.items()
         ]
+
+    def spec(self, model: Outline) -> dg.AssetSpec:
+        return dg.AssetSpec(
+            [self.group, model["name"]],
+            deps=model["parents"],
+            description=model["about"],
+            group_name=self.group,
+            kinds={"dbt"},
+            metadata=described_columns(model["columns"]),
+            skippable=True,
+        )
 
     def build(self, database: Path) -> Build:
         """`dbt build`, which goes on with the models that a failure leaves possible."""
@@ -96,17 +116,39 @@ class Project:
                     metadata = {"table": table.replace('"', "")}
                     if node["config"]["materialized"] != "view":  # a view's rows would be computed just to count them
                         metadata["dagster/row_count"] = scalar(con, f"select count(*) from {table}")
-                    key = dg.AssetKey([self.group, node["name"]])
+                    key = dg.AssetKey([self.group, self._names[result["unique_id"]]])
                     build.materializations.append(dg.MaterializeResult(asset_key=key, metadata=metadata))
         return build
 
     @cached_property
     def _built(self) -> dict[str, Node]:
+        """The nodes that become tables or views, each after those that it reads."""
+        nodes = self.manifest["nodes"]
+        graph = TopologicalSorter({unique_id: node["depends_on"].get("nodes", []) for unique_id, node in nodes.items()})
+        try:
+            ordered = {unique_id: nodes[unique_id] for unique_id in graph.static_order() if unique_id in nodes}
+        except CycleError as error:
+            circle = " → ".join(nodes[unique_id]["original_file_path"] for unique_id in error.args[1])
+            remedy = "Remove one `ref`. It counts even in an SQL comment."
+            raise CmscError(f"A model of {self.folder} refers to itself: {circle}. {remedy}") from None
         return {
             unique_id: node
-            for unique_id, node in self.manifest["nodes"].items()
+            for unique_id, node in ordered.items()
             if node["resource_type"] in BUILT and node["config"]["materialized"] != "ephemeral"
         }
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        """Each built node's asset. dbt takes any file's name, and Dagster only ASCII words that are all different."""
+        names: dict[str, str] = {}
+        taken: set[str] = set()
+        for unique_id, node in sorted(self._built.items()):
+            name = re.sub(r"[^\w-]", "_", normalize("NFKD", node["name"]).encode("ascii", "ignore").decode()) or "_"
+            while name.replace("-", "_") in taken:
+                name += "_"
+            taken.add(name.replace("-", "_"))
+            names[unique_id] = name
+        return names
 
     def _parents(self, node: Node, source_keys: Mapping[tuple[str, str], dg.AssetKey]) -> Iterator[dg.AssetKey]:
         for parent in node["depends_on"].get("nodes", []):
@@ -114,13 +156,16 @@ class Project:
                 if key := source_keys.get((source["schema"], source["identifier"])):
                     yield key
             elif parent in self._built:
-                yield dg.AssetKey([self.group, self._built[parent]["name"]])
+                yield dg.AssetKey([self.group, self._names[parent]])
             elif parent in self.manifest["nodes"]:  # an ephemeral model, which is part of this one
                 yield from self._parents(self.manifest["nodes"][parent], source_keys)
 
-    def _run(self, command: str, database: Path | str, folder: Path) -> str:
+    def _run(self, command: str, database: Path | str, folder: Path, timeout: float | None = None) -> str:
+        arguments = [command, "--quiet", *self.arguments]
         try:
-            done = dbt_command([command, "--quiet", *self.arguments], database, folder, self.folder, schema=self.schema)
+            done = dbt_command(arguments, database, folder, self.folder, schema=self.schema, timeout=timeout)
+        except TimeoutExpired:
+            raise CmscError(f"dbt did not read {self.folder} in {timeout} s. Look for a loop in its Jinja.") from None
         except (OSError, yaml.YAMLError, KeyError, TypeError) as error:  # from reading the profile's name
             raise CmscError(f"{self.folder / 'dbt_project.yml'} must be YAML that names a profile: {error}") from None
         return f"{done.stdout}{done.stderr}".strip()
