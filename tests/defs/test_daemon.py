@@ -229,6 +229,20 @@ def test_a_typo_turns_a_day_red_and_mending_it_turns_it_green(backfilled, addres
     wait_until(lambda: green_and_red(address, "statements") == green_and_red(address, "cmsc_lines") == (6, 0))
 
 
+def test_a_correction_that_is_too_late_shows_on_its_day_and_in_the_ticks_log(backfilled, address, market, browser):
+    graphql(address, SWITCH_ON % "input_changes")
+    market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2013-01-07")
+    market.write()
+    ticks = """{ sensorOrError(sensorSelector: {repositoryLocationName: "cmsc", repositoryName: "__repository__",
+        sensorName: "input_changes"})
+        { ... on Sensor { sensorState { ticks { logEvents { events { message } } } } } } }"""
+    wait_until(lambda: "A recalculation would change 2012-09-30" in str(graphql(address, ticks)))
+    page = new_page(browser, address)
+    page.goto(f"{address}/assets/cmsc_lines?view=partitions&partition=2012-09-30|final")
+    page.get_by_text("came too late for it").first.wait_for()
+    page.context.close()
+
+
 def test_a_backfill_of_every_run_from_a_jobs_page_launches_each_partition_once(address, instance, market):
     """No two days are consecutive, so it takes more runs than Dagster launches at once. None of them may start."""
     days = [date(2013, 1, 1) + timedelta(2 * step) for step in range(30)]

@@ -9,12 +9,14 @@ import dagster as dg
 import pytest
 
 from cmsc.defs.assemble import assemble
+from cmsc.defs.automation.notes import LAPSED
 from cmsc.defs.automation.sensors import input_sensor, period_sensor
 from cmsc.defs.automation.ticks import GROWING
 from cmsc.defs.instance import open_instance
 from cmsc.defs.jobs import DAYS_JOB, PERIODS_JOB
 from cmsc.defs.launch import settle_with_dagster
-from cmsc.defs.partitions import launched
+from cmsc.defs.partitions import launched, range_tags
+from cmsc.defs.tags import USER_TAG
 from cmsc.rulebook import days_between
 from cmsc.rulebook.calendar import EST
 from cmsc.runs.agenda import folder_state
@@ -51,6 +53,8 @@ class Operator:
         with dg.build_sensor_context(self.instance, self.cursors.get(job), definitions=self.definitions) as context:
             tick = make(self.home, lambda: self.today).evaluate_tick(context)
         self.cursors[job] = tick.cursor
+        for event in tick.asset_events:
+            self.instance.report_runless_asset_event(event)
         return self.launch(job, job, tick)
 
     def launch(self, job, asker, tick):
@@ -64,6 +68,10 @@ class Operator:
         node = self.definitions.resolve_asset_graph().get(dg.AssetKey(asset))
         statuses = self.instance.get_status_by_partition(node.key, keys, node.partitions_def)
         return [statuses[key].value if statuses[key] else "MISSING" for key in keys]
+
+    def notes(self, asset="cmsc_lines"):
+        records = self.instance.fetch_observations(dg.AssetKey(asset), 99, ascending=True).records
+        return [(record.partition_key, record.asset_observation.metadata["note"].value) for record in records]
 
     def changes(self):
         return self.sensor(input_sensor, DAYS_JOB)
@@ -188,9 +196,76 @@ def test_a_locked_run_is_left_alone_and_the_sensor_looks_again_when_it_is_unlock
     market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2012-10-22")
     operator = Operator(market, launching=False)
     operator.today = D("2012-10-29")
-    assert operator.changes() == []
+    assert operator.changes() == operator.changes() == []
+    assert operator.said[DAYS_JOB].startswith("A lock holds back a change to 2012-10-15.")
+    [(key, note)] = operator.notes()
+    assert key == "2012-10-15|preliminary" and "cmsc lock --undo" in note
     command(market.home, "lock", *span, "--undo")
     assert operator.changes() == ["preliminary 2012-10-15"]
+    assert operator.notes()[1:] == [(key, LAPSED)]
+
+
+@pytest.mark.slow
+def test_a_change_to_a_locked_period_leaves_a_note_on_it(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    command(market.home, "lock", "--from", "2012-10-01", "--to", "2012-10-31")
+    market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=10)
+    operator = Operator(market, launching=False)
+    operator.today = D("2012-11-14")
+    assert operator.sensor(period_sensor, PERIODS_JOB) == []
+    assert operator.said[PERIODS_JOB].startswith("A lock holds back a change to 2012-10.")
+    assert [key for key, _ in operator.notes("manual_lines")] == ["2012-10-01|preliminary"]
+
+
+@pytest.mark.slow
+def test_a_correction_whose_run_was_terminated_is_launched_again(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2012-10-22")
+    operator = Operator(market, launching=False)
+    operator.today = D("2012-10-29")
+    assert operator.changes() == ["preliminary 2012-10-15"]
+    run = operator.instance.add_run(dg.DagsterRun(DAYS_JOB, status=dg.DagsterRunStatus.CANCELING))
+    assert operator.changes() == []
+    operator.instance.report_run_canceled(run)
+    assert operator.changes() == ["preliminary 2012-10-15"]
+    assert operator.changes() == []
+
+
+@pytest.mark.slow
+def test_every_tick_names_a_file_that_is_not_read_until_it_is_renamed(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    market.settle()
+    operator = Operator(market, launching=False)
+    operator.today = D("2012-10-29")
+    assert operator.changes() == []
+    correction = market.input / "correction.csv"
+    correction.write_text("meter_id,trading_date,hour,injected_kwh,received\nM-G,2012-10-15,10,72000,2012-10-22\n")
+    for _ in range(2):
+        assert operator.changes() == [] and operator.said[DAYS_JOB].startswith("correction.csv is not read")
+    correction.rename(market.input / "meters_correction.csv")
+    assert operator.changes() == ["preliminary 2012-10-15"]
+    assert operator.changes() == [] and operator.said[DAYS_JOB] == "Nothing has changed."
+
+
+@pytest.mark.slow
+def test_the_launchpad_can_turn_off_what_the_settings_turn_on_and_signs_with_the_proxys_name(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    market.tables["meters"].pop()
+    operator = Operator(market)
+    with (market.home / "cmsc.toml").open("a") as settings:
+        settings.write("\nallow_gaps = true")
+
+    def succeeds(day, **options):
+        config = QUIET | {"resources": {"work": {"config": options}}}
+        tags = range_tags(DAY, "preliminary", D(day), D(day)) | {USER_TAG: "ana"}
+        job = operator.definitions.resolve_job_def(DAYS_JOB)
+        return job.execute_in_process(config, instance=operator.instance, tags=tags, raise_on_error=False).success
+
+    assert [succeeds("2012-10-15", allow_gaps=False), succeeds("2012-10-15")] == [False, True]
+    assert [succeeds("2012-10-16", partial=False), succeeds("2012-10-16")] == [False, True]
+    assert [version.signature.user for version in operator.home.catalog.history(DAY)] == ["ana"]
 
 
 def test_a_change_to_sources_toml_alone_is_noticed(tmp_path):
@@ -201,6 +276,7 @@ def test_a_change_to_sources_toml_alone_is_noticed(tmp_path):
     assert folder_state(request)[0] != before
 
 
+@pytest.mark.slow
 def test_a_correction_that_no_unfrozen_run_can_see_is_reported_and_reruns_nothing(tmp_path):
     market = trading(tmp_path, "2012-10-15")
     operator = Operator(market)
@@ -210,6 +286,11 @@ def test_a_correction_that_no_unfrozen_run_can_see_is_reported_and_reruns_nothin
     market.write()
     assert operator.tick(D("2013-01-07")) == []
     assert operator.said[DAYS_JOB].startswith("A recalculation would change 2012-10-15")
+    (market.input / "sources.toml").write_text("# another change")
+    assert operator.changes() == operator.changes() == []
+    assert operator.said[DAYS_JOB].startswith("A recalculation would change 2012-10-15")
+    [(key, note)] = operator.notes()
+    assert key == "2012-10-15|final" and "came too late" in note
 
 
 def test_nothing_is_settled_while_a_file_is_still_changing(tmp_path):

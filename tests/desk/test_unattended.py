@@ -1,5 +1,7 @@
 """The sensor and the schedule. Every run that they ask for is really made."""
 
+import errno
+import os
 from datetime import date, datetime
 
 import dagster as dg
@@ -14,18 +16,24 @@ from tests.desk.statements import changed, paying, register, saved
 pytestmark = pytest.mark.slow
 
 
-def test_statements_are_recorded_as_they_arrive_and_a_bad_one_holds_up_no_other(home, preliminary):
+def test_statements_are_recorded_as_they_arrive_and_a_bad_one_holds_up_no_other(home, preliminary, monkeypatch):
     (home / "cmsc.toml").write_text('operator_statements = "inbox"\nquiet_seconds = 0')
     definitions, cursor = assemble(Home.open(home)), None
+    instance = dg.DagsterInstance.ephemeral()
     sensor = definitions.resolve_sensor_def("operator_statements")
     assert sensor.default_status == dg.DefaultSensorStatus.RUNNING
 
     def tick():
         nonlocal cursor
-        with dg.build_sensor_context(cursor=cursor, definitions=definitions) as context:
+        with dg.build_sensor_context(instance, cursor, definitions=definitions) as context:
             asked = sensor.evaluate_tick(context)
         cursor, job = asked.cursor, definitions.resolve_job_def("record_statements")
-        return [job.execute_in_process(tags=request.tags, raise_on_error=False) for request in asked.run_requests]
+        return [
+            job.execute_in_process(instance=instance, tags=it.tags, raise_on_error=False) for it in asked.run_requests
+        ]
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
 
     saved(home / "inbox" / "readme.txt", ["From the operator's portal"])
     saved(home / "inbox" / "p.txt", [paying(preliminary[0], "90.00"), *preliminary[1:]])
@@ -38,6 +46,9 @@ def test_statements_are_recorded_as_they_arrive_and_a_bad_one_holds_up_no_other(
     assert (warned.passed, warned.severity) == (False, dg.AssetCheckSeverity.WARN)
     assert "1 open, net -10.00" in warned.description
     saved(home / "inbox" / "p_v2.txt", preliminary)
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "fsync", full)
+        assert [run.success for run in tick()] == [False]
     assert [check.passed for check in tick()[0].get_asset_check_evaluations()] == [True]
     assert register(home, "state", "recovered") == [("resolved", "10.00")]
 

@@ -103,15 +103,19 @@ def test_a_project_that_dbt_cannot_read_is_one_asset_with_the_error(demo_copy, f
     dg.Definitions.validate_loadable(definitions)
 
 
-def test_the_sensor_asks_once_for_each_change(demo_copy):
-    sensor = analytics_sensor(Home.open(demo_copy))
+def test_the_sensor_asks_once_for_each_change_and_again_after_a_failure(demo_copy):
+    (demo_copy / "cmsc.toml").write_text("quiet_seconds = 0")
+    sensor, instance = analytics_sensor(Home.open(demo_copy)), dg.DagsterInstance.ephemeral()
 
     def tick(cursor):
-        with dg.build_sensor_context(dg.DagsterInstance.ephemeral(), cursor) as context:
+        with dg.build_sensor_context(instance, cursor) as context:
             return sensor(context)
 
     first = tick(None)
     assert len(first.run_requests) == 1
     assert not tick(first.cursor).run_requests
+    instance.add_run(dg.DagsterRun("build_analytics", status=dg.DagsterRunStatus.FAILURE))
+    again = tick(first.cursor)
+    assert len(again.run_requests) == 1 and not tick(again.cursor).run_requests
     write_starter(demo_copy)
-    assert len(tick(first.cursor).run_requests) == 1
+    assert len(tick(again.cursor).run_requests) == 1

@@ -75,16 +75,14 @@ def open_instance(home: Home) -> dg.DagsterInstance:
 
 def _settings(home: Home) -> dict[str, Any]:
     log = {"class": "logging.FileHandler", "filename": str(home.logs / "dagster.log"), "delay": True}
+    ticks = {"base_dir": str(home.logs / "ticks")}
     return {
         "telemetry": {"enabled": False},
         "nux": {"enabled": False},
         **_storage(home),
         **_launching(home),
         "run_coordinator": {"module": "cmsc.defs.internals", "class": "Coordinator"},
-        "compute_logs": {
-            "module": "dagster._core.storage.noop_compute_log_manager",
-            "class": "NoOpComputeLogManager",
-        },
+        "compute_logs": {"module": "cmsc.defs.internals", "class": "TickLogs", "config": ticks},
         "python_logs": {"dagster_handler_config": {"handlers": {"file": log}}},
         # A run whose process died is tried again. A refusal is not: the same input would be refused again.
         "run_retries": {"enabled": True, "max_retries": 2, "retry_on_asset_or_op_failure": False},

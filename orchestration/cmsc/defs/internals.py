@@ -1,6 +1,7 @@
 """The only imports of Dagster's private modules. `pyproject.toml` bounds its version, and tests use each one.
 
 - The event log. Dagster takes a storage class by name in its settings, but exports none to build on.
+- The ticks' logs. Dagster stores them in its compute log manager, which it does not export either.
 - The webserver. The function that makes its app is public, but the workspace that it takes is not.
 - The state of the definitions. Dagster's own integrations use it to spare a run what the code server has done.
 - Who launched a run. Dagster has hooks for it, in a run coordinator and in that workspace, but exports neither's types.
@@ -9,7 +10,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -18,8 +19,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import dagster as dg
 import sqlalchemy
 from dagster._core.definitions.definitions_load_context import StateBackedDefinitionsLoader
+from dagster._core.storage.compute_log_manager import CapturedLogContext
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
+from dagster._core.storage.local_compute_log_manager import LocalComputeLogManager
 
 from cmsc.defs.tags import USER_TAG
 
@@ -64,6 +67,17 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         # With a write-ahead log this can lose the last events to a power cut, but not damage the file.
         sqlalchemy.event.listen(engine, "connect", lambda con, _: con.execute("pragma synchronous = normal"))
         return engine
+
+
+class TickLogs(LocalComputeLogManager):
+    """Stores what schedules and sensors log. The stock class would also take over a run's standard output."""
+
+    @contextmanager
+    def capture_logs(self, log_key: Sequence[str]) -> Generator[CapturedLogContext]:
+        yield CapturedLogContext(log_key)
+
+    def is_capture_complete(self, log_key: Sequence[str]) -> bool:
+        return True
 
 
 class Coordinator(dg.QueuedRunCoordinator):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from dbt.artifacts.schemas.run import RunResult
 from cmsc.defs.dbt.runner import invoke
 from cmsc.defs.liveness import FROM_THE_START, alive
 from cmsc.defs.partitions import launched
-from cmsc.defs.tags import TODAY_TAG, WHY_TAG
+from cmsc.defs.tags import TODAY_TAG, USER_TAG, WHY_TAG
 from cmsc.engine import Connection, scalar
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period
@@ -28,12 +28,12 @@ from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
 
-# What the Launchpad offers, under `resources: work: config`.
+# What the Launchpad offers, under `resources: work: config`. What is left out is as the home's settings have it.
 OPTIONS = {
     "as_of": dg.Field(str, is_required=False, description="Replaces the run's date, as 2012-10-31."),
-    "allow_gaps": dg.Field(bool, default_value=False, description="Settle without missing readings."),
-    "partial": dg.Field(bool, default_value=False, description="Days without any data count as empty."),
-    "strict": dg.Field(bool, default_value=False, description="Refuse a day that has a doubt about its input."),
+    "allow_gaps": dg.Field(bool, is_required=False, description="Settle without missing readings."),
+    "partial": dg.Field(bool, is_required=False, description="Days without any data count as empty."),
+    "strict": dg.Field(bool, is_required=False, description="Refuse a day that has a doubt about its input."),
     "force": dg.Field(bool, default_value=False, description="Settle days again although nothing has changed."),
     "reason": dg.Field(str, is_required=False, description="Why. `cmsc history` shows it."),
 }
@@ -157,10 +157,13 @@ def resources(home: Home) -> dict[str, dg.ResourceDefinition]:
         context.instance.add_run_tags(context.run.run_id, FROM_THE_START)
         tags = context.run.tags
         given = {"today": tags.get(TODAY_TAG), "reason": tags.get(WHY_TAG), "command": _launcher(tags)}
-        given |= context.resource_config
+        given |= {"user": tags.get(USER_TAG), **context.resource_config}
         dates = {name: _date(name, text) for name in ("as_of", "today") if (text := given.get(name))}
         with alive(home, context.run.run_id):
-            yield Work(Request.of(Home.open(home.path), remembered=True, **given | dates), launched(tags))
+            request = Request.of(Home.open(home.path), remembered=True, **given | dates)
+            # To a command, a flag that is off was not given. Here it overrides the settings.
+            turned_off = {name: value for name, value in context.resource_config.items() if value in (False, [])}
+            yield Work(replace(request, **turned_off), launched(tags))
 
     @dg.resource(description="The days being settled, in a private DuckDB database.", required_resource_keys={"work"})
     @contextmanager

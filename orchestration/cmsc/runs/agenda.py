@@ -23,13 +23,15 @@ from cmsc.store.audit import actions_on
 from cmsc.store.settings import SETTINGS_FILE
 
 SCHEDULED_RUNS = RUNS[:2]  # a recalculation is somebody's decision
+HELD = (State.LOCKED, State.FROZEN)
 LOOK_BACK = timedelta(366)
 
 
 def folder_state(request: Request) -> tuple[str, bool]:
     """A hash that changes with the input, the rules, the settings, a lock or a withdrawal; and whether all is still."""
     assert request.input
-    paths = [file.path for file in find_files(request.input)[0]]
+    files, unread = find_files(request.input)
+    paths = [file.path for file in files]
     steering = (request.input / SOURCES, request.rules, request.home.path / SETTINGS_FILE)
     paths += [path for path in steering if path and path.exists()]
     try:
@@ -37,7 +39,7 @@ def folder_state(request: Request) -> tuple[str, bool]:
     except FileNotFoundError:
         return "", False
     last_change_ns = max((changed for _, _, changed, _ in stamps.values()), default=0)
-    state = hash_of(stamps, len(actions_on(request.home.catalog.database)))
+    state = hash_of(stamps, unread, len(actions_on(request.home.catalog.database)))
     return state, time.time() - last_change_ns / 1e9 >= request.home.settings.quiet_seconds
 
 
@@ -59,6 +61,19 @@ def touched_days(request: Request, snapshot: Snapshot, red: Collection[date] = (
     plans = plan_days(request, snapshot, input_days(request, snapshot) | red)
     mended = [plan for plan in plans if plan.day in red and is_mended(plan)]
     return sorted([*untried(request, plans), *mended], key=lambda plan: plan.day)
+
+
+def held_days(request: Request, snapshot: Snapshot) -> list[Plan]:
+    """The runs whose input or rules have changed, and that a lock or a later run keeps as they were issued."""
+    issued = request.home.catalog.current(DAY)
+    days_by_run = {run: [day for its_run, day in issued if its_run == run] for run in RUNS}
+    return [plan for plan in plan_runs(request, snapshot, days_by_run) if plan.state in HELD]
+
+
+def held_periods(request: Request, snapshot: Snapshot) -> list[PeriodPlan]:
+    """The closes that are out of date, and that a lock or a later run keeps as they were issued."""
+    runs = map(request.for_run, RUNS)
+    return [plan for one in runs for plan in plan_periods(one, snapshot, periods_of(one)) if plan.state in HELD]
 
 
 def refused_days(request: Request, kind: str = DAY) -> set[date]:

@@ -44,6 +44,7 @@ class Request:
     answer: Answer | None = None  # to every open question
     reason: str | None = None
     command: str | None = None  # the schedule or sensor that asks; else the command line is recorded
+    user: str | None = None  # as the UI's proxy names them; else this process's user is recorded
     today: date = field(default_factory=today)
 
     @staticmethod
@@ -64,7 +65,7 @@ class Request:
 
     @cached_property
     def signature(self) -> Signature:
-        return Signature.here(self.reason, self.command)
+        return Signature.here(self.reason, self.command, self.user)
 
     def for_run(self, run: str) -> Request:
         """The same for another run. It shares the rulebook, which is then read once."""

@@ -22,11 +22,12 @@ class Signature:
     release: str = ""
 
     @staticmethod
-    def here(reason: str | None = None, command: str | None = None) -> Signature:
-        """This process's user and release and, unless one is given, its command line."""
+    def here(reason: str | None = None, command: str | None = None, user: str | None = None) -> Signature:
+        """This process's release and, unless others are given, its command line and user."""
         from importlib.metadata import version  # slow to import, and only writers need it
 
-        texts = (_user(), command or shlex.join(["cmsc", *sys.argv[1:]]), reason or "", version("cmsc-warehouse"))
+        command = command or shlex.join(["cmsc", *sys.argv[1:]])
+        texts = (user or _user(), command, reason or "", version("cmsc-warehouse"))
         return Signature(*map(storable, texts))
 
 

@@ -11,6 +11,7 @@ from cmsc.analysis.estimates import pricing
 from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.assets.steps import NotSettled
+from cmsc.defs.automation.changes import whole_job_on_change
 from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
 from cmsc.defs.partitions import TIMEZONE
 from cmsc.defs.resources import Work
@@ -78,17 +79,14 @@ def statement_sensor(home: Home) -> dg.SensorDefinition:
         job_name=RECORDING_JOB,
         default_status=dg.DefaultSensorStatus["RUNNING" if unattended else "STOPPED"],
     )
-    def arrived(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+    def arrived(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
         opened = Home.open(home.path)  # anew, so that a changed setting counts
         if not (opened.settings.operator_statements or recorded_statements(opened)):
             return dg.SkipReason("No statement is recorded, and the settings name no folder in `operator_statements`.")
         state, quiet = arrivals_state(opened)
-        if not quiet:
-            return dg.SkipReason("The operator's files are still changing. They are recorded once they have stopped.")
-        if state == context.cursor:
-            return dg.SkipReason("No statement has arrived, and nothing has been settled.")
-        context.update_cursor(state)
-        return dg.RunRequest(tags={WHY_TAG: "The operator's statements or our runs have changed."})
+        wait = "" if quiet else "The operator's files are still changing. They are recorded once they have stopped."
+        why = "The operator's statements or our runs have changed."
+        return whole_job_on_change(context, opened, RECORDING_JOB, state, wait, why)
 
     return arrived
 

@@ -1,34 +1,33 @@
 """The runs that a change calls for: to the input, to a period's days, or a run's failure."""
 
-import time
 from collections.abc import Callable, Iterable
 from datetime import date
-from itertools import takewhile
 
 import dagster as dg
 
-from cmsc.defs.advice import for_the_ui
-from cmsc.defs.automation.ticks import GROWING, in_hand, request_on, run_request, sensor_status
+from cmsc.defs.assets.days import DAY_TABLES
+from cmsc.defs.automation.changes import Asked, on_change
+from cmsc.defs.automation.notes import changed_notes
+from cmsc.defs.automation.ticks import GROWING, request_on, run_request, sensor_status
 from cmsc.defs.jobs import DAYS_JOB, REPORTED_JOB
 from cmsc.defs.partitions import Partitions, key_of
 from cmsc.rulebook import RUNS, today
 from cmsc.runs import agenda
 from cmsc.runs.day_plan import input_days
 from cmsc.runs.hashing import hash_of
-from cmsc.runs.plan import Plan
+from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.wording import spans
-from cmsc.store import DAY, PERIOD, Home
+from cmsc.runs.wording import named, spans, why_not
+from cmsc.store import DAY, PERIOD, Home, Version
 
-MOST_DOUBLINGS = 6  # of the wait after a failure
-Asked = tuple[list[dg.RunRequest], str]  # the runs to launch, and what to say if there are none
+TOO_LATE = "a change of its input or rules came too late for it; use --run recalculated"
 
 
 def input_sensor(home: Home, clock: Callable[[], date] = today) -> dg.SensorDefinition:
     @dg.sensor(
         name="input_changes",
         description="Settles the due days that new or changed files touch, unless they are frozen or locked. "
-        "Tries again after a run fails, and clears red days whose fault is gone.",
+        "Tries again after a run fails or is terminated, and clears red days whose fault is gone.",
         job_name=DAYS_JOB,
         default_status=sensor_status(home),
     )
@@ -48,7 +47,7 @@ def period_sensor(home: Home, clock: Callable[[], date] = today) -> dg.SensorDef
     )
     def ready(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         request = request_on(home, clock())
-        days = [request.today, len(home.catalog.publications()), list(home.catalog.refusals(DAY))]
+        days = [request.today, list(home.catalog.refusals(DAY))]
         return _tick(context, request, REPORTED_JOB, days, lambda: _periods(context, request))
 
     return ready
@@ -57,25 +56,10 @@ def period_sensor(home: Home, clock: Callable[[], date] = today) -> dg.SensorDef
 def _tick(
     context: dg.SensorEvaluationContext, request: Request, job_name: str, watched: object, ask: Callable[[], Asked]
 ) -> dg.SensorResult:
-    """Ask what to launch when the input or `watched` has changed, or a while after a run of the job has failed."""
+    """Ask what to launch when the input, the published versions or `watched` have changed."""
     files, quiet = agenda.folder_state(request)
-    failed = context.instance.get_run_records(
-        dg.RunsFilter(job_name=job_name, statuses=[dg.DagsterRunStatus.FAILURE]), 1
-    )
-    state = hash_of(files, watched)
-    cursor = f"{state} {failed[0].storage_id if failed else 0}"
-    if cursor == context.cursor:
-        return dg.SensorResult(skip_reason="Nothing has changed.")
-    if not quiet or in_hand(context.instance, job_name):
-        return dg.SensorResult(skip_reason=f"It waits for the runs of {job_name} to end." if quiet else GROWING)
-    if failed and (context.cursor or "").startswith(state):
-        latest = context.instance.get_runs(dg.RunsFilter(job_name=job_name), limit=MOST_DOUBLINGS + 1)
-        in_a_row = len(list(takewhile(lambda run: run.is_failure, latest)))
-        wait = request.home.settings.quiet_seconds * 2 ** max(in_a_row - 1, 0)
-        if (left := failed[0].update_timestamp.timestamp() + wait - time.time()) > 0:
-            return dg.SensorResult(skip_reason=f"A run failed. What it left undone is tried again in {left:.0f} s.")
-    requests, otherwise = ask()
-    return dg.SensorResult(requests, skip_reason=None if requests else otherwise, cursor=cursor)
+    state = hash_of(files, len(request.home.catalog.publications()), watched)
+    return on_change(context, request.home, job_name, state, "" if quiet else GROWING, ask)
 
 
 def _days(context: dg.SensorEvaluationContext, request: Request) -> Asked:
@@ -86,11 +70,13 @@ def _days(context: dg.SensorEvaluationContext, request: Request) -> Asked:
         requests += [run_request(request, batch, _why(batch)) for batch in agenda.consecutive_batches(request, plans)]
         touched[run] = plans
     rerun = {plan.day for plan in touched["final"] if plan.needs_run or plan.faults}
-    if frozen := agenda.recalculation_would_change(request, snapshot, input_days(request, snapshot) - rerun):
-        report = for_the_ui(f"A recalculation would change {spans(frozen)}: launch --run recalculated.")
-        context.log.warning(report)
-        return requests, report
-    return requests, "The changes touch no day that is due."
+    too_late = agenda.recalculation_would_change(request, snapshot, input_days(request, snapshot) - rerun)
+    held, latest = agenda.held_days(request, snapshot), agenda.past_final(request)
+    notes = {key_of(DAY, latest[day].run, day): _left(latest[day], TOO_LATE) for day in too_late} | _notes(held)
+    warnings = [f"A recalculation would change {spans(too_late)}: launch --run recalculated."] if too_late else []
+    warnings += [*_locks(request.home, DAY, held), *snapshot.skipped]
+    events = changed_notes(context.instance, (*DAY_TABLES, "statements"), notes)
+    return Asked(requests, "The changes touch no day that is due.", warnings, events)
 
 
 def _periods(context: dg.SensorEvaluationContext, request: Request) -> Asked:
@@ -100,7 +86,28 @@ def _periods(context: dg.SensorEvaluationContext, request: Request) -> Asked:
         for run in RUNS
         for plan in agenda.closable_periods(request.for_run(run), snapshot, _red(context.instance, home, PERIOD, run))
     ]
-    return requests, "No period is ready to close."
+    held = agenda.held_periods(request, snapshot)
+    events = changed_notes(context.instance, ["manual_lines"], _notes(held))
+    return Asked(requests, "No period is ready to close.", _locks(home, PERIOD, held), events)
+
+
+def _notes(held: Iterable[Plan]) -> dict[dg.MultiPartitionKey, str]:
+    return {key_of(plan.kind, plan.run, plan.day): _left(plan.issued, why_not(plan)) for plan in held if plan.issued}
+
+
+def _left(version: Version, why: str) -> str:
+    return f"Version {version.number} is left as it was: {why}."
+
+
+def _locks(home: Home, kind: str, held: Iterable[Plan]) -> list[str]:
+    """A warning of the changes that a lock holds back, and that no later run has taken."""
+    latest = {(version.run, version.day) for version in home.catalog.select(kind)}
+    locked = named(plan for plan in held if plan.state == State.LOCKED and (plan.run, plan.day) in latest)
+    return (
+        [f"A lock holds back a change to {locked}. It goes to the next run, unless `cmsc lock --undo` frees this one."]
+        if locked
+        else []
+    )
 
 
 def _red(instance: dg.DagsterInstance, home: Home, kind: str, run: str) -> set[date]:

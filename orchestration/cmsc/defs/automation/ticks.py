@@ -15,7 +15,7 @@ from cmsc.runs.request import Request
 from cmsc.store import Home
 from cmsc.store.settings import SETTINGS_FILE
 
-UNFINISHED = [dg.DagsterRunStatus[status] for status in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED")]
+UNFINISHED = [dg.DagsterRunStatus[status] for status in ("QUEUED", "NOT_STARTED", "STARTING", "STARTED", "CANCELING")]
 GROWING = "Input files are still changing. Their days are settled once they have stopped."
 
 

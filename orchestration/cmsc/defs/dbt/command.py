@@ -15,6 +15,8 @@ from cmsc.engine import bundled
 
 PROJECT = bundled("dbt_project")
 ON_WAREHOUSE = ("--vars", "{on_warehouse: true}")  # the analytics models, in place of a batch's
+# What dbt reports when it is the machine that failed, not a model.
+MACHINE_ERRORS = ("IO Error", "No space left", "Out of Memory")
 # What the `dbt` script runs, which need not be on the PATH. With -P, no module comes from the working folder.
 DBT = (sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli(prog_name='dbt')")
 

@@ -13,7 +13,7 @@ from dbt.artifacts.schemas.run import RunExecutionResult, RunResult
 from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
 
-from cmsc.defs.dbt.command import PROJECT, write_profile
+from cmsc.defs.dbt.command import MACHINE_ERRORS, PROJECT, write_profile
 from cmsc.defs.dbt.project import parsed
 from cmsc.defs.surroundings import without_variables
 from cmsc.faults import BrokenInvariant, CmscError
@@ -25,8 +25,6 @@ OPTIONS = (
     "--no-write-json",
     "--log-level-file=info",
 )
-# What dbt reports when it is the machine that failed, not a model.
-MACHINE_ERRORS = ("IO Error", "No space left", "Out of Memory")
 
 
 def invoke(arguments: Sequence[str], batch: Path, logs: Path, verbose: bool = False) -> list[RunResult]:

@@ -11,6 +11,7 @@ from cmsc.analysis.screens.kept import state_of
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.defs.assets.analytics.builds import bundled_assets, own_assets, own_models, own_project
 from cmsc.defs.assets.analytics.projects import Outline
+from cmsc.defs.automation.changes import whole_job_on_change
 from cmsc.defs.automation.ticks import UNFINISHED, sensor_status
 from cmsc.defs.instance import open_instance
 from cmsc.defs.internals import defined_from
@@ -55,12 +56,10 @@ def analytics_sensor(home: Home) -> dg.SensorDefinition:
             return dg.SensorResult(skip_reason="No day is settled.")
         closes = [version.publication for version in scope.latest]
         state = hash_of(state_of(scope, current_rules(home, None)), closes, own_project(home).digest, home.path)
-        if state == context.cursor:
-            return dg.SensorResult(skip_reason="Nothing has changed.")
-        if context.instance.get_runs(dg.RunsFilter(statuses=UNFINISHED), limit=1):
-            return dg.SensorResult(skip_reason="It waits for the other runs to end.")
+        busy = context.instance.get_runs_count(dg.RunsFilter(statuses=UNFINISHED))
+        wait = "It waits for the other runs to end." if busy else ""
         why = "The settled days, the rules or your dbt project changed."
-        return dg.SensorResult([dg.RunRequest(tags={WHY_TAG: why})], cursor=state)
+        return whole_job_on_change(context, Home.open(home.path), JOB, state, wait, why)
 
     return changes
 

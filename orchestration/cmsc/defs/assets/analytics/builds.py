@@ -19,7 +19,8 @@ from cmsc.analysis.warehouse.scope import Scope
 from cmsc.analysis.warehouse.screens import SCREENS
 from cmsc.defs.assets.analytics.projects import Outline, Project
 from cmsc.defs.assets.metadata import declared_columns
-from cmsc.defs.dbt.command import ON_WAREHOUSE, PROJECT
+from cmsc.defs.assets.steps import NotSettled
+from cmsc.defs.dbt.command import MACHINE_ERRORS, ON_WAREHOUSE, PROJECT
 from cmsc.engine import connect
 from cmsc.engine.files import lock
 from cmsc.ingest.tables import TABLES
@@ -128,5 +129,8 @@ def _drafting(home: Home) -> Iterator[Path]:
 
 
 def _stop_on(errors: list[str]) -> None:
-    if errors:
+    """The sensor tries again after a failure of the machine, and not after a model's own."""
+    if any(sign in error for error in errors for sign in MACHINE_ERRORS):
         raise dg.Failure("\n".join(errors), allow_retries=False)
+    if errors:
+        raise NotSettled(errors)

@@ -102,7 +102,10 @@ class Project:
 
     def build(self, database: Path) -> Build:
         """`dbt build`, which goes on with the models that a failure leaves possible."""
-        folder, built = database.parent / "dbt", self._built
+        try:
+            folder, built = database.parent / "dbt", self._built
+        except CmscError as error:
+            return Build([], [str(error)])
         output = self._run("build", database, folder)
         if not (written := folder / "target" / "run_results.json").exists():
             return Build([], [output])
@@ -168,4 +171,6 @@ class Project:
             raise CmscError(f"dbt did not read {self.folder} in {timeout} s. Look for a loop in its Jinja.") from None
         except (OSError, yaml.YAMLError, KeyError, TypeError) as error:  # from reading the profile's name
             raise CmscError(f"{self.folder / 'dbt_project.yml'} must be YAML that names a profile: {error}") from None
+        if done.returncode < 0:
+            raise OSError(f"dbt was killed by signal {-done.returncode}, perhaps for want of memory.")
         return f"{done.stdout}{done.stderr}".strip()
