@@ -20,6 +20,7 @@ from cmsc.defs.instance import open_instance
 from cmsc.example import write_example
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
+from cmsc.store.settings import write_first_settings
 from tests.servers import announced, ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
 from tests.support import ROOT, all_published, cmsc, settle_directly
 
@@ -154,6 +155,42 @@ def test_a_password_that_is_wrong_or_badly_written_is_not_repeated(first_home, t
 def test_redis_does_not_hand_out_a_slow_batch_a_second_time(first_home):
     with open_instance(first_home) as instance, instance.run_launcher.celery.connection() as broker:
         assert broker.default_channel.visibility_timeout >= timedelta(7).total_seconds()
+
+
+@pytest.fixture
+def tls_redis(tmp_path):
+    """The port of a Redis whose certificate is for `localhost` and signed by nobody, and that certificate."""
+    port, certificate, key = free_port(), tmp_path / "redis.crt", tmp_path / "redis.key"
+    names = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
+    request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", certificate]
+    subprocess.run([*request, *names], check=True, capture_output=True)
+    tls = ["--tls-port", str(port), "--tls-cert-file", certificate, "--tls-key-file", key, "--tls-auth-clients", "no"]
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", "0", "--save", "", *tls]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as server:
+        try:
+            assert any("Ready to accept" in line for line in server.stdout)
+            yield port, certificate
+        finally:
+            server.terminate()
+
+
+def test_celery_checks_the_certificate_of_a_rediss_address(empty_database, tls_redis, tmp_path, monkeypatch):
+    (port, certificate), home = tls_redis, tmp_path / "home"
+
+    def connect(host, query=""):
+        write_first_settings(home, postgres_url=empty_database, broker_url=f"rediss://{host}:{port}/0{query}")
+        with open_instance(Home.open(home, create=True)) as instance, instance.run_launcher.celery.connection() as it:
+            return it.ensure_connection(max_retries=0).default_channel.client.ping()
+
+    with pytest.raises(Exception, match="certificate verify failed"):
+        connect("localhost")
+    assert connect("localhost", f"?ssl_ca_certs={certificate}")
+    with pytest.raises(Exception, match="mismatch"):
+        connect("127.0.0.1", f"?ssl_ca_certs={certificate}")
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    assert connect("localhost")
+    with pytest.raises(Exception, match="mismatch"):
+        connect("127.0.0.1")
 
 
 def test_a_worker_says_so_when_redis_is_down(empty_database, tmp_path):

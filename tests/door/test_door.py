@@ -126,6 +126,15 @@ def test_a_port_that_is_taken_is_refused_plainly(port):
         listen(port)
 
 
+@pytest.mark.parametrize(("before", "after"), [(0o755, 0o750), (0o2777, 0o2770), (0o700, 0o700), (0o1777, 0o1777)])
+def test_a_new_home_is_closed_to_other_users_unless_its_folder_is_everyones(tmp_path, before, after):
+    tmp_path.chmod(before)
+    for path in (tmp_path / "new", tmp_path):
+        Home.open(path, create=True)
+    assert stat.S_IMODE(tmp_path.stat().st_mode) == after
+    assert not (tmp_path / "new").stat().st_mode & stat.S_IRWXO
+
+
 def test_the_token_lasts_until_its_file_is_deleted_emptied_or_opened_to_others(tmp_path):
     home, path = Home(tmp_path), tmp_path / TOKEN_FILE
     tokens = [token_of(home)]

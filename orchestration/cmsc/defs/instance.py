@@ -99,7 +99,7 @@ def _storage(home: Home) -> dict[str, Any]:
 def _launching(home: Home) -> dict[str, Any]:
     if not home.settings.broker_url:
         return {"concurrency": {"runs": {"max_concurrent_runs": BATCHES_AT_ONCE}}}
-    celery = {
+    celery: dict[str, Any] = {
         "broker": {"env": BROKER_VARIABLE},
         "backend": None,
         "default_queue": f"cmsc-{home.catalog.database.home_id}",  # homes may share a Redis
@@ -111,6 +111,8 @@ def _launching(home: Home) -> dict[str, Any]:
             "broker_connection_max_retries": None,
         },
     }
+    if home.settings.broker_url.startswith("rediss:"):  # unless it is told, Celery accepts any certificate
+        celery["config_source"]["broker_use_ssl"] = {"ssl_cert_reqs": "required", "ssl_check_hostname": True}
     return {
         "concurrency": {"runs": {"max_concurrent_runs": NO_LIMIT}},  # the workers are the limit
         "run_launcher": {"module": "cmsc.defs.cluster", "class": "Launcher", "config": celery},

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+import stat
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -81,6 +83,11 @@ class Home:
             raise CmscError(lost_catalog(self.path / SQLITE_FILE))
         for folder in (self.parsed, self.published, self.work, self.logs):
             folder.mkdir(parents=True, exist_ok=True)
+        mode = self.path.stat().st_mode
+        # A folder that another user owns, or that all users share as they do /tmp, is not ours to close.
+        if not mode & stat.S_ISVTX:
+            with suppress(PermissionError):
+                self.path.chmod(mode & ~stat.S_IRWXO)
         self.catalog.database.create()
         self._write_stamp()
 

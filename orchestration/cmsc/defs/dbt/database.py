@@ -27,7 +27,11 @@ from cmsc.store import Home
 
 def dbt_folder(home: Home) -> Path:
     """DuckDB cannot write a database that has a `?` in its path, so such a home's is kept in the user's cache."""
-    return cache_folder() / f"dbt-home-{hash_of(home.path)[:16]}" if "?" in str(home.path) else home.path / "dbt"
+    if "?" not in str(home.path):
+        return home.path / "dbt"
+    folder = cache_folder() / f"dbt-home-{hash_of(home.path)[:16]}"
+    folder.mkdir(mode=0o700, exist_ok=True)  # it holds the home's input
+    return folder
 
 
 def without_refused_days(inputs: BatchInputs, memory: str) -> tuple[BatchInputs, list[Fault]]:
