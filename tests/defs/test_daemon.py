@@ -20,7 +20,7 @@ from cmsc.defs.assets.analytics.builds import own_project
 from cmsc.defs.instance import BATCHES_AT_ONCE, open_instance
 from cmsc.defs.liveness import alive
 from cmsc.defs.partitions import START
-from cmsc.defs.tags import SETTLES_TAG, TODAY_TAG, USER_TAG, WHY_TAG
+from cmsc.defs.tags import RELEASE, RELEASE_TAG, SETTLES_TAG, TODAY_TAG, USER_TAG, WHY_TAG
 from cmsc.engine.cache import cache_folder
 from cmsc.rulebook import RUNS, today
 from cmsc.runs.request import Request
@@ -124,6 +124,7 @@ def test_the_tick_that_downtime_missed_catches_up_over_a_gap_and_says_why(caught
         (True, "2012-09-30, preliminary"),
         (True, "2012-10-02, preliminary"),
     ]
+    assert caught_up[0].tags[RELEASE_TAG] == RELEASE
     assert caught_up[0].tags[TODAY_TAG] in last_weekdays
     assert caught_up[0].tags[WHY_TAG] == "The preliminary run of 2012-09-30 was due earlier, and was missed."
     assert Home.open(market.home).catalog.history(DAY)[0].signature.command == "schedule preliminary_run"

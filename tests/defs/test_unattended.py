@@ -16,7 +16,7 @@ from cmsc.defs.instance import open_instance
 from cmsc.defs.jobs import DAYS_JOB, PERIODS_JOB
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.defs.partitions import launched, range_tags
-from cmsc.defs.tags import USER_TAG
+from cmsc.defs.tags import RELEASE_TAG, USER_TAG
 from cmsc.rulebook import days_between
 from cmsc.rulebook.calendar import EST
 from cmsc.runs.agenda import folder_state
@@ -266,6 +266,17 @@ def test_the_launchpad_can_turn_off_what_the_settings_turn_on_and_signs_with_the
     assert [succeeds("2012-10-15", allow_gaps=False), succeeds("2012-10-15")] == [False, True]
     assert [succeeds("2012-10-16", partial=False), succeeds("2012-10-16")] == [False, True]
     assert [version.signature.user for version in operator.home.catalog.history(DAY)] == ["ana"]
+
+
+@pytest.mark.slow
+def test_a_run_that_another_release_queued_settles_nothing(tmp_path):
+    market = trading(tmp_path, "2012-10-15")
+    operator = Operator(market)
+    tags = range_tags(DAY, "preliminary", market.day, market.day) | {RELEASE_TAG: "0.0.1"}
+    job = operator.definitions.resolve_job_def(DAYS_JOB)
+    result = job.execute_in_process(QUIET, instance=operator.instance, tags=tags, raise_on_error=False)
+    assert "Release 0.0.1 queued this run" in str(result.all_events)
+    assert operator.home.catalog.history(DAY) == []
 
 
 def test_a_change_to_sources_toml_alone_is_noticed(tmp_path):

@@ -24,7 +24,7 @@ from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 from dagster._core.storage.local_compute_log_manager import LocalComputeLogManager
 
-from cmsc.defs.tags import USER_TAG
+from cmsc.defs.tags import RELEASE, RELEASE_TAG, USER_TAG
 
 if TYPE_CHECKING:
     from starlette.applications import Starlette
@@ -81,11 +81,11 @@ class TickLogs(LocalComputeLogManager):
 
 
 class Coordinator(dg.QueuedRunCoordinator):
-    """The stock queue, which gives a single run the tags of its launcher. Dagster does so only for a backfill."""
+    """The stock queue, which tags a run with this release and with its launcher, as Dagster tags only a backfill."""
 
     def submit_run(self, context: Any) -> dg.DagsterRun:
-        if tags := context.workspace.get_viewer_tags():
-            self._instance.add_run_tags(context.dagster_run.run_id, tags)
+        tags = {RELEASE_TAG: RELEASE, **context.workspace.get_viewer_tags()}
+        self._instance.add_run_tags(context.dagster_run.run_id, tags)
         return super().submit_run(context)
 
 

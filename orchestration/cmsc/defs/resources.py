@@ -15,7 +15,7 @@ from dbt.artifacts.schemas.run import RunResult
 from cmsc.defs.dbt.runner import invoke
 from cmsc.defs.liveness import FROM_THE_START, alive
 from cmsc.defs.partitions import launched
-from cmsc.defs.tags import TODAY_TAG, USER_TAG, WHY_TAG
+from cmsc.defs.tags import RELEASE, RELEASE_TAG, TODAY_TAG, USER_TAG, WHY_TAG
 from cmsc.engine import Connection, scalar
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period
@@ -156,6 +156,11 @@ def resources(home: Home) -> dict[str, dg.ResourceDefinition]:
         assert context.run and context.instance
         context.instance.add_run_tags(context.run.run_id, FROM_THE_START)
         tags = context.run.tags
+        if (queued_by := tags.get(RELEASE_TAG, RELEASE)) != RELEASE:  # one backfill would mix two releases' formulas
+            remedy = "Install one release everywhere, and start `cmsc ui` and the workers again."
+            raise dg.Failure(
+                f"Release {queued_by} queued this run, and {RELEASE} took it. {remedy}", allow_retries=False
+            )
         given = {"today": tags.get(TODAY_TAG), "reason": tags.get(WHY_TAG), "command": _launcher(tags)}
         given |= {"user": tags.get(USER_TAG), **context.resource_config}
         dates = {name: _date(name, text) for name in ("as_of", "today") if (text := given.get(name))}
