@@ -4,10 +4,12 @@ import csv
 import gzip
 import io
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import xlsxwriter
+import xlwt
 
 from cmsc.ingest.columns import DATE, FLAG, PRICE
 from tests.ingest.reading import EVENT_KINDS
@@ -142,3 +144,22 @@ def workbook(sheets, finish=None):
         if finish:
             finish(book, sheet)
     return file.getvalue()
+
+
+def old_workbook(sheets):
+    book = xlwt.Workbook()
+    styles = {date: xlwt.easyxf(num_format_str="yyyy-mm-dd"), time: xlwt.easyxf(num_format_str="hh:mm")}
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell, styles.get(type(cell), xlwt.Style.default_style))
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def zipped(members):
+    with ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()

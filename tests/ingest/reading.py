@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
+from tempfile import mkdtemp
 
 from cmsc.engine import literal, records
+from cmsc.ingest.folder import find_files
 from cmsc.ingest.layouts.sources import parse_sources, read_as
 from cmsc.ingest.parts import InputFile, Part, ReadOptions, stored_rows
-from cmsc.ingest.read import read_file
+from cmsc.ingest.read import read_file, read_files
 from cmsc.ingest.tables import TABLES
 
 EVENT_KINDS = ("linked_wheel", "safety_or_law", "related_fuel")
@@ -48,10 +51,25 @@ class Reader:
         """`entry` is the rest of the file's entry in sources.toml."""
         path, out = self.folder / "input", self.folder / "out"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        options = ReadOptions(Decimal(2000), EVENT_KINDS, date_order)
+        options = ReadOptions(Decimal(2000), EVENT_KINDS, date_order, ("missing", "no data"))
         entries = parse_sources(f'[[source]]\nfiles = "*"\ntable = "{holds}"\n{entry}') if entry else [None]
         parts = read_file(self.con, InputFile(path, name, holds, read_as(name, entries[0])), out, options)
         return [self._result(part, out / part.parquet) for part in parts]
+
+    def together(self, holds, *contents):
+        """One part for each of several files that are read at once."""
+        return self.folder_with({f"{holds}_{at}.csv": content.encode() for at, content in enumerate(contents)})
+
+    def folder_with(self, contents):
+        """The parts of an input folder that has these files."""
+        folder = Path(mkdtemp(dir=self.folder))
+        for name, content in contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+        found = read_files(
+            self.con, find_files(folder)[0], self.folder / "out", ReadOptions(Decimal(2000), EVENT_KINDS)
+        )
+        return [part for parts in found.values() for part in parts]
 
     def parquet(self, query):
         path = self.folder / "made.parquet"

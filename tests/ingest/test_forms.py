@@ -157,9 +157,18 @@ def test_the_markets_own_headings_are_known(read):
     assert (row["market_mw"], row["dispatch_mw"]) == (100, 60)
 
 
-def test_a_misspelt_optional_column_draws_a_warning(read):
-    result = read("totalization", "point_id,meter_id,loss_pc,notes\nG1,M1,2,x\n")
-    assert result.part.warnings == ("Column 'loss_pc' is not read. Did you mean loss_pct?",)
+def test_a_misspelt_optional_column_is_a_doubt_until_it_is_ignored(read):
+    text = "point_id,meter_id,wieght,notes\nG1,M1,2,x\n"
+    [doubt] = read("totalization", text).part.doubts
+    assert (doubt.doubt, doubt.first_day, doubt.last_day) == ("unread-column", None, None)
+    assert "Column 'wieght' is not read. Did you mean weight?" in str(doubt)
+    assert read("totalization", text, entry='ignore = ["wieght"]').part.doubts == ()
+
+
+def test_an_extra_column_that_only_shares_letters_with_ours_is_no_doubt(read):
+    more = "Avoided Cost,kWh Received,Received By,Quality Flag"
+    result = read("meters", METERS.replace("\n", f",{more}\n") + ROW.replace("\n", ",1,2,Ann,A\n"))
+    assert (len(result.rows), result.faults, result.part.doubts) == (1, [], ())
 
 
 def test_damage_to_any_format_gives_rows_or_faults_and_never_an_error(read):

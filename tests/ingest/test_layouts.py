@@ -140,7 +140,12 @@ def test_blank_pairs_are_padding_only_at_the_end(read):
         ),
         ("meters", across(["1"] * 24), HOURS.replace("60", "5"), "Set minutes = 60"),
         ("meters", across(["1"] * 24).replace("HE24", "HE0"), HOURS, "not numbered 1, 2, 3"),
-        ("meters", across(["1"] * 24).replace("HE", "MWh "), HOURS.replace("HE", "MWh "), 'Set unit = "MWh"'),
+        (
+            "meters",
+            across(["1"] * 24).replace("HE", "MWh "),
+            HOURS.replace("HE", "MWh ") + 'unit = "kW"',
+            'Set unit = "MWh"',
+        ),
         ("meters", METERS + "M,2012-10-01,1,1,1,0\n", TORONTO, "read by date and hour"),
         ("offers", CURVES.replace("Q2", "R2") + "G,2012-10-01,1,energy,,1,1,,\n", PAIRS, "one half of the pairs"),
     ],
@@ -177,9 +182,8 @@ def test_a_folder_gives_a_column_that_the_file_lacks_and_outranks_a_constant(rea
     [row] = read("meters", text, name=name, entry='constants = { meter_id = "C" }').rows
     assert (row["meter_id"], row["trading_date"].day, row["received"]) == ("A B", 1, date(2012, 10, 22))
     assert "received=soon (a folder)" in str(read("meters", text, name="meter_id=M/received=soon/0.csv").fault)
-    assert (
-        "Did you mean received?" in read("meters", text, name="meter_id=M/recieved=2012-10-22/0.csv").part.warnings[0]
-    )
+    [doubt] = read("meters", text, name="meter_id=M/recieved=2012-10-22/0.csv").part.doubts
+    assert ("Did you mean received?" in doubt.remedy, days(doubt)) == (True, DAY)
 
 
 def test_a_folder_dates_a_report_and_a_file_that_cannot_be_read(read):

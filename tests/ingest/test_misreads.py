@@ -165,3 +165,56 @@ def test_a_misread_input_is_refused_with_its_cause_or_pays_what_clean_data_does(
         assert settle_directly(home, folder, day, day).ok
     if entry or not words:
         assert sum(row["amount"] for row in published(home, "cmsc_lines")) == Decimal("3200.04")
+
+
+def total(home, table, **where):
+    return str(sum(row["amount"] for row in published(home, table) if where.items() <= row.items()))
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "file", "words", "entry", "right"),
+    [
+        (
+            "estimate-in-own-column",
+            "meters",
+            "estimates = {",
+            'estimates = { injected_kwh = "estimated_kwh" }',
+            "2000.16",
+        ),
+        ("from-to-columns", "meters", "Run cmsc map", 'columns = { timestamp = "To" }\nminutes = 15', "3200.04"),
+        ("hours-0-to-23", "meters", 'set hours = "beginning"', 'hours = "beginning"', "3200.04"),
+        ("multiplier-column", "meters_load2", "Set columns = {", 'columns = { multiplier = "Multiplier" }', "3200.04"),
+        (
+            "signed-net-channel",
+            "meters",
+            "set net = {",
+            'net = { column = "Net kWh", positive = "injected" }\nminutes = 60',
+            "3200.04",
+        ),
+        ("cumulative-register", "meters_load2", "says a running total", None, "3200.04"),
+        ("hour-beginning-drafted", None, None, None, "3200.04"),
+        ("intervals-1-to-288", None, None, None, "3200.04"),
+        ("offer-blocks-incremental", None, None, None, "2300.04"),
+        ("price-in-cents-drafted", None, None, None, "3200.04"),
+        ("sources-table-capitalised", None, None, None, "3200.04"),
+        ("total-row", None, None, None, "3200.04"),
+        ("zero-flagged-missing", None, None, None, "2000.16"),
+    ],
+    ids=lambda value: value if "-" in str(value) and " " not in value else "",
+)
+@pytest.mark.slow
+def test_what_a_file_says_is_followed_or_refused_with_a_remedy_that_works(tmp_path, name, file, words, entry, right):
+    folder, home = shutil.copytree(SHARED / "misreads" / name / "input", tmp_path / "input"), tmp_path / "home"
+    if words:
+        outcome = settle_directly(home, folder, allow_gaps=True)
+        assert (outcome.ok, words in "\n".join(listed(outcome.faults))) == (False, True), listed(outcome.faults)
+    if entry:
+        (folder / "sources.toml").write_text(f'[[source]]\nfiles = "{file}.csv"\ntable = "meters"\n{entry}')
+    elif words:
+        own = "".join(f"M3,2012-10-01,{hour},,0,60000\n" for hour in range(1, 25))
+        (folder / f"{file}.csv").write_text(METERS + own)
+    outcome = settle_directly(home, folder)
+    assert (outcome.ok, total(home, "cmsc_lines")) == (True, right), listed(outcome.faults)
+    if file == "meters_load2":
+        assert total(home, "uplift_lines", participant_id="P3") == "-1600.02"

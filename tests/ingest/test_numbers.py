@@ -55,8 +55,8 @@ def test_what_is_not_quite_a_number_is_refused(read):
         "5%",
     ]
     cells += ["12 MW", "1e", "１２", "0.00000000000000000001e20"]
-    result = amounts(read, *cells)
-    assert [fault.cause for fault in result.faults] == [f"'{cell}' is not a number" for cell in cells]
+    faults = [fault for at in range(0, len(cells), 5) for fault in amounts(read, *cells[at : at + 5]).faults]
+    assert [fault.cause for fault in faults] == [f"'{cell}' is not a number" for cell in cells]
 
 
 @pytest.mark.parametrize(
@@ -89,9 +89,21 @@ def test_a_mark_that_the_file_does_not_settle_is_refused(read, cells):
 
 
 @pytest.mark.parametrize(("cell", "separator", "value"), [("1,230", ",", "1230"), ("1.230", ";", "1.23")])
-def test_an_unsettled_mark_that_is_read_the_usual_way_draws_a_warning(read, cell, separator, value):
+def test_an_unsettled_mark_that_is_read_the_usual_way_is_a_doubt(read, cell, separator, value):
     result = amounts(read, cell, separator=separator)
-    assert (result.column("amount"), len(result.part.warnings)) == ([Decimal(value)], 1)
+    assert (result.column("amount"), [doubt.doubt for doubt in result.part.doubts]) == (
+        [Decimal(value)],
+        ["decimal-mark"],
+    )
+
+
+def test_a_guessed_mark_touches_only_the_days_that_rest_on_it_until_the_entry_gives_it(read):
+    rows = (("01", "5"), ("02", '"1,234"'), ("03", "7"))
+    text = "meter_id,trading_date,hour,interval,injected_kwh,withdrawn_kwh\n"
+    text += "".join(f"M,2012-10-{day},1,1,{cell},0\n" for day, cell in rows)
+    [doubt] = read("meters", text).part.doubts
+    assert (doubt.first_day.day, doubt.last_day.day) == (2, 2)
+    assert read("meters", text, entry='decimal = "."').part.doubts == ()
 
 
 def test_one_decimal_comma_among_points_is_the_only_fault(read):

@@ -6,6 +6,7 @@ from datetime import date
 import duckdb
 import pytest
 
+from cmsc.faults import listed
 from cmsc.ingest.read import job, limits
 from tests.ingest.reading import METERS, days
 
@@ -78,12 +79,18 @@ def test_values_on_their_bounds_are_good(read):
     assert read("prices", text).column("price") == [2000, -2000]
 
 
-def test_every_fault_is_counted_and_every_day_and_arrival_keeps_one(read):
+def test_a_fault_of_many_rows_is_told_once_with_its_count_and_still_touches_every_day_and_arrival(read):
     rows = "M,2012-10-01,1,1,x,y,\n" * 30 + "M,2012-10-02,1,1,x,0,\n" * 2 + "M,2012-10-02,1,1,x,0,2012-11-01\n"
     result = read("meters", METERS.replace("\n", ",received\n") + rows + "M,2012-10-03,1,1,1,0,\n")
-    assert [fault.line for fault in result.faults] == [*sorted(list(range(2, 12)) * 2), 32, 34]
-    assert sum(1 + fault.unlisted for fault in result.faults) == 63
-    assert (result.faults[-1].received, result.lines) == (date(2012, 11, 1), [35])
+    injected, withdrawn = listed(result.faults)
+    assert "injected_kwh: 'x' is not a number (the first of 33 such faults, in lines 2, 3, 4, 5, 6, 7…)" in injected
+    assert "the first of 30 such faults" in withdrawn
+    touched = {(fault.first_day.day, fault.received) for fault in result.faults}
+    assert (touched, result.lines) == ({(1, None), (2, None), (2, date(2012, 11, 1))}, [35])
+
+
+def test_a_few_faults_of_one_kind_are_each_told(read):
+    assert [fault.line for fault in read("meters", METERS + "M,2012-10-01,1,1,x,0\n" * 5).faults] == [2, 3, 4, 5, 6]
 
 
 def test_a_row_without_its_day_touches_the_days_of_its_file(read):
@@ -148,7 +155,7 @@ def test_a_file_cut_off_in_a_row_refuses_every_day(read, lost):
         (METERS + "\n" * 2 * limits.EMPTY_LINES + GOOD, "mostly empty"),
         (METERS + '"' + GOOD * 2, "does not close"),
         (METERS + '"' + GOOD + GOOD + 'M"' + GOOD[1:], "takes in the rows"),
-        (b"\xd0\xcf\x11\xe0", "old xls"),
+        (b"\xd0\xcf\x11\xe0", "has a password"),
         (METERS + "M" * limits.LINE_BYTES + GOOD, "longer than 65,536"),
         (METERS + GOOD * 20_000 + "M" * limits.LINE_BYTES + GOOD, "line 20002: The line is longer"),
         (METERS.strip() + ",x" * limits.COLUMNS + "\n", "limit is 500"),

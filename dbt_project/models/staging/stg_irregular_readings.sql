@@ -51,6 +51,8 @@ readings as (
         min(file_line) filter (where side = 'withdrawn') as withdrawn_file_line
     from channels
     group by meter_id, trading_date, slot
+    -- The reader marks a channel's own row so where its flag says that it is missing. The reading then is too.
+    having not bool_or(coalesce(prefix(quality, 'missing ('), false))
 )
 
 select

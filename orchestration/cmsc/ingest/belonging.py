@@ -5,18 +5,16 @@ from __future__ import annotations
 import re
 from difflib import get_close_matches
 
-from cmsc.faults import Fault
 from cmsc.ingest import operator
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.parts import WORKBOOK
 from cmsc.ingest.tables import TABLES
 
 _NOTES = re.compile(r"(readme|notes)\.(txt|md)")
-_WORKBOOKS = (".xlsx", ".xlsm")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 _READABLE = (".csv", ".tsv", ".psv", ".txt", ".gz", ".parquet", *_WORKBOOKS)
 # Files with these endings hold rows too, unlike a PDF, a picture or an editor's backup.
 _UNREADABLE = (
-    ".xls",
     ".ods",
     ".xlsb",
     ".numbers",
@@ -41,6 +39,15 @@ def is_skipped(name: str) -> bool:
 
 def is_notes(name: str) -> bool:
     return bool(_NOTES.fullmatch(_base(name)))
+
+
+def is_packed(name: str) -> bool:
+    return _base(name).endswith((*_PACKED, ".gz"))
+
+
+def has_rows(name: str) -> bool:
+    """Whether a name's ending is one that a table is saved with."""
+    return (_base(name).endswith((*_READABLE, *_UNREADABLE)) or "." not in _base(name)) and not is_notes(name)
 
 
 def table_named(name: str) -> str | None:
@@ -70,35 +77,27 @@ def holds(name: str) -> str | None:
     return _table_of(name) or (WORKBOOK if base.endswith(_WORKBOOKS) else None)
 
 
-def why_not_read(name: str) -> Fault:
-    """The reason that a file is not read. It is a doubt where the file is likely to be meant as input."""
+def why_not_read(name: str) -> tuple[str, str]:
+    """Why a file is not read, in whole sentences, and the name of a doubt if it is likely to be meant as input."""
     base = _base(name)
     if reason := operator.why_not_read(name):
-        return Fault(f"{name} is not read: {reason}", "", doubt="unread-file" * ("_dt-" in base))
+        return reason, "unread-file" * ("_dt-" in base)
     if base.endswith(_PACKED):
-        return _unread(name, "it is packed", "Unpack it, or take it out of the folder", "packed-file")
+        return "it is packed. Unpack it, or pack it as a zip file, or take it out of the folder.", "packed-file"
     if base.startswith("source") and ".toml" in base:
-        cause = f"layouts are read only from {SOURCES}, at the top of the input folder"
-        return _unread(name, cause, "Put its entries there", "unread-file" * base.endswith((".toml", ".txt")))
+        reason = f"layouts are read only from {SOURCES}, at the top of the input folder. Put its entries there."
+        return reason, "unread-file" * base.endswith((".toml", ".txt"))
     near = _table_of(name) or resembled(name)
-    has_rows = (base.endswith((*_READABLE, *_UNREADABLE)) or "." not in base) and not is_notes(name)
-    doubt = "unread-file" * (has_rows and near not in (None, "telemetry"))  # No amount depends on telemetry.
+    doubt = "unread-file" * (has_rows(name) and near not in (None, "telemetry"))  # No amount depends on telemetry.
     if _table_of(name):
-        remedy = "If it holds input, save it as CSV, TSV, gzip, Parquet or xlsx"
-        return _unread(name, "its format is not one of those that are", remedy, doubt)
-    cause = f"neither its name nor its folder's starts with a table's, and no entry in {SOURCES} names it"
-    if doubt:
-        return _unread(name, cause, f"Did you mean {near}? Rename it, or take it out of the folder", doubt)
-    return Fault(f"{name} is not read: {cause}.", "")
+        return "if it holds input, save it as CSV, TSV, gzip, Parquet or xlsx.", doubt
+    reason = f"neither its name nor its folder's starts with a table's, and no entry in {SOURCES} names it."
+    return reason + f" Did you mean {near}? Rename it, or take it out of the folder." * bool(doubt), doubt
 
 
 def resembled(name: str) -> str | None:
     """The table that a file's name, or that of a folder above it, nearly matches."""
     return next(filter(None, map(table_nearly_named, reversed(name.split("/")))), None)
-
-
-def _unread(name: str, cause: str, remedy: str, doubt: str) -> Fault:
-    return Fault(f"{name} is not read: {cause}", remedy, doubt=doubt)
 
 
 def _table_of(name: str) -> str | None:

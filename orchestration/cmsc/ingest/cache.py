@@ -18,6 +18,7 @@ from cmsc.engine import Connection, connect, parquet
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of, write_atomically
 from cmsc.faults import CmscError
+from cmsc.ingest.archives import members_of
 from cmsc.ingest.digests import write_digest
 from cmsc.ingest.operator import dated
 from cmsc.ingest.parts import InputFile, Part, ReadOptions
@@ -129,7 +130,7 @@ class ParsedFiles:
         hashed = []
         for file in files:
             sha256 = hashes[path := str(file.path)]
-            key = key_of(sha256, file.holds, file.read_as, dated(file, options), how)
+            key = key_of(sha256, file.holds, file.read_as, _dates(file, options), how)
             hashed.append(_Hashed(file, stamps[path], sha256, key))
         return hashed
 
@@ -180,6 +181,10 @@ def key_of(*things: object) -> str:
     return hashlib.sha256(repr(things).encode()).hexdigest()[:32]
 
 
+def _dates(file: InputFile, options: ReadOptions) -> str:
+    return "".join(dated(each, options) for each in (file, *(member.file(file.path) for member in members_of(file))))
+
+
 def _size(group: list[_Hashed]) -> int:
     return sum(file.stamp[0] for file in group)
 
@@ -189,8 +194,11 @@ def _describe(con: Connection, folder: Path, made: list[tuple[Part, str, str]]) 
     digest = parquet([write_digest(con, folder, [part for part, _, _ in made])])
     days = dict(con.execute(f"select part, list_sort(list(distinct trading_date)) from {digest} group by 1").fetchall())
     # A data file replaces each of its tables for its day, even one that it has no rows for.
+    of_file = defaultdict(set)
+    for number, (part, _, key) in enumerate(made):
+        of_file[key, part.sheet].update(days.get(number, ()))
     days |= {
-        number: sorted({day for other, (_, _, its) in enumerate(made) if its == key for day in days.get(other, ())})
+        number: sorted(of_file[key, part.sheet])
         for number, (part, _, key) in enumerate(made)
         if part.replaces and key and not part.rows
     }

@@ -35,6 +35,7 @@ class InputColumn:
     # Text that is more than text. A `new_id` is one that other tables are checked against.
     # An `unrounded` number is a reading that is yet to be converted.
     form: Literal["", "new_id", "zone", "month", "event_kind", "unrounded"] = ""
+    power: int = 0  # A file in another unit has its numbers multiplied by ten to this power.
 
     @property
     def may_be_blank(self) -> bool:
@@ -67,7 +68,7 @@ class InputTable:
         return (*self.columns, *REVISION)
 
 
-HOURS, INTERVALS = Bounds(1, 24), Bounds(1, 12)
+HOURS, HOUR_BEGINNINGS, INTERVALS = Bounds(1, 24), Bounds(0, 23), Bounds(1, 12)
 QUANTITY, SIGNED_MW, READING = Bounds(0, MOST_MW), Bounds(-MOST_MW, MOST_MW), Bounds(0, MOST_KWH)
 SIGNED_MONEY, SIGNED_FACTOR = Bounds(-MOST_MONEY, MOST_MONEY), Bounds(-MOST_FACTOR, MOST_FACTOR)
 LOSS = Bounds(-100, 100, above_low=True, below_high=True)

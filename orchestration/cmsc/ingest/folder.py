@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cmsc.faults import CmscError, Fault
-from cmsc.ingest import belonging, operator
+from cmsc.ingest import archives, belonging, operator
 from cmsc.ingest.layouts import patterns, sources
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.parts import InputFile
@@ -31,12 +31,18 @@ def _sorted_out(folder: Path) -> tuple[list[InputFile], list[Fault]]:
     files, unread, entries = [], [], sources.read_sources(folder)
     unused = list(entries)
     for name in sorted(set(_walk(str(folder), "", frozenset())) - {SOURCES}):
-        entry = None if belonging.is_notes(name) else sources.entry_for(name, entries)
-        unused = [other for other in unused if other is not entry]
-        if holds := entry["table"] if entry else belonging.holds(name):
-            files.append(InputFile(folder / name, name, holds, sources.read_as(name, entry)))
+        if name.casefold().endswith(".zip"):
+            file, used = archives.as_input(folder / name, name, entries)
+            files.append(file)
         else:
-            unread.append(belonging.why_not_read(name))
+            entry = None if belonging.is_notes(name) else sources.entry_for([name], entries)
+            used = [entry] if entry else []
+            if holds := sources.holds(entry) if entry else belonging.holds(name):
+                files.append(InputFile(folder / name, name, holds, sources.read_as(name, entry, holds)))
+            else:
+                reason, doubt = belonging.why_not_read(name)
+                unread.append(Fault(f"{name} is not read: {reason}", "", doubt=doubt))
+        unused = [other for other in unused if not any(other is entry for entry in used)]
     # Files may be taken away once their days are settled, so an entry that is left without any is no fault.
     unread += [
         Fault(f"{sources.named(number, entry)} matches no file that an earlier entry does not", "Check its pattern")

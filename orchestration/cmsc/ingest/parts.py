@@ -13,7 +13,7 @@ from cmsc.ingest.columns import InputTable
 from cmsc.rulebook import Calendar
 
 # What a file can hold besides one table.
-WORKBOOK = "workbook"
+WORKBOOK, ARCHIVE, SEVERAL_TABLES = "workbook", "archive", "several_tables"
 PRICE_REPORT, HOURLY_PRICE_REPORT, GENERATOR_REPORT = (
     "price_report",
     "hourly_price_report",
@@ -48,6 +48,7 @@ class ReadOptions:
     price_bound: Decimal
     event_kinds: tuple[str, ...]
     date_order: str | None = None  # "dmy" or "mdy"
+    missing_words: tuple[str, ...] = ()  # A reading whose quality is one of these is missing.
     calendar: Calendar | None = field(default=None, repr=False, compare=False)  # it dates a data file
 
 
@@ -64,7 +65,7 @@ class Part:
     parquet: str  # a name in the folder that the reader was given
     rows: int
     first_line: int = 0
-    sheet: str = ""
+    sheet: str = ""  # a workbook's sheet, a zip file's member, or the member, a slash and its sheet
     hourly_report: bool = False  # its prices count only where no other exists
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()

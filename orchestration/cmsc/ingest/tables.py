@@ -231,7 +231,10 @@ _DECLARED = (
             InputColumn("injected_kwh", KWH, "Energy into the grid.", blank=True, bounds=READING),
             InputColumn("withdrawn_kwh", KWH, "Energy out of the grid.", blank=True, bounds=READING),
             InputColumn(
-                "quality", TEXT, "The meter system's own flag. It is kept, and changes no amount.", required=False
+                "quality",
+                TEXT,
+                "The meter system's own flag. `missing`, `invalid` and the like make a gap.",
+                required=False,
             ),
         ),
     ),

@@ -128,7 +128,8 @@ _SETTINGS = [f.name for f in fields(Request) if f.name in {setting.name for sett
 
 def read_options(rules: Rulebook, date_order: str | None) -> ReadOptions:
     bound: Decimal = max(value for _, value in rules.entries["price_bound"].values)
-    return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order, calendar=Calendar(rules))
+    missing = sorted({word for _, words in rules.entries["missing_reading_words"].values for word in words})
+    return ReadOptions(bound, tuple(unit.name for unit in EVENT_UNITS), date_order, tuple(missing), Calendar(rules))
 
 
 def _write_if_changed(path: Path, content: object) -> None:

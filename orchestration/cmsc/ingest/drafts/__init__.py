@@ -10,6 +10,8 @@ from cmsc.ingest.columns import InputTable
 from cmsc.ingest.drafts.draft import Draft
 from cmsc.ingest.drafts.names import draft_codes, draft_names
 from cmsc.ingest.drafts.sample import sample_of
+from cmsc.ingest.drafts.sayings import draft_sayings
+from cmsc.ingest.drafts.spreads import draft_products, draft_register, draft_sheet, draft_wide
 from cmsc.ingest.drafts.survey import Survey, some_of
 from cmsc.ingest.drafts.times import draft_times
 from cmsc.ingest.drafts.values import draft_spread, draft_values
@@ -44,10 +46,15 @@ def draft_entry(job: FileReader, path: Path, folder: Path | None, table: InputTa
 
     draft_spread(survey)
     draft_times(survey)
+    draft_products(survey)
+    draft_wide(survey)
+    draft_sheet(survey)
     draft_names(survey, ask=False)
     draft_values(survey)
     draft_names(survey, ask=True)
     draft_codes(survey)
+    draft_register(survey)
+    draft_sayings(survey)
     if survey.spare:
         draft.notes.append(f"Not read: {some_of(column.heading for column in survey.spare)}.")
     return draft

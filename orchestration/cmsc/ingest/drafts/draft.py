@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import json
-import re
 import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-Entry = dict[str, Any]
+from cmsc.ingest.layouts.layout import Entry, as_toml, merged
 
 
 @dataclass(frozen=True)
@@ -20,14 +18,14 @@ class Question:
 
 @dataclass
 class Draft:
-    """A doubtful guess stays out of the entry, so that pasting the draft unread settles nothing on it."""
+    """A doubtful guess stays out of the entry, and its key goes in `to_decide`, which stops any run."""
 
     entry: Entry
     notes: list[str] = field(default_factory=list)  # why something was decided, where that is not plain
     questions: list[Question] = field(default_factory=list)
 
     def decide(self, **keys: Any) -> None:
-        self.entry = _merged(self.entry, keys)
+        self.entry = merged(self.entry, keys)
 
     def ask(self, text: str, *, assumed: bool = True, **suggestion: Any) -> None:
         self.questions.append(Question(text, suggestion, assumed))
@@ -35,37 +33,33 @@ class Draft:
     def as_suggested(self) -> Entry:
         entry = self.entry
         for question in self.questions:
-            entry = _merged(entry, question.suggestion if question.assumed else {})
+            entry = merged(entry, question.suggestion if question.assumed else {})
         return entry
 
     def lines(self) -> list[str]:
-        lines = entry_lines(self.entry) + [line for note in self.notes for line in comment(note)]
+        undecided = {"to_decide": keys} if (keys := self._undecided()) else {}
+        lines = entry_lines(self.entry | undecided) + [line for note in self.notes for line in comment(note)]
         suggested = self.as_suggested()
         for question in self.questions:
-            answered = _merged(suggested, question.suggestion)
+            answered = merged(suggested, question.suggestion)
             lines += comment(f"To decide: {question.text}")
-            lines += [f"#   {key} = {_toml(answered[key])}" for key in question.suggestion]
+            lines += [f"#   {key} = {as_toml(answered[key])}" for key in question.suggestion]
         if any(question.suggestion for question in self.questions):
             lines += comment("To take a suggestion, remove its #, and any line above that has the same key.")
         return lines
 
+    def _undecided(self) -> list[str]:
+        """Of a key that is partly decided, such as `columns`, only the parts that are asked about."""
+        keys = []
+        for key, value in (each for question in self.questions for each in question.suggestion.items()):
+            partly = isinstance(value, dict) and key in self.entry
+            keys += [f"{key}.{part}" for part in value] if partly else [key]
+        return list(dict.fromkeys(keys))
+
 
 def entry_lines(entry: Entry) -> list[str]:
-    return ["[[source]]", *(f"{key} = {_toml(value)}" for key, value in entry.items())]
+    return ["[[source]]", *(f"{key} = {as_toml(value)}" for key, value in entry.items())]
 
 
 def comment(text: str) -> list[str]:
     return [f"# {line}" for line in textwrap.wrap(text, 110, break_on_hyphens=False)]
-
-
-def _merged(entry: Entry, keys: Entry) -> Entry:
-    """Tables such as `columns` are added to."""
-    tables = [key for key, value in keys.items() if isinstance(value, dict) and isinstance(entry.get(key), dict)]
-    return entry | keys | {key: entry[key] | keys[key] for key in tables}
-
-
-def _toml(value: object) -> str:
-    if not isinstance(value, dict):
-        return json.dumps(value, ensure_ascii=not str(value).isprintable())
-    pairs = (f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _toml(key)} = {_toml(of)}" for key, of in value.items())
-    return f"{{ {', '.join(pairs)} }}"

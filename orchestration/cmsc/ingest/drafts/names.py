@@ -18,8 +18,8 @@ WORDS = {
     "product": "product|component|commodity|service",
     "kind": "kind|type|category",
     "price": "price|mcp|hoep",
-    "quantity_mw": "quantity|qty|mw",
-    "mw": "mw|output",
+    "quantity_mw": "quantity|qty|mw|kw|size",
+    "mw": "mw|kw|output",
     "amount": "amount|dollars",
     "valid_from": "from|start|effective",
     "valid_to": "to|end|until",
@@ -41,7 +41,7 @@ def draft_names(survey: Survey, *, ask: bool) -> None:
     for column in survey.table.columns:
         if not survey.lacks(column.name) or not column.required or (column.decimals is not None and not ask):
             continue
-        fitting = [it for it in survey.spare if _fits(column, it)]
+        fitting = [it for it in survey.spare if _fits(column, it) and not it.describes]
         named = [it for it in fitting if it.says(WORDS.get(column.name, column.name.replace("_", " ")))]
         if len(named) == 1:
             survey.name_column(column.name, named[0])

@@ -8,7 +8,7 @@ from pathlib import Path
 from cmsc.engine import identifier
 from cmsc.faults import CmscError, listed
 from cmsc.ingest.drafts.draft import Draft, comment, entry_lines
-from cmsc.ingest.layouts.sources import parse_sources, read_as
+from cmsc.ingest.layouts.sources import holds, parse_sources, read_as
 from cmsc.ingest.parts import InputFile
 from cmsc.ingest.read import read_files
 from cmsc.ingest.read.job import FileReader
@@ -23,7 +23,7 @@ def preview(job: FileReader, path: Path, name: str, draft: Draft) -> list[str]:
         [entry] = parse_sources("\n".join(entry_lines(draft.as_suggested())))
     except CmscError as error:
         return comment(f"No row can be read yet. {error}")
-    file, table = InputFile(path, name, entry["table"], read_as(name, entry)), TABLES[entry["table"]]
+    file, table = InputFile(path, name, holds(entry), read_as(name, entry)), TABLES[entry["table"]]
     parts = read_files(job.con, [file], job.scratch, job.options)[file]
     lines = []
     if filled := [part for part in parts if part.rows and part.table == table.name]:

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from cmsc.ingest.layouts import units
 from cmsc.ingest.layouts.first_rows import first_rows
+from cmsc.ingest.layouts.shape import remark_in
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import FileReader, Unreadable
 
@@ -40,14 +42,31 @@ class SampleColumn:
         filled = list(filter(None, self.cells))
         return sum(bool(re.fullmatch(pattern, cell)) for cell in filled) > 0.8 * len(filled)
 
+    @property
+    def describes(self) -> bool:
+        """Whether it is about its row's numbers, as a column of units or of flags is."""
+        return remark_in(self.heading) in ("multiplier", "flag", "estimate", "zone", "daylight", "minutes") or (
+            bool(self.values) and all(units.named_in(cell, "kWh", heading=False) for cell in self.values)
+        )
+
+    @property
+    def is_signed(self) -> bool:
+        return any(re.match(r"[-−(].*[1-9]", cell) for cell in self.values)
+
     def says(self, pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", self.words))
 
 
 @dataclass(frozen=True)
 class Sample:
-    titles: str
+    top: list[list[str]]  # the titles and the header
+    under: list[str]  # the row of units, if there is one
     columns: list[SampleColumn]
+    sheets: list[str]  # the names of those that have this header, the sample's own first
+
+    @property
+    def titles(self) -> str:
+        return " ".join(cell for row in self.top[:-1] for cell in row)
 
 
 def words_of(name: str) -> str:
@@ -57,18 +76,28 @@ def words_of(name: str) -> str:
 
 
 def sample_of(job: FileReader, path: Path) -> Sample:
-    """The header is the first row with the most words in it."""
-    rows = [[cell.strip() for cell in row] for row in first_rows(job, path, ROWS)] or [[]]
+    """Of a workbook, its longest sheet. The header is the first row with the most words in it."""
+    found = first_rows(job, path, ROWS)
+    sheets = {name: [[cell.strip() for cell in row] for row in found[name]] for name in found}
+    longest_first = sorted(sheets, key=lambda name: -len(sheets[name]))
+    rows = (sheets and sheets[longest_first[0]]) or [[]]
     at = max(range(min(len(rows), limits.TITLE_ROWS)), key=lambda at: _headings(rows[at]))
     if _headings(rows[at]) < 2:
         raise Unreadable("No header is in its first rows", "Start it with a row that names its columns")
     body = [row for row in rows[at + 1 :] if any(row) and row != rows[at]]
+    under = body.pop(0) if body and _is_row_of_units(body[0]) else []
     columns = [
         SampleColumn(heading, tuple(row[place] if place < len(row) else "" for row in body))
         for place, heading in enumerate(rows[at])
         if heading
     ]
-    return Sample(" ".join(cell for row in rows[:at] for cell in row), columns)
+    alike = [name for name in longest_first if name and rows[at] in sheets[name][: limits.TITLE_ROWS]]
+    return Sample(rows[: at + 1], under, columns, alike)
+
+
+def _is_row_of_units(row: Sequence[str]) -> bool:
+    named = (units.named_in(cell, own, heading=True) for cell in row for own in ("MW", "$/MWh", "$", units.PERCENT))
+    return any(named) and not any(re.fullmatch(f"{NUMBER}|{DATE}|{STAMP}", cell) for cell in row)
 
 
 def _headings(row: Sequence[str]) -> int:

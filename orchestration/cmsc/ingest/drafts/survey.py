@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.drafts.draft import Draft
-from cmsc.ingest.drafts.sample import Sample, SampleColumn
+from cmsc.ingest.drafts.sample import NUMBER, Sample, SampleColumn
 from cmsc.ingest.read.job import shown
 
 
@@ -27,6 +27,10 @@ class Survey:
     def find(self, *, says: str = "", holds: str = "") -> list[SampleColumn]:
         """The spare columns whose heading has one of these words, and whose cells have this form."""
         return [it for it in self.spare if (not says or it.says(says)) and (not holds or it.holds(holds))]
+
+    def numbers(self, says: str = "") -> list[SampleColumn]:
+        """The spare columns that could be values."""
+        return [column for column in self.find(says=says, holds=NUMBER) if not column.describes]
 
     def use(self, columns: Iterable[SampleColumn], *ours: str) -> None:
         """These columns give those of ours, in a way that the caller puts in the entry."""

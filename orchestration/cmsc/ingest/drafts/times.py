@@ -9,24 +9,30 @@ from itertools import pairwise
 from cmsc.ingest.drafts.sample import DATE, NUMBER, OFFSET, STAMP, TIME, SampleColumn
 from cmsc.ingest.drafts.survey import Survey
 from cmsc.ingest.layouts.layout import MEASURES, MINUTES
+from cmsc.ingest.layouts.remarks import says_standard_time
+from cmsc.ingest.layouts.shape import remark_in
 
 STARTS, ENDS = "start|starting|begin|beginning|from", "end|ending|to"
 NOT_THE_DAY = "received|created|updated|modified|published|exported"
 
 
 def draft_times(survey: Survey) -> None:
-    if survey.lacks("hour") and (hours := survey.find(says="hour|hr|he", holds=r"\d\d?")):
+    if survey.lacks("hour") and (hours := survey.find(says="hour|hr|he|hb", holds=r"\d\d?")):
         survey.name_column("hour", hours[0])
-    if survey.lacks("interval") and (intervals := survey.find(says="interval|int", holds=r"\d\d?")):
+    if survey.lacks("interval") and (intervals := survey.find(says="interval|int|period|slot", holds=r"\d{1,3}")):
         survey.name_column("interval", intervals[0])
     if survey.lacks("hour"):
         _draft_timestamp(survey)
+    if hour := survey.given.get("hour"):
+        _draft_first_hour(survey, hour)
     if survey.lacks("trading_date") and (days := _days(survey)):
         survey.name_column("trading_date", days[0])
     if stamps := survey.given.get("timestamp"):
         _draft_clock(survey, stamps)
     elif survey.table.name in MEASURES and not survey.lacks("hour"):
         _draft_numbered_length(survey)
+    elif survey.lacks("hour") and (interval := survey.given.get("interval")):
+        _draft_day_long(survey, interval)
     _draft_date_order(survey)
 
 
@@ -76,14 +82,39 @@ def _draft_clock(survey: Survey, stamps: SampleColumn) -> None:
         draft.decide(stamps="start")
     elif stamps.says(ENDS) or 24 * 60 in minutes or earliest == step:
         pass
-    elif earliest == 0:
+    elif earliest == 0 and re.search(r"(?<![\d:])0?0:00", stamps.values[-1]) is None:
         draft.decide(stamps="start")
         draft.notes.append("The stamps begin at 00:00, so each is taken as the start of its interval.")
     else:
-        draft.ask("each stamp is read as the end of its interval. If it is the start:", assumed=False, stamps="start")
-    if not stamps.holds(f".*:\\d\\d[\\d.:]*{OFFSET}"):
-        question = "the stamps are read as Eastern Standard Time. If they are in Ontario's local time:"
-        draft.ask(question, assumed=False, time_zone="America/Toronto")
+        draft.ask('is each stamp the "end" of its interval, or the "start"?', stamps="end")
+    has_zones = stamps.holds(f".*:\\d\\d[\\d.:]*{OFFSET}") or any(
+        remark_in(it.heading) == "zone" for it in survey.spare
+    )
+    if not has_zones and not says_standard_time(f"{survey.sample.titles} | {stamps.heading}"):
+        question = """are the stamps in Eastern Standard Time ("EST"), or in local time ("America/Toronto")?"""
+        draft.ask(question, time_zone="EST")
+
+
+def _draft_first_hour(survey: Survey, hours: SampleColumn) -> None:
+    """Some systems write hour 24 as 0, so only a day that starts with it is sure to count from 0."""
+    numbers = [int(cell) for cell in hours.values if cell.isdecimal()]
+    if 0 in numbers and 24 not in numbers:
+        if numbers[0] == 0:
+            survey.draft.decide(hours="beginning")
+        else:
+            survey.draft.ask("there is an hour 0. Is each hour named for its beginning?", hours="beginning")
+
+
+def _draft_day_long(survey: Survey, intervals: SampleColumn) -> None:
+    last = max((int(cell) for cell in intervals.values if cell.isdecimal()), default=0)
+    fitting = [minutes for minutes in MINUTES if last * minutes <= 24 * 60]
+    if last > 12 and fitting:
+        survey.use([], "hour")
+        if fitting == [5] or last * fitting[-1] == 24 * 60:
+            survey.draft.decide(minutes=fitting[-1])
+            survey.draft.notes.append(f"The intervals are numbered through the day, up to {last}.")
+        else:
+            survey.draft.ask("the intervals are numbered through the day. How many minutes is each?", minutes=5)
 
 
 def _draft_numbered_length(survey: Survey) -> None:

@@ -1,4 +1,4 @@
-"""The part of a draft that says where the numbers are: across a row, by channel, in pairs, and in which unit."""
+"""The part of a draft that says where the numbers are: across a row, by channel, in pairs, or in one signed column."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from cmsc.ingest.drafts.sample import NUMBER, TIME, SampleColumn, words_of
+from cmsc.ingest.drafts.sample import NUMBER, STAMP, TIME, SampleColumn, words_of
 from cmsc.ingest.drafts.survey import Survey, some_of
-from cmsc.ingest.layouts.layout import ENERGY, MEASURES, MINUTES, POWER
+from cmsc.ingest.layouts.layout import MEASURES, MINUTES
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.read.job import shown
 
@@ -35,13 +35,19 @@ def draft_spread(survey: Survey) -> None:
         clocked = [column for column in survey.spare if re.search(TIME, column.heading)]
         survey.draft.ask("readings across a row must be numbered. Rename the times in the header to Int 1, Int 2…")
         survey.use(clocked, "hour", "interval", *MEASURES[survey.table.name])
-    elif survey.table.name in MEASURES and survey.lacks("hour"):
+    elif (
+        survey.table.name in MEASURES
+        and survey.lacks("hour")
+        and not survey.find(holds=f"(?!.*00:00:00$)({STAMP}|{TIME})")
+    ):
         # Some systems keep a 25th hour's columns, and a column of flags beside each reading.
         lengths = {(hours * 60) // minutes: minutes for minutes in MINUTES for hours in (24, 25)}
         for pattern, columns in patterns.items():
             if len(columns) in lengths and columns[0].holds(NUMBER):
                 minutes = lengths[len(columns)]
                 survey.draft.decide(across=pattern, **({"minutes": minutes} if minutes > 5 else {}))
+                if minutes == 60 and columns[0].says("0+"):
+                    survey.draft.decide(hours="beginning")
                 survey.use(columns, "hour", "interval")
                 return
 
@@ -59,19 +65,20 @@ def _draft_pairs(survey: Survey, patterns: dict[str, list[SampleColumn]]) -> Non
 
 
 def draft_values(survey: Survey) -> None:
-    """Which half each number is, and its unit."""
+    """Which half each number is."""
     halves, across = HALVES.get(survey.table.name, {}), survey.draft.entry.get("across")
     measures = MEASURES.get(survey.table.name, ())
-    numbers = survey.find(holds=NUMBER, says=QUANTITIES) or survey.find(holds=NUMBER)
-    headings = [across] if across else [column.heading for name in measures if (column := survey.given.get(name))]
+    numbers = survey.numbers(QUANTITIES) or survey.numbers()
     if halves and all(map(survey.lacks, measures)) and (across or numbers):
-        channels = [it for it in survey.find(says=CHANNELS[survey.table.name]) if it.values]
+        channels = list(filter(_names_channels, survey.find(says=CHANNELS[survey.table.name])))
         if channels and (values := [column for column in numbers if column != channels[0]] or across):
-            headings += _draft_channels(survey, channels[0], None if across else values[0])
+            _draft_channels(survey, channels[0], None if across else values[0])
         elif across:
             _draft_one_channel(survey, across)
+        elif survey.table.name == "meters" and len(numbers) == 1 and (numbers[0].says("net") or numbers[0].is_signed):
+            _draft_net(survey, numbers[0])
         else:
-            headings += _draft_columns(survey, numbers)
+            _draft_columns(survey, numbers)
     elif survey.table.name == "meters" and len(lacking := list(filter(survey.lacks, measures))) == 1:
         if numbers:
             survey.draft.ask(
@@ -81,44 +88,58 @@ def draft_values(survey: Survey) -> None:
             survey.draft.decide(constants={lacking[0]: 0})
     if across or halves:
         survey.use([], *(name for name in measures if name not in survey.given))
-    if survey.table.name == "meters" and headings:
-        _draft_unit(survey, headings)
 
 
-def _meaning(halves: Iterable[str], text: str) -> str | None:
+def _names_channels(column: SampleColumn) -> bool:
+    """`Channel 1` and `Flow (kWh)` head readings. A channel's name is a word, or one of a few small numbers."""
+    if column.holds(NUMBER):
+        return not column.says(rf"\d+|{QUANTITIES}") and all(re.fullmatch("0?[1-9]", cell) for cell in column.values)
+    return bool(column.values)
+
+
+def _draft_net(survey: Survey, column: SampleColumn) -> None:
+    positive = meaning(HALVES["meters"], column.heading)
+    net = {"column": column.heading, "positive": positive or "injected"}
+    if positive:
+        survey.draft.decide(net=net)
+    else:
+        survey.draft.ask(f"is a positive number in {shown(column.heading)} injected or withdrawn?", net=net)
+    survey.use([column])
+
+
+def meaning(halves: Iterable[str], text: str) -> str | None:
     meant = [half for half in halves if re.search(rf"\b({MEANINGS[half]})\b", words_of(text))]
     return meant[0] if len(meant) == 1 else None
 
 
-def _draft_channels(survey: Survey, channel: SampleColumn, value: SampleColumn | None) -> list[str]:
+def _draft_channels(survey: Survey, channel: SampleColumn, value: SampleColumn | None) -> None:
     halves = HALVES[survey.table.name]
     survey.use([channel, *filter(None, [value])])
     survey.draft.decide(channel={"column": channel.heading} | ({"value": value.heading} if value else {}))
-    meant = {half: code for code in reversed(channel.values) if (half := _meaning(halves, code))}
+    meant = {half: code for code in reversed(channel.values) if (half := meaning(halves, code))}
     if len(meant) == min(len(halves), len(channel.values)):
         survey.draft.decide(channel=meant)
     else:
         codes = [code for code in channel.values if "var" not in code.casefold()]  # reactive power settles nothing
         question = f"which channel is {', and which '.join(halves)}? The file has {some_of(channel.values)}."
         survey.draft.ask(question, channel=dict(zip(halves, codes, strict=False)))
-    return [value.heading] if value else []
 
 
 def _draft_one_channel(survey: Survey, across: str) -> None:
     halves = HALVES[survey.table.name]
-    if half := _meaning(halves, across):
+    if half := meaning(halves, across):
         survey.draft.decide(channel=half)
     else:
-        suggested = _meaning(halves, survey.name) or list(halves)[-1]
+        suggested = meaning(halves, survey.name) or list(halves)[-1]
         survey.draft.ask(f"are the numbers {' or '.join(halves)}?", channel=suggested)
 
 
-def _draft_columns(survey: Survey, numbers: list[SampleColumn]) -> list[str]:
+def _draft_columns(survey: Survey, numbers: list[SampleColumn]) -> None:
     halves = HALVES[survey.table.name]
-    meant = {half: it for it in reversed(survey.find(holds=NUMBER)) if (half := _meaning(halves, it.heading))}
+    meant = {half: it for it in reversed(survey.numbers()) if (half := meaning(halves, it.heading))}
     certain = len(meant) == len(halves) or (len(meant) == 1 and set(numbers) <= set(meant.values()))
     if not meant and len(numbers) == 1:
-        meant = {_meaning(halves, survey.name) or list(halves)[-1]: numbers[0]}
+        meant = {meaning(halves, survey.name) or list(halves)[-1]: numbers[0]}
     unnamed = (column for column in numbers if column not in meant.values())
     found = {halves[half]: column for half in halves if (column := meant.get(half) or next(unnamed, None))}
     columns = {ours: column.heading for ours, column in found.items()}
@@ -128,17 +149,3 @@ def _draft_columns(survey: Survey, numbers: list[SampleColumn]) -> list[str]:
     else:
         survey.draft.ask(f"which of {' and '.join(halves.values())} is in {some_of(headings)}?", columns=columns)
     survey.use(found.values())
-    return headings
-
-
-def _draft_unit(survey: Survey, headings: list[str]) -> None:
-    """From the numbers' headings, else a column of units, else a title."""
-    units = {unit.casefold(): unit for unit in (*ENERGY, *POWER)}
-    cells = [cell for column in survey.find(says="units?|uom") for cell in column.values]
-    for texts in (headings, cells, [survey.sample.titles]):
-        if len(named := {units[word] for text in texts for word in words_of(text).split() if word in units}) == 1:
-            if named != {"kWh"}:
-                survey.draft.decide(unit=named.pop())
-            return
-    question = f"the readings are read as kWh. The unit may be any of {', '.join(units.values())}:"
-    survey.draft.ask(question, assumed=False, unit="MWh")

@@ -12,20 +12,20 @@ from cmsc.ingest.read.job import FileReader
 from cmsc.ingest.read.workbook import Workbook, rows_of
 
 
-def first_rows(job: FileReader, path: Path, count: int = 1000) -> list[list[str]]:
-    """Titles and header included. Of a workbook, its longest sheet that is shown. Raises `Unreadable`."""
+def first_rows(job: FileReader, path: Path, count: int = 1000) -> dict[str, list[list[str]]]:
+    """Titles and header included, by the name of each sheet that is shown, or else under ''. Raises `Unreadable`."""
     path, start = formats.plain_bytes(job, path)
     if start == formats.PARQUET:
         columns = columnar.probe(job, f"describe from {parquet([path])}")
         cells = ", ".join(f"coalesce({columnar.as_text(f'#{at}', of[1])}, '')" for at, of in enumerate(columns, 1))
         rows = columnar.probe(job, f"select {cells} from {parquet([path])} limit {count}")
-        return [[column[0] for column in columns], *map(list, rows)]
-    if start == formats.XLSX:
+        return {"": [[column[0] for column in columns], *map(list, rows)]}
+    if start in (formats.XLSX, formats.XLS):
         book = Workbook(path)
-        sheets = [each for each in map(book.sheet, book.shown) if each[0].start is not None]
-        return max(([row for _, row in islice(rows_of(*each), count)] for each in sheets), key=len, default=[])
+        pages = {name: page for name in book.shown if (page := book.page(name)).width}
+        return {name: [row for _, row in islice(rows_of(page), count)] for name, page in pages.items()}
     with text.as_utf8(job, path).open(encoding="utf-8") as file:
         lines = list(islice(file, count))
     # The separator is on most lines. A decimal comma may be too, so the comma comes last.
     separator = max(";\t|,", key=lambda mark: sum(mark in line for line in lines[: 2 * limits.TITLE_ROWS]))
-    return [cells_of(line, separator) for line in lines]
+    return {"": [cells_of(line, separator) for line in lines]}

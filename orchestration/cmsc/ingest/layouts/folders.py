@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import replace
 
 from cmsc.engine import literal
@@ -11,11 +12,12 @@ from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.dates import read_date
 from cmsc.ingest.read.job import BadCell, FileReader, shown
+from cmsc.ingest.tables import TABLES
 
 
 def with_received(job: FileReader, part: Part, read_as: str) -> Part:
     """A data file is left as it is, since its run dates it."""
-    layout = Layout.of(part.table, read_as)
+    layout = Layout(TABLES[part.table], folders=json.loads(read_as or "{}").get("folders", {}))
     at = match_header(layout.table, tuple(layout.folders)).places.get("received") if layout.folders else None
     if part.received or at is None or not (cell := list(layout.folders.values())[at]):
         return part

@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
 
 from cmsc.faults import Fault
 from cmsc.ingest.columns import TEXT, InputColumn, InputTable
 from cmsc.ingest.layouts.recognise import recognise
+from cmsc.ingest.layouts.units import words
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.read import limits
 from cmsc.ingest.read.job import Unreadable, shown
-from cmsc.ingest.tables import HOUR
+from cmsc.ingest.tables import HOUR, TABLES
 
 TIMESTAMP = InputColumn(
     "timestamp", TEXT, "When the interval ends.", aliases=("Interval Ending", "Interval End", "Date Time")
@@ -32,6 +33,7 @@ class Header:
     supplied: frozenset[str]  # the columns that a layout takes from the places in `taken`
     taken: frozenset[int]
     spare_folders: tuple[str, ...]
+    unread: frozenset[int]  # the places that the entry ignores, or leaves to another entry
     constants: frozenset[str] = frozenset()
     has_entry: bool = False
     line: int | None = None
@@ -47,7 +49,7 @@ class Header:
 
     @property
     def spare(self) -> dict[int, str]:
-        used = {*self.places.values(), *self.taken}
+        used = {*self.places.values(), *self.taken, *self.unread}
         return {at: name for at, name in enumerate(self.names) if at not in used and name.strip()}
 
     @property
@@ -63,7 +65,7 @@ class Header:
         if len(given) != 1 or self.constants & set(halves.values()):
             return None
         # A day that lacks a schedule is refused later. A channel that is lacking is zero, so it takes an entry.
-        doubtful = any(map(self._lookalike, halves.values()))
+        doubtful = any(map(self.lookalike, halves.values()))
         doubtful |= self.table.name == "meters" and bool(self.spare or not self.has_entry)
         return None if doubtful and halves[given[0]] not in self.supplied else given[0]
 
@@ -75,35 +77,47 @@ class Header:
 
     def faults(self) -> list[Fault]:
         found = [("The header names this column twice", "Remove or rename one", name) for name in self.repeated]
-        layout = recognise(self.table, list(self.spare.values()) if self.supplied else self.names)
+        layout = recognise(self.table, list(self.spare.values()), {column.name for column in self.missing})
         for column in self.missing[: 1 if layout else None]:
-            cause, near = f"The header has no column {column.name}", self._lookalike(column.name)
+            cause, near = f"The header has no column {column.name}", self.lookalike(column.name)
             remedy = "Add it" + ", even if its cells stay blank" * column.blank
             remedy += f", or rename {shown(near)} if that holds the same thing in the same unit" if near else ""
+            draft = f"cmsc map FILE --table {self.table.name} to draft its entry for sources.toml"
             if layout:
-                cause += f": the file has {layout}"
-                remedy = f"Run cmsc map FILE --table {self.table.name} to draft its entry for sources.toml"
+                cause, remedy = f"{cause}: the file has {layout}", f"Run {draft}"
                 remedy += f", which can name {shown(near)} and its unit" if near and "unit" in layout else ""
+            elif self.table.name in TABLES:
+                remedy += f". If the file has a layout of its own, run {draft}"
             found.append((cause, remedy, column.name))
         return [Fault(cause, remedy, line=self.line, column=name) for cause, remedy, name in found]
 
-    def warnings(self) -> list[str]:
-        """A misspelt optional column would otherwise pass for an extra one, and its default be used."""
-        given = self.given
-        warnings = [
-            f"Column {shown(name)} is not read. Did you mean {column.name}?"
+    def misspelt(self, heeded: Collection[int]) -> dict[str, str]:
+        """By our optional column, the heading that passes for an extra one although it nearly matches."""
+        given, others = self.given, replace(self, unread=self.unread | set(heeded))
+        return {
+            column.name: name
             for column in self.table.stored
-            if not column.required and column not in given and (name := self._lookalike(column.name))
-        ]
-        if self.half and self.spare and not self.supplied:
-            unread = ", ".join(map(shown, self.spare.values()))
-            warnings.append(f"The file is read as the {self.half} schedule alone. It also has {unread}.")
-        return warnings
+            if not column.required and column not in given and (name := others.lookalike(column.name))
+        }
 
-    def _lookalike(self, column: str) -> str | None:
+    def warnings(self) -> list[str]:
+        if not self.half or not self.spare or self.supplied:
+            return []
+        unread = ", ".join(map(shown, self.spare.values()))
+        return [f"The file is read as the {self.half} schedule alone. Its other columns are {unread}."]
+
+    def lookalike(self, column: str) -> str | None:
+        """A heading that is the column's name misspelt, cut short, or with more words."""
         spare, wanted = {plain(name): name for name in (*self.spare.values(), *self.spare_folders)}, plain(column)
+        if column == "received":  # "kWh Received" and "Received By" are no dates.
+            spare = {key: name for key, name in spare.items() if not re.search(r"wh?\b|\b(by|from)\b", words(name))}
         close = get_close_matches(wanted, spare, n=1, cutoff=0.75)
-        close += [name for name in spare if len(name) > 3 and (wanted.startswith(name) or wanted in name)]
+        stem = re.sub("_(mw|kwh|pct)$", "", column).replace("_", " ?")
+        close += [
+            key
+            for key, name in spare.items()
+            if len(key) > 3 and (wanted.startswith(key) or re.search(rf"\b{stem}(e?[sd])?\b", words(name)))
+        ]
         return spare[close[0]] if close else None
 
 
@@ -124,11 +138,15 @@ def match_header(
     supplied: Collection[str] = (),
     taken: Collection[int] = (),
     folders: Sequence[str] = (),
+    ignored: Collection[str] = (),
 ) -> Header:
     """`folders` are more names, placed after the file's own, for the columns that it lacks."""
 
+    letters = set(map(plain, ignored))
+    unread = frozenset(at for at, name in enumerate((*names, *folders)) if plain(name) in letters)
+
     def places_of(column: InputColumn, among: Sequence[str], start: int = 0) -> list[int]:
-        free = {at: plain(name) for at, name in enumerate(among, start) if at not in taken}
+        free = {at: plain(name) for at, name in enumerate(among, start) if at not in taken and at not in unread}
         # A column's own name outranks its other names, which may then be extra columns.
         wanted = {plain(column.name)} & set(free.values()) or set(map(plain, column.aliases))
         return [at for at, name in free.items() if name in wanted]
@@ -141,5 +159,5 @@ def match_header(
         found = {name: places for name, places in found.items() if name not in STAMPED}
     repeated = tuple(name for name, places in found.items() if len(places) > 1)
     first = {name: places[0] for name, places in found.items()}
-    unread = tuple(name for at, name in enumerate(folders, len(names)) if at not in (*first.values(), *taken))
-    return Header(table, tuple(names), first, repeated, frozenset(supplied), frozenset(taken), unread)
+    spare = tuple(name for at, name in enumerate(folders, len(names)) if at not in (*first.values(), *taken, *unread))
+    return Header(table, tuple(names), first, repeated, frozenset(supplied), frozenset(taken), spare, unread)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from cmsc.engine import identifier, literal
-from cmsc.ingest.layouts import remarks
+from cmsc.ingest.columns import TEXT
+from cmsc.ingest.layouts import remarks, sayings
+from cmsc.ingest.layouts.header import STAMPED
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import HALVES
@@ -12,36 +16,53 @@ from cmsc.ingest.read.job import FileReader, shown
 
 _SHOWN_CHANNELS = 5
 _NO_CHANNEL = "The row does not say which channel it is\tFill it in, or remove the row"
+_TOTAL = literal(r"(?i)(^|[^a-z])((sub)?totals?|totaux|sum)($|[^a-z])")
+_NOT_VOID = "('', 'false', 'f', 'no', 'n', '0')"
 
 
-def reshape(sheet: Sheet, shape: Shape) -> Grid:
+def reshape(job: FileReader, sheet: Sheet, shape: Shape) -> Grid:
     layout, header = shape.layout, shape.header
     cells = {name: _joined(shape, places) for name, places in shape.named.items() if name in layout.columns}
     cells |= {name: cell(shape, at) for name, at in header.places.items()}
-    cells |= _constants(shape, cells)
+    if layout.signed and "net.column" in shape.named:
+        cells[layout.signed] = cell(shape, shape.named["net.column"][0])
     added = {"half": literal(header.half)} if header.half else {}
-    headings = {name: _heading(shape, name) for name in cells}
-    if values := [headings[c.name] for c in header.given if c.decimals and c.name in shape.named]:
+    headings = {name: _heading(shape, name) for name in (*cells, *shape.constants)}
+    if values := [
+        headings[c.name] for c in header.given if c.decimals and c.name in cells and _is_named(shape, c.name)
+    ]:
         added["heading"] = literal(", ".join(values))
     if "timestamp" in cells:
         cells["timestamp"] = remarks.with_zone(shape, cells["timestamp"])
-    flaws = [sheet.flaw, _passed_over(shape), _other_channel(shape), remarks.flaw(shape)]
-    flaw = sheet.flaw if sheet.typed else f"coalesce({', '.join(flaws)})"
-    rows, first_line = sheet.rows, sheet.first_line
-    expands = bool(layout.across or layout.pairs)  # a line gives many rows
+    flaw, rows, first_line = _flaw(job, sheet, shape, cells), sheet.rows, sheet.first_line
+    expands = bool(layout.across or layout.pairs or layout.wide)  # a line gives many rows
     one_core = expands if sheet.files == 1 else bool(sheet.separator)  # joined text files number their lines too
     if expands and first_line:
-        rows, first_line = f"(select *, row_number() over () + {first_line - 1} as line from {rows})", 0
+        rows, first_line = f"(select *, (row_number() over () + {first_line - 1})::integer as line from {rows})", 0
 
-    if (layout.across or layout.channel or layout.pairs) and not shape.faults:
-        rows = f"(select *, {flaw} as flaw, {_half(shape)} as half from {rows})"
-        rows, flaw = _pairs(shape, rows, cells) if layout.pairs else _readings(shape, rows), "flaw"
-        cells |= {name: name for name in (*layout.pairs, *layout.measures)}
-        cells |= {name: identifier(name) for name in ("hour", "interval") if layout.across}
-        added = {"heading": "heading"} | ({"half": "half"} if layout.channel else {})
-        headings |= dict.fromkeys((*layout.pairs, *layout.measures, *["hour"] * bool(layout.across)), "")
+    if (expands or layout.channel) and not shape.faults:
+        rows, flaw = f"(select *, {flaw} as flaw, {_half(shape)} as half from {rows})", "flaw"
+        rows = (
+            _pairs(shape, rows, cells)
+            if layout.pairs
+            else _wide(shape, rows)
+            if layout.wide
+            else _readings(shape, rows)
+        )
+        spread = list(layout.wide.values()) or [*layout.pairs, *layout.measures]
+        cells |= {name: identifier(name) for name in (*spread, *("hour", "interval") * bool(layout.across))}
+        added |= {"heading": "heading"} | ({"half": "half"} if layout.channel and not layout.net else {})
+        added |= {"step": "step"} if layout.pairs and layout.blocks else {}
+        headings |= dict.fromkeys((*spread, *["hour"] * bool(layout.across)), "")
 
+    cells |= _with_estimates(shape, cells)
+    cells |= _constants(shape, cells)
     cells |= {name: _decoded(cells[name], codes) for name, codes in layout.codes.items() if name in cells and codes}
+    if "quality" in cells:
+        missing = remarks.says_missing(cells["quality"], job.options)
+        cells |= {name: f"if({missing}, null, {cells[name]})" for name in layout.measures if name in cells}
+        if "half" in added:  # A blank channel counts as 0, so the staging model needs to tell this one from it.
+            cells["quality"] = f"if({missing}, 'missing (' || {cells['quality']} || ')', {cells['quality']})"
     added |= {"line": "null::integer" if first_line else "line"} | ({"member": "member"} if sheet.files > 1 else {})
     # A file that is proved plain has its blanks as nulls already. The hours and intervals across are our own.
     plain = sheet.plain | ({"hour", "interval"} if layout.across else set())
@@ -50,6 +71,18 @@ def reshape(sheet: Sheet, shape: Shape) -> Grid:
     given = tuple(column for column in header.given if column.name in cells)
     rows = f"(select {columns} from {rows})"
     return Grid(layout, given, rows, tuple(added), first_line, sheet.separator, headings, plain, one_core)
+
+
+def _flaw(job: FileReader, sheet: Sheet, shape: Shape, cells: dict[str, str]) -> str:
+    """SQL for why a row is refused as a whole, or '' if it is no row of this table."""
+    if sheet.typed:
+        return sheet.flaw
+    skipped = [_passed_over(shape), _left_to_others(shape, cells), _other_channel(shape)]
+    return f"coalesce({', '.join([_total(sheet, shape), sheet.flaw, *skipped, remarks.flaw(job, sheet, shape)])})"
+
+
+def _is_named(shape: Shape, name: str) -> bool:
+    return name in shape.named or name == shape.layout.signed
 
 
 def cell(shape: Shape, at: int) -> str:
@@ -70,7 +103,7 @@ def _heading(shape: Shape, name: str) -> str:
     places = shape.places_of(name)
     return (
         " and ".join(map(shape.heading, places))
-        if name in shape.named or places[0] >= len(shape.header.names)
+        if _is_named(shape, name) or places[0] >= len(shape.header.names)
         else name
     )
 
@@ -83,6 +116,15 @@ def _constants(shape: Shape, cells: dict[str, str]) -> dict[str, str]:
         if name in constants and other in cells:
             constants[name] = f"case when {trimmed(cells[other])} is not null then {constants[name]} end"
     return constants
+
+
+def _with_estimates(shape: Shape, cells: dict[str, str]) -> dict[str, str]:
+    filled = {}
+    for name in shape.layout.estimates.keys() & cells.keys():
+        for at in shape.named.get(f"estimates.{name}", ()):
+            own = f"half = {literal(name.partition('_')[0])}" if shape.layout.channel else "true"
+            filled[name] = f"coalesce({trimmed(cells[name])}, case when {own} then {cell(shape, at)} end)"
+    return filled
 
 
 def _decoded(text: str, codes: dict[str, str]) -> str:
@@ -98,6 +140,36 @@ def _passed_over(shape: Shape) -> str:
     empty = trimmed(f"concat({', '.join(f'c{at}' for at in shape.places)})")
     filled = f"c{first} between '!' and '~' and not prefix(c{first}, {literal(names[first].strip())})"
     return f"case when {filled} then null when {empty} is null or ({repeats}) then '' end"
+
+
+def _total(sheet: Sheet, shape: Shape) -> str:
+    """SQL that is '' for a row of totals: it says so in place of a time, or anywhere if a needed cell is blank."""
+
+    def cells(names: Iterable[str]) -> list[str]:
+        return [f"c{at}" for name in names for at in shape.places_of(name) if at < len(shape.header.names)]
+
+    needed = [c for c in shape.header.given if not c.may_be_blank and not c.decimals]
+    labels = cells(c.name for c in needed if c.sql_type == TEXT) + ["c0"] * (0 in shape.places or bool(sheet.separator))
+    times = cells(name for name in (*STAMPED, "timestamp", "billing_period") if name not in sheet.plain)
+    blank = " or ".join(f"coalesce({one}, '') in ('', ' ')" for one in cells(c.name for c in needed)) or "false"
+    cases = [f"when {one} >= 'A' and regexp_matches({one}, {_TOTAL}) then ''" for one in times]
+    cases.append(
+        f"when {blank} then if(regexp_matches(concat_ws(' ', '', {', '.join(labels) or 'null'}), {_TOTAL}), '', null)"
+    )
+    return f"case {' '.join(cases)} end"
+
+
+def _left_to_others(shape: Shape, cells: dict[str, str]) -> str:
+    """SQL that is '' where an entry under `also` finds none of its own cells filled: a unit with no reserve."""
+    table = shape.layout.table
+    shared = {*table.key, "timestamp", "received", "void", "valid_to"}
+    own = [c.name for c in shape.header.given if c.name not in shared or (c.form == "new_id" and c.name == "meter_id")]
+    places = [f"c{at}" for name in own for at in shape.places_of(name) if at < len(shape.header.names)]
+    if not shape.layout.under_also or not places:
+        return "null"
+    is_void = f"lower(trim({cells.get('void', 'null')})) not in {_NOT_VOID}"
+    filled = trimmed(f"concat({', '.join(places)})")
+    return f"case when {is_void} then null when {filled} is null then '' end"
 
 
 def _half(shape: Shape) -> str:
@@ -134,16 +206,27 @@ def _readings(shape: Shape, rows: str) -> str:
     return f"(select *, {', '.join(values) or f'reading as {layout.measures[0]}'} from {rows})"
 
 
+def _wide(shape: Shape, rows: str) -> str:
+    """A row for each column that a meter or resource has."""
+    wide, places = shape.layout.wide, shape.numbered["wide"]
+    headings, codes = [shape.heading(at) for at in places], shape.layout.codes.get(wide["id"], {})
+    ids = [heading if heading in codes else sayings.id_in(heading)[0] for heading in headings]
+    return f"""(select *, unnest([{", ".join(f"c{at}" for at in places)}]) as {wide["value"]},
+        unnest({literal(ids)}) as {wide["id"]}, unnest({literal(headings)}) as heading
+        from {rows} where flaw is distinct from '')"""
+
+
 def _pairs(shape: Shape, rows: str, cells: dict[str, str]) -> str:
     """A row for each pair up to the last that is filled in. A void or flawed row counts even if it has none."""
     pairs = list(zip(shape.numbered["price"], shape.numbered["quantity_mw"], strict=True))
     texts = {number: f"concat(c{price}, c{mw})" for number, (price, mw) in enumerate(pairs, 1)}
     last = " ".join(f"when {trimmed(texts[number])} is not null then {number}" for number in reversed(texts))
-    said = f"flaw is not null or lower(trim({cells.get('void', 'null')})) not in ('', 'false', 'f', 'no', 'n', '0')"
+    said = f"flaw is not null or lower(trim({cells.get('void', 'null')})) not in {_NOT_VOID}"
     columns = {
         "price": [f"c{price}" for price, _ in pairs],
         "quantity_mw": [f"c{mw}" for _, mw in pairs],
         "heading": [literal(f"{shape.heading(price)}, {shape.heading(mw)}") for price, mw in pairs],
+        "step": list(map(str, texts)),
     }
     unnested = ", ".join(f"unnest([{', '.join(items)}][:pairs]) as {name}" for name, items in columns.items())
     counted = f"select *, case {last} when {said} then 1 end as pairs from {rows}"

@@ -3,43 +3,58 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from cmsc.faults import Fault, nearest
 from cmsc.ingest.layouts import header as headers
-from cmsc.ingest.layouts.layout import MINUTES, Layout
+from cmsc.ingest.layouts import sayings
+from cmsc.ingest.layouts.layout import MINUTES, SHEET_NAME, Entry, Layout
+from cmsc.ingest.layouts.units import words
 from cmsc.ingest.read.job import Unreadable, shown
 from cmsc.ingest.read.limits import TITLE_ROWS
 
-# Columns that say how the others are to be read, by their plain headings.
+# Columns that say how the others are to be read, by the words of their headings. The first kind that fits applies.
 _REMARKS = {
-    "zone": ("timezone", "tz", "utcoffset", "timezoneoffset", "tzoffset"),
-    "daylight": ("dst", "dstflag", "isdst", "daylightsaving", "daylightsavingtime"),
-    "unit": ("unit", "units", "uom", "unitofmeasure"),
-    "minutes": ("minutes", "intervallength", "intervalminutes", "duration", "resolution"),
+    "zone": r"time ?zone( ?offset)?|tz( ?offset)?|utc ?offset",
+    "daylight": r"(is ?)?dst( ?flag)?|daylight ?saving( ?time)?",
+    "minutes": r"minutes|interval ?(length|minutes)|duration|resolution",
+    "multiplier": r".*\b(multiplier|mult|multiplication|scaling|scalar)\b.*|scale( ?factor)?|factor"
+    r"|(meter|billing) (constant|factor)|((ct|pt|vt|transformer) )+ratio",
+    "flag": r".*(quality|status|flags?|validity|validation)( (code|indicator))?( ?\d+)?|qual|qc|vee",
+    "estimate": r".*\b(estimat\w+|substitut\w+|interpolated|edited|filled|est [km]wh?)\b.*",
+    "words": r"(.* )?(units?|uom|measure|measurement|currency|type|basis|mode|convention)|unitofmeasure",
 }
+_OF_TIMES = ("zone", "daylight", "minutes", "flag")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shape:
     """A place is a position in the row. Those past the row's end are the `column=value` folders, in order."""
 
     layout: Layout
     header: headers.Header  # its places are the columns that are found by their usual names
-    named: dict[str, list[int]] = field(default_factory=dict)  # the entry's columns, and its channel's two
-    numbered: dict[str, list[int]] = field(default_factory=dict)  # from 1: `across`, or each half of `pairs`
+    named: dict[str, list[int]] = field(default_factory=dict)  # the entry's columns, and those of its other keys
+    numbered: dict[str, list[int]] = field(default_factory=dict)  # `across`, `wide`, or each half of `pairs`
     constants: dict[str, str] = field(default_factory=dict)  # those that neither the file nor a folder gives
-    remarks: dict[str, int] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)  # the kind of each column that describes its row
     faults: tuple[Fault, ...] = ()
-    titles: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()  # each with tabs between its cells
+    has_row_of_units: bool = False
+    settled: Entry = field(default_factory=dict)  # the keys that the file's own words added to the layout
+    objections: tuple[sayings.Objection, ...] = ()
 
     @property
     def places(self) -> list[int]:
         """The file's own columns that are read."""
-        used = {*self.header.places.values(), *self.header.taken, *self.remarks.values()}
+        used = {*self.header.places.values(), *self.header.taken, *self.remarks}
         return sorted(at for at in used if at < len(self.header.names))
+
+    @property
+    def fit(self) -> int:
+        """How many headings are the table's own. Under `wide` any cell passes for one, so those do not count."""
+        return len(set(self.places) - set(self.numbered.get("wide", ())) - set(self.remarks))
 
     @property
     def numbers(self) -> list[int]:
@@ -51,57 +66,111 @@ class Shape:
         """The columns whose cells can be this one's."""
         if name in self.header.places:
             return [self.header.places[name]]
-        spread = self.numbered.get("across", self.named.get("channel.value", [])) * (name in self.layout.measures)
-        return self.named.get(name) or self.numbered.get(name) or spread
+        layout, numbered, named = self.layout, self.numbered, self.named
+        spread = numbered.get("across") or numbered.get("wide") or named.get("channel.value") or named.get("net.column")
+        filled = [layout.signed or layout.wide["value"]] if layout.net or layout.wide else layout.measures
+        return named.get(name) or numbered.get(name) or (spread or []) * (name in filled)
+
+    def remark(self, kind: str) -> int | None:
+        return next((at for at, its in self.remarks.items() if its == kind), None)
 
     def heading(self, at: int) -> str:
-        names, folders = self.header.names, [f"{key}={value}" for key, value in self.layout.folders.items()]
-        return " ".join(names[at].split()) if at < len(names) else f"{folders[at - len(names)]} (a folder)"
+        if at < len(self.header.names):
+            return " ".join(self.header.names[at].split())
+        key, value = list(self.layout.folders.items())[at - len(self.header.names)]
+        return key if key == SHEET_NAME else f"{key}={value} (a folder)"
 
 
-def find_shape(layout: Layout, rows: Iterable[tuple[int | None, Sequence[str]]]) -> Shape:
+def find_shape(
+    layout: Layout,
+    rows: Iterable[tuple[int | None, Sequence[str]]],
+    row_under: Callable[[headers.Header], Sequence[str]] = lambda header: (),
+    sheet: str = "",
+) -> Shape:
     """The header is the first row that has every column, or else the one that has most. Rows above it are titles."""
+    if layout.sheet:
+        if not sheet:
+            raise Unreadable("The file is not a workbook", f"Remove sheet from {layout.entry}, or narrow its files")
+        layout, sheet = layout.but(columns={layout.sheet: [SHEET_NAME]}, folders={SHEET_NAME: sheet}), ""
     found = []
     for line, names in rows:
         headers.check_width(names, line)
         found.append((line, shape := _shape(layout, tuple(names))))
-        if shape.places and not shape.faults and not shape.header.missing:
+        if shape.fit and not shape.faults and not shape.header.missing:
             break
     else:
-        line, shape = max(found, key=lambda each: len(each[1].places), default=(None, _shape(layout, ())))
-    if not shape.places:
+        line, shape = max(found, key=lambda each: each[1].fit, default=(None, _shape(layout, ())))
+    if not shape.fit:
         wanted = ", ".join(column.name for column in layout.table.columns if column.required)
         remedy = f"Start with a row that names the columns {wanted}, or give its headings in {layout.entry}"
         raise Unreadable(f"No header for {layout.table.name} is in the first {TITLE_ROWS} rows", remedy, 1)
-    titles = tuple(" ".join(other.header.names) for at, other in found if (at or 0) < (line or 0))
-    faults = tuple(replace(fault, line=line) for fault in shape.faults)
-    return replace(shape, header=replace(shape.header, line=line), faults=faults, titles=titles)
+    titles = tuple("\t".join(other.header.names) for at, other in found if (at or 0) < (line or 0))
+    under = tuple(row_under(replace(shape.header, line=line)))
+    under = under if sayings.is_row_of_units(shape, under) else ()
+    settled, objections = sayings.heeded(shape, (*titles, sheet), under)
+    if settled:
+        shape = _shape(layout.but(**settled), shape.header.names)
+    return replace(
+        shape,
+        header=replace(shape.header, line=line),
+        faults=tuple(replace(fault, line=line) for fault in shape.faults),
+        titles=titles,
+        has_row_of_units=bool(under),
+        settled=settled,
+        objections=objections,
+    )
 
 
 @lru_cache(maxsize=256)
 def _shape(layout: Layout, names: tuple[str, ...]) -> Shape:
     faults: list[Fault] = []
-    wanted = dict(layout.columns)
-    if isinstance(layout.channel, dict):
-        wanted |= {f"channel.{key}": [layout.channel[key]] for key in ("column", "value") if key in layout.channel}
+    wanted = layout.columns | {f"estimates.{name}": [heading] for name, heading in layout.estimates.items()}
+    for key, of in (("channel", layout.channel), ("net", layout.net)):
+        wanted |= {f"{key}.{part}": [of[part]] for part in ("column", "value") if isinstance(of, dict) and part in of}
     named = {ours: [_place(layout, names, one, faults) for one in theirs] for ours, theirs in wanted.items()}
     named = {ours: places for ours, places in named.items() if min(places) >= 0}
     patterns = {"across": layout.across} if layout.across else layout.pairs
     numbered = {ours: _numbered(layout, names, pattern, faults) for ours, pattern in patterns.items()}
     faults = faults or list(_miscounts(layout, numbered))
 
-    supplied = {*layout.columns, *layout.pairs}
-    supplied |= (
-        {*layout.measures, *("hour", "interval") * bool(layout.across)} if layout.across or layout.channel else set()
-    )
+    supplied = {*layout.columns, *layout.pairs, *layout.wide.values(), *("hour", "interval") * bool(layout.across)}
+    supplied |= set(layout.measures if layout.across or layout.channel or layout.net else ())
     taken = {at for places in (*named.values(), *numbered.values()) for at in places}
-    header = headers.match_header(layout.as_written, names, supplied, taken, tuple(layout.folders))
+    header = headers.match_header(layout.as_written, names, supplied, taken, tuple(layout.folders), layout.ignore)
     given = {column.name for column in header.given} | set(headers.STAMPED if header.stamped else ())
     constants = {name: value for name, value in layout.constants.items() if name not in given}
-    header = replace(header, constants=frozenset(constants), has_entry=bool(layout.files))
-    spare = {headers.plain(name): at for at, name in header.spare.items()}
-    remarks = {kind: spare[word] for kind, words in _REMARKS.items() for word in words if word in spare}
-    return Shape(layout, header, named, numbered, constants, remarks if "hour" in layout.table.key else {}, (*faults,))
+    if _is_day_long(layout, header, {*given, *constants}):
+        return _shape(layout.but(day_long=True), names)
+    elsewhere = set(map(headers.plain, layout.elsewhere))
+    unread = header.unread | {at for at, name in header.spare.items() if headers.plain(name) in elsewhere}
+    header = replace(header, constants=frozenset(constants), has_entry=bool(layout.files), unread=unread)
+    remarks = {at: kind for at, name in header.spare.items() if (kind := _remark(header, name, bool(layout.wide)))}
+    if layout.wide:
+        numbered["wide"] = [at for at in header.spare if at not in remarks]
+        header = replace(header, taken=header.taken | set(numbered["wide"]))
+        if not numbered["wide"]:
+            faults.append(layout.fault(f"No column is left for a {layout.wide['id']}", "Correct wide in", None))
+    return Shape(layout, header, named, numbered, constants, remarks, (*faults,))
+
+
+def _is_day_long(layout: Layout, header: headers.Header, given: set[str]) -> bool:
+    if layout.day_long or "interval" not in given or "hour" in given:
+        return False
+    return not any(re.search(r"\b(hours?|hr|he|hb|heure)\b", words(name)) for name in header.spare.values())
+
+
+def remark_in(heading: str) -> str | None:
+    text = " ".join(re.findall(r"[^\W_]+", words(heading)))
+    return next((kind for kind, pattern in _REMARKS.items() if re.fullmatch(pattern, text)), None)
+
+
+def _remark(header: headers.Header, heading: str, wide: bool) -> str | None:
+    """The kind of a column that describes its row. Under `wide`, `Peaker Unit` is a unit's own column."""
+    kind, text = remark_in(heading), words(heading)
+    if wide and kind == "words" and " " in text and not text.endswith(("of measure", "read type")):
+        return None
+    described = "hour" in header.table.key if kind in _OF_TIMES else any(column.decimals for column in header.given)
+    return kind if described or (kind == "multiplier" and header.table.name == "totalization") else None
 
 
 def _place(layout: Layout, names: Sequence[str], heading: str, faults: list[Fault]) -> int:
@@ -123,10 +192,11 @@ def _place(layout: Layout, names: Sequence[str], heading: str, faults: list[Faul
 def _numbered(layout: Layout, names: Sequence[str], pattern: str, faults: list[Fault]) -> list[int]:
     wanted = re.compile("([0-9]{1,9})".join(map(headers.plain, pattern.split("{n}"))))
     found = sorted((int(hit[1]), at) for at, name in enumerate(names) if (hit := wanted.fullmatch(headers.plain(name))))
+    first = 0 if layout.across and layout.hours == "beginning" and layout.minutes == 60 else 1
     if not found:
         faults.append(layout.fault(f"The header has no column like {shown(pattern)}", "Correct the pattern in", None))
-    elif [number for number, _ in found] != list(range(1, len(found) + 1)):
-        cause = f"The columns like {shown(pattern)} are not numbered 1, 2, 3… with each number once"
+    elif [number for number, _ in found] != list(range(first, len(found) + first)):
+        cause = f"The columns like {shown(pattern)} are not numbered {first}, {first + 1}, {first + 2}…, each once"
         faults.append(layout.fault(cause, "Correct the header, or the pattern in", None))
     return [at for _, at in found]
 

@@ -5,14 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cmsc.engine import parquet
+from cmsc.faults import Fault
 from cmsc.ingest.layouts import intervals, remarks, reshape, signs
 from cmsc.ingest.layouts.header import TIMESTAMP
+from cmsc.ingest.layouts.layout import as_toml
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import cells, dates
 from cmsc.ingest.read.grid import Sheet
-from cmsc.ingest.read.job import FileReader
+from cmsc.ingest.read.job import FileReader, shown
+from cmsc.ingest.read.listing import with_doubt
 from cmsc.ingest.read.spelling import Spelling
+
+_ONLY_SHOWN = ("name", "fuel", "comment")  # No amount depends on these columns.
 
 
 def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
@@ -21,7 +26,7 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
     None at all if a typed sheet has a fault, which takes its text to tell, or if one of several files might have been
     read otherwise by itself.
     """
-    grid = reshape.reshape(sheet, shape)
+    grid = reshape.reshape(job, sheet, shape)
     faults = shape.faults or [*remarks.heading_faults(shape), *shape.header.faults()]
     if not sheet.typed:
         part, spelling = cells.read_grid(job, grid, faults)
@@ -31,11 +36,12 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
         return []
     offsets = set(map(dates.has_offset, spelling.odd.get(TIMESTAMP, ())))
     inferred = spelling.notation.inferred or spelling.open_dates or len(offsets) > 1
-    if sheet.files > 1 and (part.faults or part.warnings or inferred):
+    part = _with_misspelt(job, shape, intervals.with_hours_ending(job, grid, part))
+    if sheet.files > 1 and (part.faults or part.warnings or part.doubts or inferred):
         return []
     found = list(signs.Signs(job, shape, grid, part, offsets == {True}).found())
     skipped = reshape.skipped_channels(job, sheet, shape)
-    part = intervals.as_intervals(job, grid, part)
+    part = intervals.as_intervals(job, grid, intervals.as_curves(job, grid, part))
     counted = f"select member, count(*) from {parquet([job.scratch / part.parquet])} group by member"
     rows = dict(job.con.execute(counted).fetchall()) if sheet.files > 1 else {0: part.rows}
     warnings = (*shape.header.warnings(), *part.warnings)
@@ -45,8 +51,22 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
             member=member,
             rows=rows.get(member, 0),
             faults=(*part.faults, *(fault for own, fault in found if own == member and not fault.suspect)),
-            doubts=tuple(fault for own, fault in found if own == member and fault.suspect),
+            doubts=(*part.doubts, *(fault for own, fault in found if own == member and fault.suspect)),
             warnings=(*warnings, skipped[member]) if member in skipped else warnings,
         )
         for member in range(sheet.files)
     ]
+
+
+def _with_misspelt(job: FileReader, shape: Shape, part: Part) -> Part:
+    """A misspelt optional column would pass for an extra one, and its default be used."""
+    table = shape.layout.as_written
+    for ours, theirs in shape.header.misspelt(shape.remarks).items():
+        cause = f"Column {shown(theirs)} is not read"
+        if ours in _ONLY_SHOWN:
+            part = replace(part, warnings=(*part.warnings, f"{cause}. Did you mean {ours}?"))
+        else:
+            remedy = f"Did you mean {ours}? Rename it, or else set ignore = {as_toml([theirs])} in {shape.layout.entry}"
+            doubt = Fault(cause, remedy, line=shape.header.line, doubt="unread-column")
+            part = with_doubt(job, table, part, doubt, job.rows_of(table, part))
+    return part

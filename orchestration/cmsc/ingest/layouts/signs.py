@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from cmsc.engine import identifier, literal, sql_beside
 from cmsc.faults import Fault
 from cmsc.ingest.layouts import remarks
+from cmsc.ingest.layouts.layout import MINUTES
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.grid import Grid
@@ -41,6 +42,7 @@ class _Span:
     last_place: int
     line: int
     received: date | None
+    highest_place: int
 
     def fault(self, cause: str, remedy: str, line: int | None = None, column: str = "") -> Fault:
         return Fault(cause, remedy, "", line or self.line, column, self.first_day, self.last_day, self.received)
@@ -70,6 +72,8 @@ class Signs:
             yield from ((span.member, f) for span in spans.values() for f in (*self._zone(span), *self._starts(span)))
             if not layout.time_zone and not self.has_offsets and self._change_days:
                 yield from self._local_time(spans)
+        if layout.day_long and not layout.minutes_given:
+            yield from self._numbering()
         if self.grid.stamped and layout.measures and layout.table.name != "telemetry":
             yield from self._longer_readings()
 
@@ -163,6 +167,17 @@ class Signs:
     def _has_extra_hour(self, doubled: list[int] | None, faults: list[Fault]) -> bool:
         twice = bool(doubled) and self.shape.layout.table.name != "offers" and max(doubled or [0]) < 3 * self._per_hour
         return twice or any(fault.cause.startswith("There is no hour '25") for fault in faults)
+
+    def _numbering(self) -> Iterator[tuple[int, Fault]]:
+        """Intervals that stop at 96 may be quarter-hours, and those that stop at 12 may have lost their hour."""
+        layout = self.shape.layout
+        lengths = {24 * 60 // minutes: minutes for minutes in MINUTES[1:]}
+        for span in (_Span(*row) for row in self._query("spans")):
+            last = span.highest_place + 1
+            if last <= 12 or last in lengths or (not layout.files and last <= max(lengths)):
+                cause = f"The header has no column hour, and the intervals stop at {last}"
+                remedy = f"Add it. If they are numbered through the day, set minutes = {lengths.get(last, 5)} in"
+                yield span.member, span.fault(cause, f"{remedy} {layout.entry}", self.shape.header.line, "hour")
 
     def _longer_readings(self) -> Iterator[tuple[int, Fault]]:
         """Taken for five minutes each, with the gaps estimated, quarter-hours would count three times."""

@@ -11,9 +11,11 @@ from typing import Any
 from urllib.parse import unquote
 
 from cmsc.faults import CmscError
-from cmsc.ingest.layouts.entry import BadEntry, Entry, checked
-from cmsc.ingest.layouts.layout import SOURCES
+from cmsc.ingest import belonging
+from cmsc.ingest.layouts.entry import BadEntry, checked
+from cmsc.ingest.layouts.layout import SOURCES, Entry
 from cmsc.ingest.layouts.patterns import matches
+from cmsc.ingest.parts import SEVERAL_TABLES, WORKBOOK
 
 _BLANK_FOLDERS = ("NULL", "__HIVE_DEFAULT_PARTITION__")  # as DuckDB, and Spark or Arrow, write them
 
@@ -62,14 +64,21 @@ def named(number: int, entry: Entry) -> str:
     )
 
 
-def entry_for(name: str, entries: Sequence[Entry]) -> Entry | None:
-    return next((entry for entry in entries if matches(entry["files"], name)), None)
+def entry_for(names: Sequence[str], entries: Sequence[Entry]) -> Entry | None:
+    """The first entry that matches any of a file's names. A zip file's member has several."""
+    return next((entry for entry in entries if any(matches(entry["files"], name) for name in names)), None)
 
 
-def read_as(name: str, entry: Entry | None) -> str:
-    """All that decides how a file is read besides its bytes and its table, as `Layout.of` takes it."""
-    fields = {key: value for key, value in (entry or {}).items() if key != "table"}
+def holds(entry: Entry) -> str:
+    return str(entry["table"]) if all(it["table"] == entry["table"] for it in entry.get("also", ())) else SEVERAL_TABLES
+
+
+def read_as(name: str, entry: Entry | None, holds: str = "") -> str:
+    """All that decides how a file is read besides its bytes and its table, as `Layout.all_of` takes it."""
+    fields = {key: value for key, value in (entry or {}).items() if key != "table" or "also" in (entry or {})}
     pairs = [folder.split("=", 1) for folder in name.split("/")[:-1] if "=" in folder]
     if pairs:
         fields["folders"] = {unquote(key): "" if value in _BLANK_FOLDERS else unquote(value) for key, value in pairs}
+    if holds == WORKBOOK and (near := belonging.resembled(name)):
+        fields["resembles"] = near
     return json.dumps(fields, sort_keys=True) if fields else ""

@@ -13,6 +13,7 @@ select
     max(trading_date) as last_day,
     arg_max(place, moment) as last_place,
     min(line) as line,
-    case when count(received) = count(*) then min(received) end as received
+    case when count(received) = count(*) then min(received) end as received,
+    max(place) as highest_place
 from timed
 group by member

@@ -14,7 +14,7 @@ from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import Check, checks_of
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.job import FileReader
-from cmsc.ingest.read.listing import Listing
+from cmsc.ingest.read.listing import Listing, with_doubt
 from cmsc.ingest.read.spelling import Spelling
 
 _FIRST_ROWS = 200
@@ -48,12 +48,15 @@ def read_grid(job: FileReader, grid: Grid, header_faults: Sequence[Fault] = ()) 
         good = job.part(table, f"select * exclude (problem) from {rows} where problem is null and {not refused}")
         part = replace(good, faults=(*refused, *listing.row_faults()))
 
-    warnings = spelling.notation.warnings
+    if spelling.notation.guessed:
+        doubt, rests_on_it = spelling.notation.guess(grid)
+        part = with_doubt(job, table, part, doubt, f"(from {spelling.typed(grid.rows)} where {rests_on_it})")
     first = f"select min((line, rounded)) from {rows} where rounded is not null and problem is null"
     if spelling.may_round and part.rows and (rounded := scalar(job.con, first)):
         place = f"line {rounded[0]}, column {rounded[1]}"
-        warnings += (f"Numbers with more decimals than their column holds are rounded, first at {place}.",)
-    return replace(part, warnings=warnings), spelling
+        warning = f"Numbers with more decimals than their column holds are rounded, first at {place}."
+        part = replace(part, warnings=(*part.warnings, warning))
+    return part, spelling
 
 
 def read_typed(job: FileReader, grid: Grid) -> Part | None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cmsc.engine import identifier, literal
-from cmsc.ingest.columns import CORRELATION, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
+from cmsc.ingest.columns import CORRELATION, HOUR_BEGINNINGS, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
+from cmsc.ingest.layouts.layout import MULTIPLIER, Layout
 from cmsc.ingest.parts import HALVES, ReadOptions
 from cmsc.ingest.read.grid import Grid
 
@@ -24,6 +25,8 @@ class Check:
     fails: str  # SQL; null passes
     cause: str  # {cell} stands for the cell as written
     remedy: str
+    # The column's highest number. If a row has 0 and none has this, the whole file counts from 0.
+    last: int | None = None
 
 
 def in_words(bounds: Bounds) -> str:
@@ -41,10 +44,12 @@ def checks_of(grid: Grid, options: ReadOptions) -> list[Check]:
         name, filled = column.name, f"{column.name}_cell is not null"
         needed = f"({filled} or coalesce(half = '{halves[name]}', true))" if name in halves else "true"
         unread[name] = f"{identifier(name)} is null and {filled if column.may_be_blank else needed}"
-    of_values = [check for column in table.columns for check in _column_checks(column, options.price_bound)]
+    of_values = [
+        check for column in table.columns for check in _column_checks(column, options.price_bound, grid.layout)
+    ]
     checks = [Check(name, fails, "", "") for name, fails in unread.items()] + [
         replace(check, fails=f"({check.fails}) and not ({unread[check.column]})")
-        for check in (*of_values, *_checks_across_columns(table))
+        for check in (*of_values, *_checks_across_columns(table), *_checks_of_layout(grid))
         if check.column in unread
     ]
     key = (*table.key, "timestamp", "received", "void")  # all that a void row needs
@@ -56,21 +61,29 @@ def _outside(value: str, bounds: Bounds) -> str:
     return f"({value} {low} {bounds.low} or {value} {high} {bounds.high})"
 
 
-def _column_checks(column: InputColumn, price_bound: Decimal) -> Iterator[Check]:
+def _column_checks(column: InputColumn, price_bound: Decimal, layout: Layout) -> Iterator[Check]:
     name, value, bounds = column.name, identifier(column.name), column.bounds
     if column.sql_type == PRICE:
         cause = f"The price {{cell}} is beyond ±{price_bound:,f}"
         remedy = "Give dollars per MWh, or change the bound in the rulebook"
         yield Check(name, f"abs({value}) > {literal(price_bound)}", cause, remedy)
     elif bounds == HOURS:
-        remedy = "Hours end at 1–24: the hour that starts at midnight is hour 1"
-        yield Check(name, f"{value} < 1", "There is no hour {cell}", remedy)
+        remedy = f'Hours end at 1–24. If the file\'s run from 0 to 23, set hours = "beginning" in {layout.entry}'
+        yield Check(name, f"{value} < 1", "There is no hour {cell}", remedy, bounds.high)
         yield Check(name, f"{value} > 24", "There is no hour {cell}", STANDARD_TIME)
+    elif bounds == HOUR_BEGINNINGS:
+        remedy = f'Hours begin at 0–23. If the file\'s run from 1 to 24, set hours = "ending" in {layout.entry}'
+        yield Check(name, _outside(value, bounds), "There is no hour beginning {cell}", remedy)
     elif bounds and name.endswith("interval"):
-        remedy = f"Number an hour's {60 // bounds.high}-minute intervals 1–{bounds.high}"
-        yield Check(name, _outside(value, bounds), "There is no interval {cell}", remedy)
+        span = "a day" if layout.day_long else "an hour"
+        remedy = f"Number {span}'s {layout.minutes}-minute intervals 1–{bounds.high}"
+        yield Check(name, f"{value} < 1", "There is no interval {cell}", remedy, bounds.high)
+        if name == "interval" and not layout.day_long:
+            remedy += f". If they count through the day, put the hour's heading under ignore in {layout.entry}"
+        yield Check(name, f"{value} > {bounds.high}", "There is no interval {cell}", remedy)
     elif bounds and bounds.low == 0 and not bounds.above_low:
-        remedy = "Give zero or more" + (": each direction has its own column" if "kwh" in name else "")
+        net = f'net = {{ column = "…", positive = "injected" }} in {layout.entry}, as cmsc map drafts it'
+        remedy = "Give zero or more" + f". If one signed column holds both directions, set {net}" * ("kwh" in name)
         yield Check(name, f"{value} < 0", "{cell} is negative", remedy)
         yield Check(name, f"{value} > {bounds.high}", f"{{cell}} is above {bounds.high:,}", "Check its unit")
     elif bounds:
@@ -82,6 +95,19 @@ def _column_checks(column: InputColumn, price_bound: Decimal) -> Iterator[Check]
         cause = "{cell} is an id that a spreadsheet turned into a number, losing digits"
         remedy = "Format the column as text and enter the id again"
         yield Check(name, f"regexp_full_match({value}, {_SPREADSHEET_ID})", cause, remedy)
+
+
+def _checks_of_layout(grid: Grid) -> Iterator[Check]:
+    layout = grid.layout
+    if layout.day_long:
+        cause = "The header has no column hour, and the row has no interval of the day"
+        yield Check("interval", "interval_cell is null", cause, "Add the hour, or number the day's readings from 1")
+    for column in grid.given:
+        if MULTIPLIER in grid.given and column.name in layout.measures and column.bounds:
+            fails = f"abs({column.name})::decimal(38, 7) * {MULTIPLIER.name} > {column.bounds.high}"
+            yield Check(
+                column.name, fails, f"{{cell}} times its multiplier is above {column.bounds.high:,}", "Check both"
+            )
 
 
 def _checks_across_columns(table: InputTable) -> Iterator[Check]:

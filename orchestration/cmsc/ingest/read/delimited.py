@@ -61,8 +61,13 @@ class TextFile:
                         tried[number + 1, tuple(names)] = separator, number + reader.line_num
                         yield number + 1, names
 
-        shape = find_shape(layout, headers())
+        def row_under(header: Header) -> list[str]:
+            separator, skip = tried[header.line, header.names]
+            return cells_of("".join(lines[skip : skip + 1]), separator)
+
+        shape = find_shape(layout, headers(), row_under)
         separator, skip = tried[shape.header.line, shape.header.names]
+        skip += shape.has_row_of_units
         rows = [cells_of(line, separator) for line in lines[skip : skip + _ENOUGH_ROWS] if line.strip()] or [[]]
         width = min(mode(map(len, rows)), limits.COLUMNS)
         # DuckDB skips rows, not lines, so a stray quote above the first row would hide others.
@@ -188,7 +193,7 @@ class TextFile:
         faults = [fault for fault in part.faults if fault.line != line or fault.unlisted]
         faults.append(Fault("The file is cut off: its last row stops short", remedy, line=line))
         whole = job.part(table, f"from {job.rows_of(table, part)} where line != {line}")
-        return replace(whole, faults=tuple(faults), warnings=part.warnings)
+        return replace(whole, faults=tuple(faults), warnings=part.warnings, doubts=part.doubts)
 
 
 def read_delimited(job: FileReader, path: Path, table: InputTable) -> tuple[Header, Part]:

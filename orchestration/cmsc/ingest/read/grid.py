@@ -30,7 +30,7 @@ class Grid:
     given: tuple[InputColumn, ...]
     # A relation of `NAME_cell` for each column given, the added columns, and `flaw`. A flaw of '' is no row at all.
     rows: str
-    added: tuple[str, ...]  # `line`, and any of `half`, `heading` and `member`
+    added: tuple[str, ...]  # `line`, and any of `half`, `heading`, `step` and `member`
     first_line: int = 0
     separator: str = ""
     headings: dict[str, str] = field(default_factory=dict)  # what a fault calls a column; '' is the row's `heading`
@@ -43,7 +43,7 @@ class Grid:
 
     @property
     def stored(self) -> list[InputColumn]:
-        stamped = STAMPED if self.stamped else ()
+        stamped = STAMPED if self.stamped else ("hour",) * self.layout.day_long
         own = [column for column in self.layout.as_written.stored if column in self.given or column.name in stamped]
         return own + [_REPEATED] * bool(self.stamped and self.layout.time_zone)
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
 from cmsc.engine import literal, scalar
+from cmsc.faults import Fault
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.read.grid import Grid
 from cmsc.ingest.read.job import BadCell, FileReader, query_on
@@ -22,6 +24,10 @@ _FRAMES = [
 ]
 _PERCENT_FRAMES = ["#%", "+#%", "-#%", "(#%)", "(#)%"]
 _OTHER = {".": ",", ",": "."}
+_GUESSES = {
+    ",": "Commas in numbers are read as thousands separators: 1,234 is 1234",
+    ".": "Points in numbers are read as decimal points: 1.234 is less than 2",
+}
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -47,7 +53,7 @@ class Notation:
     mark: str = "."
     doubtful: str = ""  # marks that the file leaves open in a cell such as 1,234
     native: bool = False  # numbers that the format held as numbers come with a point, whatever the text uses
-    warnings: tuple[str, ...] = ()
+    guessed: str = ""  # a mark that nothing in the file proves, but that a cell such as 1,234 is read by
     inferred: bool = False  # some cell's meaning rests on the others
 
     @classmethod
@@ -65,22 +71,28 @@ class Notation:
             from (select unnest([{", ".join(cells)}]) as cell from {grid.rows}))"""
         query = query_on("decimal_marks", readings=readings)
         [(points, commas, point_groups, open_points, open_commas)] = job.con.execute(query).fetchall()
-        mark, doubtful, warning = ".", "," if commas else "", ""
+        mark, doubtful, guessed = ".", "," if commas else "", ""
         if commas > points:
             mark, doubtful = ",", "." if (point_groups if native else points or not point_groups) else ""
         elif not points and grid.separator == ",":  # where a comma parts the cells, it is hardly the decimal mark too
-            warning = "Commas in numbers are read as thousands separators: 1,234 is 1234." * bool(open_commas)
+            guessed = "," * bool(open_commas)
         elif not points:
             doubtful = ","
-            warning = "Points in numbers are read as decimal points: 1.234 is less than 2."
-            warning *= bool(open_points and grid.separator == ";")
+            guessed = "." * bool(open_points and grid.separator == ";")
         inferred = bool(open_commas or (commas and points) or (open_points and (commas or grid.separator == ";")))
-        return cls(mark, doubtful, native and mark == ",", (warning,) if warning else (), inferred)
+        return cls(mark, doubtful, native and mark == ",", guessed, inferred)
+
+    def guess(self, grid: Grid) -> tuple[Fault, str]:
+        """The doubt that the guess raises, and SQL for whether a row rests on it."""
+        cells = (f"{column.name}_cell" for column in grid.given if column.decimals)
+        remedy = f'Set decimal = "." in {grid.layout.entry} if that is right, or else decimal = ","'
+        doubt = Fault(_GUESSES[self.guessed], remedy, doubt="decimal-mark")
+        return doubt, " or ".join(_holds(cell, _either_way(self.guessed)) for cell in cells)
 
     def plain_text(self, column: InputColumn, grid: Grid) -> str:
-        """SQL for a cell as text that a cast reads, or null. Only a loss may be written with %."""
+        """SQL for a cell as text that a cast reads, or null. Only a percentage may be written with %."""
         cell, is_factor = f"{column.name}_cell", any(other.name == "method" for other in grid.given)
-        percent = "lower(method_cell) = 'loss'" if is_factor else literal(column.name == "loss_pct")
+        percent = "lower(method_cell) = 'loss'" if is_factor else literal(grid.layout.is_percent(column.name))
         doubt = f"when {_holds(cell, _either_way(self.doubtful))} then null" if self.doubtful else ""
         plain = "".join(
             f" when regexp_full_match({cell}, '-?[0-9]+([{mark}][0-9]+)?') then replace({cell}, ',', '.')"
@@ -118,12 +130,19 @@ def as_decimal(text: str, column: InputColumn) -> str:
         short = f"strlen({text}) <= {column.decimals} + greatest(strpos({text}, '.'), 1) and {text} not ilike '%e%'"
         cut = f"trunc(try_cast({text} as decimal(38, 24)), {column.decimals})"
         return f"if({short}, try_cast({text} as {column.sql_type}), try_cast({cut} as {column.sql_type}))"
-    return f"try_cast({text} as {column.sql_type})"
+    return f"try_cast({_scaled(text, column)} as {column.sql_type})"
+
+
+def _scaled(text: str, column: InputColumn) -> str:
+    """SQL for a number in the column's own unit. A product with a power of ten is exact."""
+    return f"(try_cast({text} as decimal(30, 15)) * {Decimal(10) ** column.power:f})" if column.power else text
 
 
 def is_rounded(text: str, column: InputColumn) -> str:
     if column.form == "unrounded":
         return "false"
+    if column.power:
+        return f"{_scaled(text, column)} != {as_decimal(text, column)}"
     return f"""case when contains({text}, 'e') or contains({text}, 'E')
         then try_cast({text} as decimal(38, 24)) != {as_decimal(text, column)}
         else {text} like '%.{"_" * ((column.decimals or 0) + 1)}%'

@@ -49,7 +49,7 @@ def plain_row(shape: Shape, separator: str, first: list[str], options: ReadOptio
         places, edge = shape.places_of(column.name), f"[^{separator}{_NEVER}\\x01- \\x7f-\\xff]"
         is_text = column.sql_type == TEXT and not is_word(column)
         value = f"(?:{f'{edge}(?:[^{separator}{_NEVER}]*{edge})?' if is_text else _pattern(column, options)})?"
-        own = places and max(places) < len(cells) and column.name not in shape.layout.codes
+        own = places and max(places) < len(cells) and column.name not in (*shape.layout.codes, *shape.layout.estimates)
         if own and all(re.fullmatch(value, first[at]) for at in places):
             plain.add(column.name)
             cells = [f'(?:{value}|"{value}")' if at in places else cell for at, cell in enumerate(cells)]
@@ -59,7 +59,8 @@ def plain_row(shape: Shape, separator: str, first: list[str], options: ReadOptio
 def column_types(shape: Shape, plain: frozenset[str], separator: str) -> dict[str, str] | None:
     """By cell, if a file needs no more than to be cast as it is split, which is a fifth quicker."""
     layout, given = shape.layout, shape.header.given
-    reshaped = layout.across or layout.channel or layout.pairs or layout.converts or shape.remarks
+    spread = layout.across or layout.channel or layout.pairs or layout.wide
+    reshaped = spread or layout.as_written != layout.table or layout.under_also or shape.remarks
     if reshaped or separator == ";" or layout.decimal == "," or len(plain) < len(given) or shape.header.missing:
         return None
     return {f"c{shape.places_of(column.name)[0]}": column.sql_type for column in given}

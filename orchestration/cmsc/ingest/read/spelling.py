@@ -37,7 +37,7 @@ class Spelling:
     def plain(cls, job: FileReader, grid: Grid) -> Spelling:
         # Semicolons come from countries where 1.234 can be a thousand and more.
         suspect = grid.layout.decimal == "," or (grid.separator == ";" and not grid.layout.decimal)
-        numbers: dict[InputColumn, list[str]] = {column: [] for column in grid.given if column.decimals and suspect}
+        numbers: dict[InputColumn, list[str]] = {c: [] for c in grid.given if c.decimals and (suspect or c.power)}
         return cls(job, grid, Notation.of(job, grid, grid.rows) if numbers else Notation(), numbers)
 
     def learnt_from(self, sample: str, every: str) -> Spelling:

@@ -32,9 +32,13 @@ def last_bytes(path: Path, size: int) -> bytes:
         return file.read()
 
 
+def is_gzip(path: Path) -> bool:
+    return first_bytes(path, 2) == b"\x1f\x8b"
+
+
 def unpacked(job: FileReader, path: Path) -> Path:
     """The file itself, or what it holds if it is gzip. DuckDB would read that on one core, unverified."""
-    if first_bytes(path, 2) != b"\x1f\x8b":
+    if not is_gzip(path):
         return path
     target, packed = job.new_path("unpacked"), path.stat().st_size
     with gzip.open(path) as source, target.open("wb") as out:

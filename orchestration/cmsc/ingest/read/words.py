@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from difflib import get_close_matches
 
-from cmsc.ingest.columns import DATE, FLAG, HOURS, SMALL, TEXT, InputColumn
+from cmsc.ingest.columns import DATE, FLAG, HOUR_BEGINNINGS, HOURS, SMALL, TEXT, InputColumn
 from cmsc.ingest.layouts import stamps
 from cmsc.ingest.layouts.header import TIMESTAMP
 from cmsc.ingest.layouts.layout import Layout
@@ -51,7 +51,8 @@ def read_word(column: InputColumn, cell: str, order: str | None, layout: Layout,
 
 
 def _whole_number(column: InputColumn, cell: str) -> int:
-    digits = re.sub("^HE ?", "", cell, flags=re.IGNORECASE) if column.bounds == HOURS else cell
+    prefix = {HOURS: "^HE ?", HOUR_BEGINNINGS: "^HB ?"}.get(column.bounds) if column.bounds else None
+    digits = re.sub(prefix, "", cell, flags=re.IGNORECASE) if prefix else cell
     written = re.fullmatch(r"[-+]?[0-9]{1,9}([.,][0-9]{0,20})?([eE][-+]?0?[0-9])?", digits)
     number = Decimal(digits.replace(",", ".")) if written else None
     # A charge type of 8,000 or 8.000 could be either of two numbers.

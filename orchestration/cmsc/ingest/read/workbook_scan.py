@@ -1,4 +1,4 @@
-"""What must be known of a workbook before calamine loads it, and what calamine does not tell.
+"""Workbooks in the xlsx format: what must be known before calamine loads it, and what calamine does not tell.
 
 It holds a sheet as a full rectangle, so one far cell can exhaust memory. It gives an error or a formula
 that was never calculated as a blank or a zero, and 0.5% as 0.005: each would be a silent misread.
@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from io import BytesIO
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import iterparse
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from cmsc.ingest.read import limits
@@ -25,11 +27,33 @@ _BUILT_IN_PERCENT = {"9", "10"}
 
 
 @dataclass(frozen=True)
-class Oddities:
-    """Rows and columns count from 0."""
+class Page:
+    """One sheet of a workbook in either format. Rows and columns count from 0."""
 
+    rows: Callable[[], Iterable[Sequence[object]]]  # from the first; a row that is short lacks its leftmost cells
+    width: int  # 0 if the sheet is empty
+    merges: dict[tuple[int, int], tuple[int, int]]  # by its first cell, the last cell of each merge
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row, then column
     percentages: set[tuple[int, int]] = field(default_factory=set)
+
+
+def is_percent_format(code: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+
+
+class NewWorkbook:
+    def __init__(self, content: bytes) -> None:
+        self._archive = Archive(ZipFile(BytesIO(content)), len(content))
+        self._book = CalamineWorkbook.from_filelike(BytesIO(content))
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        self.hidden = [sheet.name for sheet in sheets if sheet.name not in self.shown]
+
+    def page(self, name: str) -> Page:
+        errors, percentages = self._archive.scan(name)
+        sheet = self._book.get_sheet_by_name(name)
+        width = sheet.end[1] + 1 if sheet.end else 0
+        return Page(sheet.iter_rows, width, dict(sheet.merged_cell_ranges or ()), errors, percentages)
 
 
 class Archive:
@@ -54,7 +78,7 @@ class Archive:
         settings = self._elements("xl/workbook.xml", "calcPr")
         self._uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
         codes = {e.get("numFmtId"): e.get("formatCode", "") for e in self._elements("xl/styles.xml", "numFmt")}
-        percent = _BUILT_IN_PERCENT | {n for n, code in codes.items() if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)}
+        percent = _BUILT_IN_PERCENT | {n for n, code in codes.items() if is_percent_format(code)}
         styles = [style.get("numFmtId") for each in self._elements("xl/styles.xml", "cellXfs") for style in each]
         self._percent_styles = {str(number) for number, style in enumerate(styles) if style in percent}
 
@@ -66,8 +90,9 @@ class Archive:
                         yield element
                         element.clear()
 
-    def scan(self, sheet: str) -> Oddities:
-        found, row, rows, columns = Oddities(), -1, 0, 0
+    def scan(self, sheet: str) -> tuple[dict[int, dict[int, str]], set[tuple[int, int]]]:
+        """The sheet's errors and percentages, as `Page` holds them."""
+        errors, percentages, row, rows, columns = dict[int, dict[int, str]](), set(), -1, 0, 0
         for cells in self._elements(self._sheets[sheet], "row"):
             row, column = int(cells.get("r", row + 2)) - 1, -1
             for cell in cells:
@@ -75,14 +100,14 @@ class Archive:
                 if len(cell):
                     rows, columns = max(rows, row + 1), max(columns, column + 1)
                     if error := self._error(cell):
-                        found.errors.setdefault(row, {})[column] = error
+                        errors.setdefault(row, {})[column] = error
                     elif cell.get("s") in self._percent_styles:
-                        found.percentages.add((row, column))
+                        percentages.add((row, column))
             if columns > limits.COLUMNS or rows * columns > limits.SHEET_CELLS:
                 most = f"{limits.COLUMNS} columns or {limits.SHEET_CELLS:,} cells"
                 remedy = "Delete stray cells far from the table, or save it as CSV"
                 raise Unreadable(f"The sheet spans more than {most}, which is the limit", remedy)
-        return found
+        return errors, percentages
 
     def _error(self, cell: Element) -> str | None:
         if cell.get("t") == "e":

@@ -1,0 +1,288 @@
+"""What words say about a column's numbers: their unit, which end of the hour, and whether they add up.
+
+The words may stand in the column's heading, in a row of units under it, in a title, or in a cell of another column.
+Only a column's own heading and unit are certain enough to convert by. Any other words that contradict the layout
+refuse the file, with the key that mends it. The reader and `cmsc map` both ask this module.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
+from typing import TYPE_CHECKING
+
+from cmsc.ingest.columns import HOURS, InputColumn
+from cmsc.ingest.layouts import units
+from cmsc.ingest.layouts.header import plain
+from cmsc.ingest.layouts.layout import MULTIPLIER, Entry, Layout, as_toml, merged
+from cmsc.ingest.read.job import shown
+from cmsc.ingest.tables import TABLES
+
+if TYPE_CHECKING:
+    from cmsc.ingest.layouts.shape import Shape
+
+_NOT_A_DATE = r"\b(?!\W*\d+[-/:.])"  # "Interval starting: 2012-10-01" only says where the file starts.
+_BEGINNING = rf"\b(hours?|hr|intervals?)[ -]?(beginning|starting|commencing){_NOT_A_DATE}|\bhb(?![a-z])"
+_ENDING = rf"\b(hours?|hr|intervals?)[ -]?ending{_NOT_A_DATE}"
+_STARTS, _ENDS = r"\b(start|begin|from\b|beg\b)", r"\b(end|he(?![a-z]))"
+_CUMULATIVE = r"(?<!not )(?<!non.)\b(cumulative|cumul|cum|accumulated|running (total|sum)s?|odometer|[my]td)\b"
+_REGISTER = r"\b(register|dial|index) (read(ing)?s?|values?)\b|\btotali[sz]er\b"
+_QUANTITY = r"([km]wh?|quantit(y|ies)|qty)"
+_SIZES = rf"\bincrement(al)? \(?{_QUANTITY}\b|\b{_QUANTITY} \(?increment|\b(block|step|segment)( ?\d+)? (size|width)"
+_PERHAPS_SIZES = (
+    rf"\b(incr?|increment\w*|delta|additional)\b|\b(block|step|segment|tranche) \(?{_QUANTITY}\b|non.?cumul"
+)
+_FACTOR = (
+    r"(?<![a-z])[x×*] ?(?!1\b(?![.,]\d))\d|\b(multiplier|scal(e|ing) factor|meter constant)\W+(?!1(\.0+)?(?![\d.,]))\d"
+)
+
+
+@dataclass(frozen=True)
+class Objection:
+    """Words that contradict how the file would be read."""
+
+    cause: str
+    keys: Entry  # those that make the layout follow the words, if any can
+    otherwise: Entry  # those that say that the words mislead
+    advice: str = ""  # the remedy where no key can follow the words
+    said: str = ""
+
+    def remedy(self, layout: Layout) -> str:
+        mend = f"Set {_written(self.keys)} in {layout.entry}" if self.keys else self.advice
+        return f"{mend}. If the words mislead, set {_written(self.otherwise)}" + f" in {layout.entry}" * (not self.keys)
+
+
+@dataclass(frozen=True)
+class _Topic:
+    """One thing that can be said of one column."""
+
+    column: str
+    usual: str
+    chosen: str | None  # by the entry
+    keys: dict[str, Entry]  # by what is said
+    read: Callable[[str, bool], set[str]]  # from words, and whether they are the column's own
+    is_certain: Callable[[str], bool] = lambda heading: False
+    advice: str = ""
+
+    @property
+    def in_force(self) -> str:
+        return self.chosen or self.usual
+
+    def objection(self, where: str, said: set[str], ignorable: str) -> Objection:
+        value = min(said - {self.in_force})
+        cause = f"{where} says {value}, but {self.column} would be read as {self.in_force}"
+        otherwise = (not self.chosen and self.keys.get(self.usual)) or {"ignore": [ignorable]}
+        return Objection(cause, self.keys.get(value, {}), otherwise, self.advice, value)
+
+
+@lru_cache(maxsize=256)
+def heeded(shape: Shape, titles: tuple[str, ...], under: tuple[str, ...]) -> tuple[Entry, tuple[Objection, ...]]:
+    """The keys that the file's own words settle, and the objections that a person must."""
+    ignored = [letters for letters in map(plain, shape.layout.ignore) if letters]
+    around = {
+        f"The title {shown(' '.join(title.split()))}": title
+        for title in titles
+        if not any(letters in plain(title) for letters in ignored)
+    }
+    settled: Entry = {}
+    objections: dict[str, Objection] = {}
+    for topic in _topics(shape):
+        found = None if topic.chosen == topic.usual else _judged(shape, topic, around, under)
+        if isinstance(found, Objection):
+            # The same thing said of several columns is told once, with the keys for all of them.
+            first = objections.setdefault(found.said, found)
+            keys, otherwise = merged(first.keys, found.keys), merged(first.otherwise, found.otherwise)
+            objections[found.said] = replace(first, keys=keys, otherwise=otherwise)
+        elif found:
+            settled = merged(settled, found)
+    return settled, tuple(objections.values())
+
+
+def objection_to_cell(shape: Shape, at: int, cell: str) -> Objection | None:
+    """To a cell of a column that describes its row, such as `Unit` or `Read Type`."""
+    heading = shape.heading(at)
+    found = [
+        topic.objection(f"Column {shown(heading)}", said, heading)
+        for topic in _topics(shape)
+        if (said := topic.read(cell, False)) and topic.in_force not in said
+    ]
+    if not found:
+        return None
+    return replace(found[0], keys=reduce(merged, (each.keys for each in found)), otherwise={"ignore": [heading]})
+
+
+def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:
+    """Whether the row under the header has words about its numbers, and neither a number nor a date."""
+    own = {at: cells[at] for at in shape.places if at < len(cells)}
+    if any(re.search(r"\d{3}|^\W*\d[\d.,]*\W*$", re.sub("1 ?- ?288|000", "", cell)) for cell in own.values()):
+        return False
+    return any(topic.read(own.get(at, ""), True) for topic in _topics(shape) for at in _places(shape, topic.column))
+
+
+def id_in(heading: str) -> tuple[str, str]:
+    """The heading of a `wide` column, as its id and the unit in brackets after that."""
+    found = re.fullmatch(r"(.+?) ?([(\[][^()\[\]]+[)\]])", heading)
+    is_unit = found and any(units.named_in(found[2], own, heading=True) for own in ("MW", "$/MWh"))
+    return (found[1], found[2]) if found and is_unit else (heading, "")
+
+
+def _judged(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence[str]) -> Entry | Objection | None:
+    own = {
+        where: (text, said)
+        for where, text in _own_words(shape, topic.column, under)
+        if (said := topic.read(text, True))
+    }
+    # Our own name for a column is often kept whatever it holds, so it neither settles anything nor contradicts a key.
+    named = [
+        where for where, (text, said) in own.items() if plain(text) == plain(topic.column) and said == {topic.usual}
+    ]
+    own = {where: words for where, words in own.items() if where not in named}
+    values = {value for _, said in own.values() for value in said}
+    for where, (text, said) in own.items():
+        if said != {topic.in_force} and topic.chosen not in said:
+            certain = len(values) == 1 and not topic.chosen and not named and topic.is_certain(text)
+            if certain and (keys := topic.keys.get(min(values))):
+                # Each channel of a meter may have a unit of its own.
+                return {"units": {topic.column: keys["unit"]}} if "unit" in keys else keys
+            return topic.objection(where, said, text)
+    beside = {} if named else dict(_words_beside(shape, topic.column, under))
+    for where, text in ({} if own else around | beside).items():
+        if (said := topic.read(text, False)) and topic.in_force not in said:
+            return topic.objection(where, said, " ".join(text.split()))
+    return None
+
+
+def _places(shape: Shape, name: str) -> list[int]:
+    across = shape.numbered.get("across", []) * (name == "hour")
+    return [at for at in across or shape.places_of(name) if at < len(shape.header.names)]
+
+
+def _own_words(shape: Shape, name: str, under: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each text about a column, after where it stands."""
+    layout, places = shape.layout, _places(shape, name)
+    headings = [" ".join(map(shape.heading, places))] if name == "timestamp" else map(shape.heading, places)
+    for heading in headings:
+        if plain(heading) not in map(plain, layout.ignore):
+            yield f"The heading {shown(heading)}", id_in(heading)[1] if name in layout.wide.values() else heading
+    for at in places:
+        if at < len(under) and under[at].strip():
+            yield f"The row of units, under {shown(shape.heading(at))},", under[at]
+    half = name.partition("_")[0]
+    if isinstance(layout.channel, dict) and layout.channel.get(half) not in (None, *layout.ignore):
+        yield f"The channel {shown(layout.channel[half])}", layout.channel[half]
+
+
+def _words_beside(shape: Shape, name: str, under: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Where one of two quantities is said to be in kW, the other is hardly in MW."""
+    unit_of = {column.name: units.own_unit(column) for column in shape.layout.table.columns if column.decimals}
+    for other, unit in unit_of.items():
+        if other != name and unit == unit_of.get(name):
+            yield from (each for each in _own_words(shape, other, under) if plain(each[1]) != plain(other))
+
+
+@lru_cache(maxsize=256)
+def _topics(shape: Shape) -> tuple[_Topic, ...]:
+    layout, found = shape.layout, list[_Topic]()
+    if layout.table.name not in TABLES:  # The operator's reports have fixed units, and take no entry.
+        return ()
+    for column in layout.table.columns:
+        if column.decimals and _places(shape, column.name):
+            found += [_unit(layout, column), *_sums(layout, column.name), *_scale(layout, column)]
+        elif column.bounds == HOURS and _places(shape, column.name):
+            found.append(_hours(layout, column.name))
+    return (*found, *[_stamps(layout)] * shape.header.stamped)
+
+
+def _unit(layout: Layout, column: InputColumn) -> _Topic:
+    name, own, powers = column.name, units.own_unit(column), layout.powers_of(column)
+    by_unit = layout.has_key_unit(name) and name not in layout.units
+    chosen = layout.unit_given(name)
+
+    def read(text: str, heading: bool) -> set[str]:
+        said = units.named_in(text, own, heading=heading)
+        if name == "loss_pct" and heading and not said and "factor" in units.words(text):
+            return {units.FRACTION}
+        if own == "kWh":
+            return said
+        # Over an hour, a MW and a MWh are the same number.
+        return {chosen or own if powers.get(unit) == powers[chosen or own] else unit for unit in said}
+
+    keys: dict[str, Entry] = {
+        unit: {"unit": unit} if by_unit and unit in units.ENERGY | units.POWER else {"units": {name: unit}}
+        for unit in powers
+    }
+    # A spreadsheet holds 50% as 0.5, so a heading does not settle which of the two a factor is.
+    certain = own not in (units.PERCENT, units.FRACTION)
+    return _Topic(name, own, chosen, keys, read, lambda heading: certain, f"Give it in {' or '.join(list(powers)[:3])}")
+
+
+def _hours(layout: Layout, name: str) -> _Topic:
+    # An event's first hour is often headed Start, and numbered columns Start 1, whichever way they count.
+    plainly = name == "hour" and not layout.across
+
+    def read(text: str, heading: bool) -> set[str]:
+        starts, ends = (f"|{_STARTS}", f"|{_ENDS}") if heading and plainly else ("", "")
+        return _matching(text, {"hours beginning": _BEGINNING + starts, "hours ending": _ENDING + ends})
+
+    keys: dict[str, Entry] = {f"hours {end}": {"hours": end} for end in ("ending", "beginning")}
+    return _Topic(name, "hours ending", layout.hours and f"hours {layout.hours}", keys, read, lambda heading: True)
+
+
+def _stamps(layout: Layout) -> _Topic:
+    def read(text: str, heading: bool) -> set[str]:
+        starts, ends = (_STARTS, _ENDS) if heading else (_BEGINNING, _ENDING)
+        return _matching(text, {"interval starts": starts, "interval ends": ends})
+
+    keys: dict[str, Entry] = {f"interval {edge}s": {"stamps": edge} for edge in ("end", "start")}
+    return _Topic("timestamp", "interval ends", layout.stamps and f"interval {layout.stamps}s", keys, read)
+
+
+def _sums(layout: Layout, name: str) -> Iterator[_Topic]:
+    """A curve's quantities are cumulative, and every other number stands by itself."""
+    if name == "quantity_mw":
+        whole, sizes = "cumulative quantities", "the sizes of blocks"
+        yield _Topic(
+            name,
+            whole,
+            None if layout.blocks is None else sizes if layout.blocks else whole,
+            {whole: {"blocks": False}, sizes: {"blocks": True}},
+            lambda text, _: (
+                _matching(text, {whole: _CUMULATIVE}) or _matching(text, {sizes: f"{_SIZES}|{_PERHAPS_SIZES}"})
+            ),
+            lambda heading: bool(re.search(_SIZES, units.words(heading))),
+        )
+    elif layout.table.name != "offers":
+        patterns = {"a running total": _CUMULATIVE + f"|{_REGISTER}" * (layout.table.name == "meters")}
+        changes = {"a change": r"\b(incremental|delta)\b"} if layout.table.name == "schedules" else {}
+        yield _Topic(
+            name,
+            "each row's own amount",
+            None,
+            {},
+            lambda text, heading: _matching(text, patterns | changes if heading else patterns),
+            advice="Export each row's own amount in its place",
+        )
+
+
+def _scale(layout: Layout, column: InputColumn) -> Iterator[_Topic]:
+    """Thousands and millions of dollars are units, so they are left to that topic."""
+    if not layout.multiplies:
+        pattern = _FACTOR + f"|{units.THOUSANDS}|{units.MILLIONS}" * (units.own_unit(column) != "$")
+        constant = f"Set constants = {{ {MULTIPLIER.name} = … }} to that number in {layout.entry}"
+
+        def read(text: str, heading: bool) -> set[str]:
+            # A station of 2 x 100 MW has no multiplier.
+            return _matching(text if heading else re.sub(r"\d ?[x×]", "", text), {"that a multiplier applies": pattern})
+
+        advice = constant if layout.table.name == "meters" else "Multiply the numbers out"
+        yield _Topic(column.name, "it stands", None, {}, read, advice=advice)
+
+
+def _matching(text: str, patterns: dict[str, str]) -> set[str]:
+    return {said for said, pattern in patterns.items() if re.search(pattern, units.words(text))}
+
+
+def _written(keys: Entry) -> str:
+    return " and ".join(f"{key} = {as_toml(value)}" for key, value in keys.items())

@@ -1,0 +1,193 @@
+"""What a file says about its values is followed where that is certain, and otherwise refused with the key."""
+
+import re
+from decimal import Decimal
+
+import pytest
+
+from tests.ingest.forms import workbook
+from tests.ingest.reading import METERS, days
+
+DAY = "2012-10-01"
+PRICES = f"trading_date,hour,interval,zone,product,{{}}\n{DAY},15,,ONZN,energy,{{}}\n"
+OFFERS = f"resource_id,trading_date,hour,product,price,{{}}\nG,{DAY},1,energy,20,70\nG,{DAY},1,energy,30,90\n"
+SCHEDULES = f"resource_id,trading_date,hour,interval,product,market_mw,dispatch_mw\nG,{DAY},1,1,energy,2000,1000\n"
+READING = f"M,{DAY},1,1,5,0\n"
+
+
+def named(ours, theirs):
+    return f'columns = {{ {ours} = "{theirs}" }}\n'
+
+
+def first_key(fault):
+    """The line that a remedy says to set."""
+    return re.search(r"[Ss]et (\w+ = .*?) in (?:an|the) entry", fault.remedy)[1]
+
+
+def with_column(heading, cell, row=READING):
+    return METERS.replace("\n", f",{heading}\n") + row.replace("\n", f",{cell}\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Price (¢/kWh)", "5.005"), ("price_cents_per_kwh", "5.005"), ("$/kWh", "0.050045"), ("MCP $/MW", "50.05")],
+)
+def test_a_unit_in_a_columns_own_heading_is_converted(read, heading, cell):
+    result = read("prices", PRICES.format(heading, cell), entry=named("price", heading))
+    assert (result.column("price"), result.faults) == ([Decimal("50.05")], [])
+
+
+@pytest.mark.parametrize("heading", ["Price (¢)", "Price €/MWh", "Price (US$/MWh)", "Price per kWh", "Price x 100"])
+def test_a_unit_that_cannot_be_converted_is_refused(read, heading):
+    result = read("prices", PRICES.format(heading, 5), entry=named("price", heading))
+    assert (result.rows, heading in result.fault.cause, days(result.fault)) == ([], True, (DAY, DAY))
+
+
+def test_a_heading_that_passes_for_our_name_is_read_for_its_unit_too(read):
+    assert read("prices", PRICES.format("Price ¢/MWh", 5000)).column("price") == [50]
+    text = "point_id,meter_id,Weight %\nG,M,50\nH,M,50%\n"
+    assert (
+        read("totalization", text, entry=first_key(read("totalization", text).faults[0])).column("weight") == [0.5] * 2
+    )
+
+
+def test_a_converted_price_is_held_to_the_bound(read):
+    assert "beyond" in read("prices", PRICES.format("price", 201), entry='units = { price = "c/kWh" }').fault.cause
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "column", "right"),
+    [
+        ("meters", f"All values in MWh\n{METERS}{READING}", "injected_kwh", 5000),
+        ("meters", f"October 2012 megawatt-hours\n{METERS}{READING}", "injected_kwh", 5000),
+        ("meters", f"{METERS},,,,MW,MW\nM,{DAY},1,1,12,0\n", "injected_kwh", 1000),
+        ("meters", with_column("Unit of Measure", "Wh"), "injected_kwh", Decimal("0.005")),
+        ("meters", with_column("CT Ratio", "40"), "injected_kwh", 200),
+        ("meters", with_column("Status", "No_Data"), "injected_kwh", None),
+        ("meters", with_column("Estimated kWh", "7", READING.replace(",5,", ",,")), "injected_kwh", 7),
+        ("meters", f"Times are hour beginning\n{METERS}{READING}", "hour", 2),
+        (
+            "meters",
+            f"Interval beginning\nMeter,timestamp,injected_kwh,withdrawn_kwh\nM,{DAY} 00:05,1,0\n",
+            "interval",
+            2,
+        ),
+        ("schedules", f"Units:,kW\n{SCHEDULES}", "dispatch_mw", 1),
+        ("prices", "Prices in cents per kWh\n" + PRICES.format("price", 5), "price", 50),
+        ("prices", PRICES.format("price,UOM", "5,¢/kWh"), "price", 50),
+        ("offers", "Quantities are incremental\n" + OFFERS.format("quantity_mw"), "quantity_mw", 160),
+        (
+            "period_amounts",
+            "In thousands of dollars\nbilling_period,section,amount\n2012-10,4.8.1.1,2.5\n",
+            "amount",
+            2500,
+        ),
+        ("totalization", "point_id,meter_id,Multiplier\nG,M,40\n", "mec", 40),
+    ],
+    ids=lambda value: value[:24] if isinstance(value, str) else "",
+)
+def test_words_elsewhere_are_refused_with_the_key_that_follows_them(read, table, text, column, right):
+    refused = read(table, text)
+    assert refused.rows == []
+    mended = read(table, text, entry=first_key(refused.fault))
+    assert (mended.column(column)[-1], mended.faults) == (right, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Cumulative readings\n{METERS}{READING}",
+        f"Multiplier: 40\n{METERS}{READING}",
+        f"Report in MWh\n{METERS}{READING}",
+        with_column("Read Type", "Cumulative"),
+        with_column("UOM", "kVARh"),
+        with_column("Multiplier", "40"),
+    ],
+    ids=["cumulative", "multiplier", "unit", "type", "reactive", "column"],
+)
+def test_words_that_mislead_can_be_set_aside_as_the_remedy_says(read, text):
+    entry = re.search(r"mislead, set (\w+ = .*[\"\]}])", read("meters", text).fault.remedy)[1]
+    assert read("meters", text, entry=entry).column("injected_kwh") == [5]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Thousand Islands, 2 x 100 MW",
+        "Capacity (MW),200",
+        "Unit MW-2, sold at $/MWh",
+        "Non-cumulative kWh and kW",
+        "Interval starting: 2012-10-01",
+        "Multiplier: 1.0",
+    ],
+)
+def test_a_title_about_something_else_refuses_nothing(read, title):
+    assert read("meters", f"{title}\n{METERS}{READING}").faults == []
+
+
+@pytest.mark.parametrize("form", ["text", "workbook"])
+def test_a_row_of_units_is_converted_and_keeps_the_lines(read, form):
+    rows = [["Resource", "Date", "HE", "Product", "Price", "Quantity"], ["", "yyyy-mm-dd", "1-24", "", "[$/kWh]", "kW"]]
+    rows.append(["G", DAY, "1", "energy", "0.02", "1500"])
+    result = read("offers", workbook({"A": rows}) if form == "workbook" else "".join(",".join(r) + "\n" for r in rows))
+    assert (result.column("price"), result.column("quantity_mw"), result.lines) == ([20], [1.5], [3])
+
+
+def test_each_channel_may_have_its_unit_but_a_silent_one_is_not_assumed(read):
+    text, entry = (
+        f"Meter,timestamp,Out MWh,{{}}\nM,{DAY} 00:05,2,3\n",
+        'columns = {{ injected_kwh = "Out MWh", withdrawn_kwh = "{}" }}',
+    )
+    [row] = read("meters", text.format("In kWh"), entry=entry.format("In kWh")).rows
+    assert (row["injected_kwh"], row["withdrawn_kwh"]) == (2000, 3)
+    assert first_key(read("meters", text.format("In"), entry=entry.format("In")).fault) == 'unit = "MWh"'
+
+
+def test_an_entry_that_the_file_contradicts_is_refused(read):
+    text = f"Values in kW\nMeter,timestamp,Out\nM,{DAY} 00:05,2\n"
+    assert first_key(read("meters", text, entry=named("injected_kwh", "Out") + 'unit = "MW"').fault) == 'unit = "kW"'
+
+
+def test_megawatt_hours_are_megawatts_only_over_a_whole_hour(read):
+    text, entry = SCHEDULES.replace("market_mw", "Market MWh"), named("market_mw", "Market MWh")
+    assert "says MWh" in read("schedules", text, entry=entry).fault.cause
+    assert set(read("schedules", text, entry=f"{entry}minutes = 60").column("market_mw")) == {2000}
+
+
+def test_headings_that_name_beginnings_and_blocks_are_followed(read):
+    text = PRICES.format("price", 5).replace("hour", "Hour Beginning")
+    assert read("prices", text, entry=named("hour", "Hour Beginning")).column("hour") == [16]
+    entry = named("quantity_mw", "Incremental MW")
+    assert read("offers", OFFERS.format("Incremental MW"), entry=entry).column("quantity_mw") == [70, 160]
+    assert (
+        "blocks = true"
+        in read("offers", OFFERS.format("Block MW"), entry=named("quantity_mw", "Block MW")).fault.remedy
+    )
+
+
+def test_an_hour_0_refuses_the_whole_file_unless_there_is_an_hour_24(read):
+    rows = f"M,{DAY},0,,1,0\nM,2012-10-02,5,,1,0\n"
+    fault = read("meters", METERS + rows).fault
+    assert (days(fault), first_key(fault)) == ((DAY, "2012-10-02"), 'hours = "beginning"')
+    assert days(read("meters", f"{METERS}{rows}M,2012-10-02,24,,1,0\n").fault) == (DAY, DAY)
+
+
+def test_a_reading_whose_quality_says_missing_is_blank_whatever_its_cells_hold(read):
+    rows = "".join(f"M,{DAY},1,1,{cells}\n" for cells in ("0,0,MISSING", "-999,n/a, no data", "5,0,OK"))
+    result = read("meters", METERS.replace("\n", ",quality\n") + rows)
+    assert (result.column("injected_kwh"), result.column("withdrawn_kwh")) == ([None, None, 5], [None, None, 0])
+
+
+def test_a_price_that_is_flagged_as_missing_is_refused(read):
+    assert "says Missing" in read("prices", PRICES.format("price,Status", "0,Missing")).fault.cause
+
+
+@pytest.mark.parametrize("row", ["Total,,,,10,0", f"M,{DAY},Subtotal,,10,0", "M1 total:,,,,10,0", "Grand Total,10"])
+def test_a_row_of_totals_is_skipped_and_a_meter_named_total_is_not(read, row):
+    result = read("meters", f"{METERS}{READING}{row}\n{READING.replace('M', 'TOTAL')}")
+    assert (result.column("meter_id"), result.faults) == (["M", "TOTAL"], [])
+
+
+def test_small_files_that_differ_only_in_their_titles_are_not_read_as_one(read):
+    plain, titled = read.together("meters", f"Readings\n{METERS}{READING}", f"In MWh\n{METERS}{READING}")
+    assert (len(plain.faults), len(titled.faults)) == (0, 1)
