@@ -256,7 +256,7 @@ def test_the_first_entry_applies_and_one_that_matches_nothing_is_named(tmp_path)
 def test_the_template_has_no_entry_until_its_examples_are_uncommented(tmp_path):
     [path] = write_sources_template(tmp_path)
     assert (find_files(tmp_path), write_sources_template(tmp_path)) == (([], []), [])
-    assert len(parse_sources(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text()))) == 4
+    assert len(parse_sources(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text()))) == 6
 
 
 def test_another_channel_may_have_another_unit(read):
