@@ -36,10 +36,10 @@ def test_an_overwritten_file_restates_an_invoiced_day_aloud_and_a_revert_takes_i
     reading(market, 72)
     announced = told(market, market.settle(reason="new meter file"))
     assert "because meters.csv changed. It had been invoiced" in announced
-    assert "2012-10-15, version 2: CMSC from $60.00 to $48.00" in announced
+    assert "2012-10-15, version 2:\n    P, charge type 105: CMSC from $60.00 to $48.00" in announced
 
     back = run(market.home, "revert", market.day, "--run", "preliminary", "--to-version", 1, "--reason", "wrong file")
-    assert "2012-10-15, version 3: CMSC from $48.00 to $60.00" in back.stdout
+    assert "2012-10-15, version 3:\n    P, charge type 105: CMSC from $48.00 to $60.00" in back.stdout
     assert paid(market) == [("3", "60.00")]
     assert "|60.00|" in statement_path(Home.open(market.home), "P", market.day, "preliminary").read_text()
     assert "no invoice was issued" in run(market.home, "invoice", "--corrections", "--issue").stderr
@@ -59,13 +59,44 @@ def test_an_overwritten_file_restates_an_invoiced_day_aloud_and_a_revert_takes_i
     done = [(row["action"], row["reason"]) for row in rows_of(market, "history", market.day, "--actions")]
     assert done == [("invoice", "month end"), ("lock", "wrong file")]
 
-    market.settle(run="final")
+    market.settle(run="final", answer="accept")
     assert invoiced(market, "--corrections") == [("2012-10", "-12.00")]
     assert rows_of(market, "invoice", "corrections-2")[0]["kind"] == "prior-period"
     assert rows_of(market, "invoice", "--corrections") == []
     for number, why in ((1, "is frozen, as a later run exists"), (4, "has no version 4")):
         with pytest.raises(CmscError, match=why):
             run(market.home, "revert", market.day, "--run", "preliminary", "--to-version", number, "--reason", "x")
+
+
+@pytest.mark.parametrize("run", ["preliminary", "final"])
+def test_a_change_of_owner_names_whose_credit_uplift_and_share_move(market, run):
+    market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=5000)
+    market.settle()
+    for row, owner in zip(market.tables["resources"], ("U", "Q"), strict=True):
+        row["participant_id"] = owner
+    market.add("period_amounts", billing_period="2012-11", section="4.8.2.1", amount=1)
+    announced = told(market, market.settle(run=run, answer="accept"))
+    assert {line.strip() for line in announced.splitlines() if "charge type" in line} == {
+        "P, charge type 105: CMSC from $60.00 to $0.00",
+        "Q, charge type 105: CMSC from $0.00 to $60.00",
+        "T, charge type 155: uplift from -$60.00 to $0.00",
+        "U, charge type 155: uplift from $0.00 to -$60.00",
+        "T, charge type 8201: share from $5,000.00 to $0.00",
+        "U, charge type 8201: share from $0.00 to $5,000.00",
+    }
+    assert "because resources.csv changed" in announced and "it closed on other versions of 2012-10-15" in announced
+    assert "period_amounts.csv" not in announced
+
+
+def test_a_file_that_was_only_renamed_is_no_cause(market):
+    market.settle()
+    spare = market.input / "meters_a.csv"
+    spare.write_text(f"meter_id,trading_date,hour,interval,injected_kwh,withdrawn_kwh\nSPARE,{market.day},1,,0,0\n")
+    assert "because meters_a.csv was added" in (announced := told(market, market.settle()))
+    assert "no participant's amounts change" in announced
+    spare.rename(market.input / "meters_b.csv")
+    reading(market, 72)
+    assert "because meters.csv changed. " in told(market, market.settle())
 
 
 def test_a_locked_run_stays_as_issued_until_it_is_unlocked(market):
@@ -88,7 +119,7 @@ def test_the_setting_locks_each_run_as_it_is_issued_so_that_a_change_goes_to_the
     reading(market, 72)
     assert held_back(market.settle())[0].startswith("2012-10-15 is locked")
     final = cmsc("settle", market.input, "--run", "final", "--reason", "as due", "--home", market.home)
-    assert "The final run corrects 2012-10-15, because meters.csv changed: CMSC from $60.00 to $48.00." in final.stderr
+    assert "The final run corrects 2012-10-15, because meters.csv changed.\n  P, charge type 105: CMSC" in final.stderr
     assert (paid(market, "preliminary"), paid(market, "final")) == ([("1", "60.00")], [("1", "48.00")])
     last = rows_of(market, "history", market.day)[-1]
     assert (last["locked"], last["reason"]) == ("true", "as due") and last["command"].startswith("cmsc settle ")

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 
-from cmsc.engine import connect, literal
+from cmsc.deliveries.shelf import day_of, row_hash
+from cmsc.engine import connect, literal, scalar
+from cmsc.ingest.digests import digests_of
 from cmsc.ingest.load import LINE_BITS, as_read
 from cmsc.ingest.snapshot import READ_NEXT_DOOR, Snapshot
 from cmsc.ingest.stored import DamagedParse, StoredPart
 from cmsc.ingest.tables import TABLES
 from cmsc.runs.fingerprints import NEXT_DOOR, Fingerprint, day_tables, fingerprints, made_from
+from cmsc.runs.period_inputs import PERIOD_TABLES
 from cmsc.store import DAY, Home, Version
 
 
@@ -41,13 +44,20 @@ def _between_publications(home: Home, pairs: list[tuple[Version, Version]]) -> l
             for old, new in pairs
         ]
     else:
-        differing = [[(name, new.day) for name, table in TABLES.items() if table.span == "period"] for new in news]
+        differing = [_differing_in_period(before, after, old, new) for old, new in pairs]
     later = [(old.as_of, where) for (old, new), where in zip(pairs, differing, strict=True) if old.as_of < new.as_of]
     late = _received_after(after, {table for _, where in later for table, _ in where}, min(later)[0]) if later else []
+    sums = [_row_sums(side, {table for where in differing for table, _ in where}) for side in (before, after)]
     phrases = []
     for (old, new), where in zip(pairs, differing, strict=True):
         was, now = _files(before, where), _files(after, where)
-        named = _compared(was, now)
+        unchanged = _same_rows(sums, where)
+        archived = {stored.file for stored in after.parts if stored.archived}
+        named = {
+            name: "came into force" if what == "was added" and name in archived else what
+            for name, what in _compared(was, now).items()
+            if name not in unchanged
+        }
         for stored, day, received in late:
             if old.as_of < received <= new.as_of and (stored.part.table, day or new.day) in where:
                 named.setdefault(stored.file, f"has rows received after {old.as_of}")
@@ -64,6 +74,47 @@ def _differing(old: Fingerprint, new: Fingerprint, read: set[str], day: date) ->
     names = {name for name in old.sums.keys() | new.sums.keys() if _sums(old, name).isdisjoint(_sums(new, name))}
     beside = [(table, day + timedelta(step)) for table in READ_NEXT_DOOR for step in (-1, 1)]
     return [(name, day) for name in sorted(names & read)] + (beside if NEXT_DOOR in names else [])
+
+
+def _differing_in_period(before: Snapshot, after: Snapshot, old: Version, new: Version) -> list[tuple[str, date]]:
+    """Those of the cases and period amounts in which the two closes saw other rows."""
+
+    def seen(snapshot: Snapshot, close: Version, name: str) -> str:
+        own = f"{day_of(name)} {'<=' if name == 'cases' else '='} {literal(close.day)}"
+        return f"""(select sum(distinct {row_hash(TABLES[name])}) from ({as_read(snapshot, TABLES[name])})
+            where {own} and coalesce(received <= {literal(close.as_of)}, true))"""
+
+    with connect() as con:
+        return [
+            (name, new.day)
+            for name in PERIOD_TABLES
+            if scalar(con, f"select {seen(before, old, name)} is distinct from {seen(after, new, name)}")
+        ]
+
+
+def _row_sums(snapshot: Snapshot, tables: set[str]) -> Mapping[tuple[str, date], Mapping[str, int]]:
+    """By table and day, the sum of each file's row hashes."""
+    parts = snapshot.of(*tables)
+    found: defaultdict[tuple[str, date], Counter[str]] = defaultdict(Counter)
+    with connect() as con:
+        sums = f"select rank, trading_date, sum(digest)::hugeint from ({digests_of(con, parts)}) group by all"
+        for rank, day, total in con.execute(sums).fetchall():
+            found[parts[rank].part.table, day][parts[rank].file] += total
+    return dict(found)
+
+
+def _same_rows(
+    sides: Sequence[Mapping[tuple[str, date], Mapping[str, int]]], where: list[tuple[str, date]]
+) -> set[str]:
+    """The files whose rows there are those of a file on the other side: they were only renamed, packed or grown."""
+    same: set[str] = set()
+    other: set[str] = set()
+    for place in where:
+        old, new = (side.get(place, {}) for side in sides)
+        both = set(old.values()) & set(new.values())
+        for name, total in (*old.items(), *new.items()):
+            (same if total in both else other).add(name)
+    return same - other
 
 
 def _sums(fingerprint: Fingerprint, table: str) -> set[str | None]:
