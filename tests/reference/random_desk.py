@@ -5,7 +5,7 @@ from datetime import date
 from itertools import count
 
 from tests.reference.dates import DAY
-from tests.reference.files import File
+from tests.reference.files import STANDING, File, version_of
 
 DAYS = (date(2012, 10, 30), date(2012, 10, 31), date(2012, 11, 1))
 LAST_RECEIVED = date(2013, 2, 28)
@@ -21,6 +21,7 @@ def file_of(name, table, rows):
 class RandomDesk:
     def __init__(self, rng):
         self.rng, self.numbers = rng, count(2)
+        self.away = []  # the files that were taken away, and may be put back
 
     def standing(self, files):
         resources = [
@@ -28,7 +29,8 @@ class RandomDesk:
             for name, (owner, kind) in RESOURCES.items()
         ]
         links = [{"point_id": name, "meter_id": f"M-{name}"} for name in RESOURCES]
-        for table, rows in (("resources", resources), ("totalization", links)):
+        factors = [{"resource_id": "GAS", "method": "loss", "value": 1}]
+        for table, rows in zip(STANDING, (resources, links, factors), strict=True):
             files.folder[f"{table}.csv"] = file_of(f"{table}.csv", table, rows)
 
     def rows(self, table, day, intervals=("",)):
@@ -72,8 +74,11 @@ class RandomDesk:
 
     def deliver(self, files):
         """The next day: in files of its own, added to those of the day before, or over them."""
-        if not (waiting := [day for day in DAYS if day not in files.used]):
+        if not (waiting := [day for day in DAYS if day not in files.settled]):
             return False
+        owed = {"billing_period": f"{waiting[0]:%Y-%m}", "section": "4.8.2.1", "amount": 50, "comment": waiting[0]}
+        name = f"period_amounts_{waiting[0]}.csv"
+        files.folder[name] = file_of(name, "period_amounts", [owed])
         for table in ("prices", "schedules", "offers", "meters", "events", "adjustments"):
             name = self.rng.choice([f"{table}.csv", f"{table}.csv", f"{table}_{waiting[0]}.csv"])
             new = file_of(name, table, self.rows(table, waiting[0]))
@@ -83,15 +88,17 @@ class RandomDesk:
 
     def revise(self, files):
         """Some keys again: received later, as a higher `_vN`, or plainly over archived rows."""
-        table, day = self.rng.choice(REVISED), self.rng.choice(sorted(files.used))
+        table, day = self.rng.choice(REVISED), self.rng.choice(sorted(files.settled))
         rows = self.rows(table, day, self.rng.choice([("",), (3, 7)]))
         rows, name = self.rng.sample(rows, self.rng.randint(1, min(3, len(rows)))), f"{table}_{next(self.numbers)}.csv"
         how = self.rng.choice(["received", "version", "plain"])
         if how == "received":
             received = day + self.rng.choice([5, 20, 60]) * DAY + self.rng.randint(0, 6) * DAY
             rows = [row | {"received": received} for row in rows]
-        elif how == "version" and (lower := [file for file in files.in_force(day) if file.table == table]):
-            name = self.rng.choice(lower).version[0].replace(".csv", f"_v{next(self.numbers)}.csv")
+        elif how == "version" and (
+            lower := [it.file.name for it in files.on(table, day) if it.file.name.count("/") == 0]
+        ):
+            name = f"{version_of(self.rng.choice(lower))[0]}_v{next(self.numbers)}.csv"
         files.folder[name] = file_of(name, table, rows)
         return True
 
@@ -107,38 +114,72 @@ class RandomDesk:
         files.folder[file.name] = replace(new, cells=kept + new.cells)
         return True
 
+    def any_file(self, files):
+        """Each table is as likely as any other, however many files it has."""
+        table = self.rng.choice(sorted({file.table for file in files.in_folder()}))
+        return self.rng.choice(files.in_folder(table))
+
     def take_away(self, files):
-        if not (daily := self.daily_files(files)):
-            return False
-        del files.folder[self.rng.choice(daily[-6:]).name]
+        self.away.append(files.folder.pop(self.any_file(files).name))
         return True
 
     def archive(self, files):
-        leaving = files.in_folder(self.rng.choice(sorted(files.used)))
-        for file in leaving:
-            del files.folder[file.name]
+        day = self.rng.choice(files.settled)
+        leaving = [file for file in files.in_folder() if day in file.days]
+        self.away += [files.folder.pop(file.name) for file in leaving]
         return bool(leaving)
 
+    def switch_folder(self, files):
+        """The next folder has standing data of its own, and nothing else."""
+        self.away += [file for file in files.in_folder() if file.table not in STANDING]
+        files.folder = {}
+        self.standing(files)
+        return self.edit_standing(files)
+
     def put_back(self, files):
-        gone = [file for used in files.used.values() for file in used if file.name not in files.folder]
-        if gone:
-            file = self.rng.choice(gone)
-            files.folder[file.name] = File(file.name, file.table, file.cells)
+        given = {file.table for file in files.in_folder()} & set(STANDING)
+        kept = {it.file for it in files.deliveries if it.left} - {it.file for it in files.deliveries if not it.left}
+        gone = [it for it in self.away if it.name not in files.folder and it.table not in given]
+        if gone := [file for file in gone if file in kept or file.table in STANDING]:
+            self.away.remove(file := self.rng.choice(gone))
+            files.folder[file.name] = file
         return bool(gone)
 
+    def truncate(self, files):
+        file = self.any_file(files)
+        files.folder[file.name] = replace(file, cells=file.cells[: len(file.cells) // 2])
+        return len(file.cells) > 1
+
+    def pack(self, files):
+        file = self.any_file(files)
+        files.move(file.name, replace(file, name=f"{file.name}.gz"))
+        return not file.name.endswith(".gz")
+
+    def rename(self, files):
+        file = self.any_file(files)
+        files.move(file.name, replace(file, name=f"{file.table}_{next(self.numbers)}.csv"))
+        return True
+
     def split(self, files):
-        """Under new names. A file of one row is only renamed."""
         if not (daily := self.daily_files(files)):
             return False
-        file = files.folder.pop(self.rng.choice(daily).name)
-        for cells in filter(None, (file.cells[::2], file.cells[1::2])):
-            name = f"{file.table}/{next(self.numbers)}.csv"
-            files.folder[name] = File(name, file.table, cells)
+        file = self.rng.choice(daily)
+        halves = filter(None, (file.cells[::2], file.cells[1::2]))
+        files.move(file.name, *(File(f"{file.table}/{next(self.numbers)}.csv", file.table, it) for it in halves))
         return True
+
+    def edit_standing(self, files):
+        """GAS gets another owner, or another loss factor."""
+        table, column = self.rng.choice([("resources", "participant_id"), ("dmp_factors", "value")])
+        value = f"P{next(self.numbers)}" if table == "resources" else f"1.{next(self.numbers):03}"
+        for file in files.in_folder(table):
+            first, *others = map(dict, file.cells)
+            files.folder[file.name] = file_of(file.name, table, [first | {column: value}, *others])
+        return bool(files.in_folder(table))
 
     def determine(self, files):
         """A case's first row, or a later one that moves its date or changes its amount."""
-        day = self.rng.choice(sorted(files.used)[:2])
+        day = self.rng.choice(sorted(files.settled)[:2])
         case = {
             "case_id": f"C{day}",
             "notice_received": day,
