@@ -309,3 +309,23 @@ def test_nothing_is_settled_while_a_file_is_still_changing(tmp_path):
     assert operator.tick(D("2012-10-29")) == []
     assert operator.said["preliminary"] == operator.said[DAYS_JOB] == GROWING
     assert operator.home.catalog.history(DAY) == []
+
+
+@pytest.mark.slow
+def test_a_question_is_the_reason_of_a_red_day_and_a_move_seen_half_done_lapses(tmp_path):
+    market = trading(tmp_path, "2012-10-30")
+    market.add("adjustments", participant_id="P", charge_type=105, amount=5, comment="owed")
+    operator = Operator(market)
+    operator.today = D("2012-11-14")
+    operator.changes()
+    (market.input / "adjustments.csv").unlink()
+    assert operator.changes() == ["preliminary 2012-10-30"]
+    assert operator.colours("2012-10-30|preliminary") == ["FAILED"]
+    [failure] = operator.instance.all_logs(operator.instance.get_runs()[0].run_id, dg.DagsterEventType.STEP_FAILURE)
+    assert "`cmsc files keep adjustments.csv`" in failure.dagster_event.step_failure_data.error.message
+
+    for table in ("schedules", "offers", "prices", "meters"):
+        (market.input / f"{table}.csv").unlink()
+    assert operator.changes() == ["preliminary 2012-10-30"]
+    assert operator.colours("2012-10-30|preliminary") == ["MATERIALIZED"]
+    assert market.rows("manual_lines", "version", "amount") == [("1", "5.00")]

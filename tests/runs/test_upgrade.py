@@ -18,6 +18,7 @@ from cmsc.runs.plan import State
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.home import FORMAT
 from cmsc.store.invoices import issued_invoices
+from tests.deliveries.desk import FIRST, SECOND, Desk
 from tests.runs.desk import NOVEMBER, OCTOBER, paid_generator
 from tests.statements.records import run
 from tests.support import ROOT, csv_rows, settle_directly
@@ -111,6 +112,27 @@ def test_a_home_of_format_2_opens_whole_and_goes_on_settling(tmp_path):
     ]
     assert settle_directly(home, home / "input", OCTOBER[0], NOVEMBER[1], run="recalculated", partial=True).ok
     assert cells("export cmsc_lines", "run", "amount") == ["recalculated 48.00"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("last_read_is_lost", [False, True])
+def test_a_home_of_format_2_keeps_just_the_rows_that_were_in_force_and_asks_nothing(tmp_path, last_read_is_lost):
+    """The archive is synthetic, and is never written again. The amounts are those that its release gives.
+
+    It has an archived `_v2`, a withdrawn file, corrections of archived days, a list whose `_v2` lacks a key, and a load
+    whose rows of a day that was never settled are read by the day before.
+    """
+    desk = Desk(unpacked(tmp_path, "2-files").parent)
+    if last_read_is_lost:
+        (desk.home / "last-read.json").unlink()
+    assert desk.questions() == []
+    assert {("schedules_v2.csv", "archived"), ("schedules_wrong.csv", "withdrawn")} < set(desk.states())
+    desk.settle()
+    assert desk.versions() == 3
+    assert [plan.day for plan in desk.settle("final").days] == [FIRST, SECOND]
+    assert (desk.total(run="final"), desk.total(run="final", day=SECOND)) == ("40.00", "90.00")
+    assert desk.total("manual_lines", "final") == "13.00"
+    assert "all as stored" in run(desk.home, "verify").stdout
 
 
 def test_an_old_home_that_cannot_be_written_to_is_read_as_it_is(tmp_path, monkeypatch):

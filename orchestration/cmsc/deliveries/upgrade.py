@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 
 from cmsc.deliveries.in_force import parts_in_force, sources_in
 from cmsc.deliveries.precedence import is_higher
-from cmsc.deliveries.records import LISTS, STANDING, STILL, Basis, Delivery, Fate, Kept
+from cmsc.deliveries.records import LISTS, STANDING, STILL, Basis, Delivery, Fate, Kept, days_of_all
 from cmsc.deliveries.settled import Settled
 from cmsc.deliveries.shelf import Shelf
 from cmsc.ingest.listing import Entry, parts_of
@@ -34,7 +33,8 @@ def upgraded(home: Home, shelf: Shelf, settled: Settled) -> Kept:
     unused = max((version.read_at for version in history), default=0) + 1
     kept = Kept()
 
-    def add(stored: StoredPart, days: Iterable[date], left: int = STILL, fate: Fate = Fate.OPEN) -> None:
+    def add(stored: StoredPart, days: Iterable[date], left: int = STILL) -> None:
+        fate = Fate.NEXT_DOOR if stored.next_door else Fate.OPEN if left == STILL else Fate.ARCHIVED
         stays = ((now, STILL),) if left == STILL else ((left - 1, left),)
         place = (stored.file, stored.part.table, stored.sha256, "", stored.part.sheet, 0)
         kept.add(Delivery(*place, shelf.address(stored), stays, since.get(stored.sha256, unused), fate=fate), days)
@@ -43,15 +43,17 @@ def upgraded(home: Home, shelf: Shelf, settled: Settled) -> Kept:
     last_read = json.loads(path.read_bytes()) if path.exists() else []
     for stored in _parts(shelf, (entry for entry in last_read if not _is_marked(entry))):
         add(stored, stored.days + stored.outranked if stored.dated else [date.min])
+    in_folder = days_of_all(kept.of("schedules", "meters"))
     for day, entries in held.items():
         for entry in (entry for entry in entries if _is_marked(entry) or not last_read):
             for stored in _parts(shelf, [entry]):
-                fate = Fate.NEXT_DOOR if stored.next_door else Fate.ARCHIVED
-                if not (stored.next_door and _given(kept, day)):
-                    add(stored, [day], entry.get("archived_at", now), fate)
+                if not stored.next_door:
+                    add(stored, [day], entry.get("archived_at", STILL))
+                elif day not in in_folder:
+                    add(stored, [day], now)
     for day in settled.days.keys() - held.keys():
         for age, stored in _archived_in_format_1(kept, shelf, settled, day):
-            add(stored, [day], 2 * age + 2, Fate.ARCHIVED)
+            add(stored, [day], 2 * age + 2)
 
     for delivery, days in kept.of(*LISTS).items():
         if delivery.in_folder and any(it.in_folder and is_higher(it, delivery) for it in kept.of(delivery.table)):
@@ -76,15 +78,6 @@ def _parts(shelf: Shelf, entries: Iterable[Entry]) -> Iterator[StoredPart]:
         except DamagedParse:
             if _is_marked(entry):
                 raise
-
-
-def _given(kept: Kept, day: date) -> dict[str, set[str]]:
-    """By table, the names and hashes of the files that are in force on a day."""
-    found: defaultdict[str, set[str]] = defaultdict(set)
-    for delivery, days in kept.deliveries.items():
-        if day in days and delivery.fate != Fate.NEXT_DOOR:
-            found[delivery.table] |= {delivery.name, delivery.sha256}
-    return {table: names for table, names in found.items() if table != "prices"}
 
 
 def _archived_in_format_1(kept: Kept, shelf: Shelf, settled: Settled, day: date) -> list[tuple[int, StoredPart]]:
