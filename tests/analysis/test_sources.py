@@ -56,7 +56,7 @@ def home(tmp_path_factory):
     for name in (*files, "sources.toml"):
         (market.input / name).unlink()
     write(market.input, {"schedules/market_v2.csv": half("market_mw", 150)})
-    assert settle_directly(market.home, market.input, DAY, DAY, run="final").ok
+    assert settle_directly(market.home, market.input, DAY, DAY, run="final", answer="keep").ok
     return Home.open(market.home)
 
 

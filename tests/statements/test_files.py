@@ -54,7 +54,7 @@ def test_a_new_version_leaves_no_file_of_a_participant_who_has_gone(market):
     refresh(home)
     assert statement_path(home, "OLD", DAY, "preliminary").exists()
     market.tables["adjustments"][0]["participant_id"] = "T"
-    market.settle()
+    market.settle(answer="accept")
     assert refresh_statements(home, DAY, DAY) == {("preliminary", DAY): 1}
     assert not statement_path(home, "OLD", DAY, "preliminary").exists()
 

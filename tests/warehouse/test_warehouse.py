@@ -99,7 +99,7 @@ def revised(tmp_path_factory):
     market.tables["resources"][-1]["participant_id"] = "BUYER"
     for row in market.tables["schedules"]:
         row["dispatch_mw"] = 70
-    assert settle_directly(market.home, market.write(), THREE, THREE).ok
+    assert settle_directly(market.home, market.write(), THREE, THREE, answer="keep").ok
     shutil.rmtree(market.input)
     return market.home
 
@@ -127,7 +127,7 @@ def test_standing_data_has_one_row_unless_the_days_saw_different_ones(revised):
     assert ask(revised, query) == [("GEN", "BUYER", THREE, None), ("GEN", "P", None, TWO), ("TOWN", "T", None, None)]
 
 
-def test_files_has_the_ledger(revised):
+def test_files_has_each_content_of_a_file(revised):
     states = "select state, count(*) from mine.files where name = 'schedules.csv' group by all order by all"
     assert ask(revised, states) == [("current", 1), ("replaced", 1)]
 

@@ -33,7 +33,7 @@ class FileLine(NamedTuple):
 
 def list_files(home: Home, folder: Folder | None = None) -> tuple[list[FileLine], Sequence[Question]]:
     """As a run would find them in this folder or, without one, as the last run left them."""
-    with open_shelf(home) as shelf:
+    with open_shelf(home, checks=bool(folder)) as shelf:
         if folder:
             reading = Reading(home, shelf, folder)
             kept, snapshot, parts = reading.kept, reading.snapshot(), reading.parts

@@ -98,13 +98,13 @@ class Reading:
 
 
 @contextmanager
-def open_shelf(home: Home, scratch: Path | None = None) -> Iterator[Shelf]:
+def open_shelf(home: Home, scratch: Path | None = None, *, checks: bool = True) -> Iterator[Shelf]:
     """With `scratch`, whatever must be parsed or cut goes there, and the home is left as it is."""
     with ExitStack() as opened:
         own = opened.enter_context(closing(ParsedFiles(home.parsed, home.settings.memory, work=scratch)))
         new = opened.enter_context(closing(ParsedFiles(scratch, home.settings.memory))) if scratch else own
         new.root.mkdir(parents=True, exist_ok=True)
-        yield Shelf(new, own)
+        yield Shelf(new, own, checks=checks)
 
 
 def look(home: Home, folder: Folder, scratch: Path | None = None) -> Snapshot:
@@ -127,7 +127,7 @@ def kept_records(home: Home, shelf: Shelf) -> Kept:
 
 def last_kept(home: Home) -> Snapshot:
     """The input as the last run left it, from the home alone."""
-    with open_shelf(home) as shelf:
+    with open_shelf(home, checks=False) as shelf:
         return replace(snapshot_of(kept_records(home, shelf), shelf), replayed=True)
 
 

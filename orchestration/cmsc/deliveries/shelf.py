@@ -45,7 +45,8 @@ def silent(part: Part) -> Part:
 class Shelf:
     """New parts go into `files`. They are the home's own, unless a command must store nothing."""
 
-    def __init__(self, files: ParsedFiles, of_home: ParsedFiles | None = None) -> None:
+    def __init__(self, files: ParsedFiles, of_home: ParsedFiles | None = None, *, checks: bool = True) -> None:
+        self._checks = checks  # whether a part's hash is checked at once, and not only when its rows are read
         self.files, self.of_home = files, of_home or files
         self._at_hand: dict[str, Parse] = {}
 
@@ -58,7 +59,7 @@ class Shelf:
         if parse is None:
             raise DamagedParse(self.of_home.root / rows.folder / DESCRIPTION, name)
         stored = StoredPart.of(parse, rows.number, name)
-        if stored.part.parquet in parse.damaged:
+        if self._checks and stored.part.parquet in parse.damaged:
             raise DamagedParse(stored.parquet, stored.name)
         return stored if days is None or days.issuperset(stored.days) else stored.on(days)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cmsc.deliveries.reading import Folder, look
 from cmsc.deliveries.storage import load
-from cmsc.ingest.snapshot import Question
+from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
 
@@ -18,11 +18,15 @@ def last_folder(home: Home) -> Folder:
     return replace(request, input=path if path and path.is_dir() else None).folder()
 
 
-def open_questions(home: Home) -> list[Question]:
+def open_questions(home: Home) -> list[str]:
     """Those that hold up invoices and journals. One that waits for a day's next run does so once that is tried."""
     tried = {kind: {day for _, day in home.catalog.refusals(kind)} for kind in (DAY, PERIOD)}
+    try:
+        questions = look(home, last_folder(home)).questions
+    except (CmscError, OSError) as error:
+        return [f"The input folder cannot be read, so a question may be open. {error}"]
     return [
-        question
-        for question in look(home, last_folder(home)).questions
+        f"A question is open. {question}"
+        for question in questions
         if not question.waits or question.days & tried[PERIOD if question.of_periods else DAY]
     ]

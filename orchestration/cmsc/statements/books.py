@@ -83,7 +83,7 @@ class Books:
     def review(self, period: Period | None) -> Review:
         """What forbids issuing it, and the warnings that it keeps: those of the runs behind its lines."""
         days = {version.day: version for version in self.versions(list(self.latest), DAY)}
-        refusals = [f"A question is open. {question}" for question in open_questions(self.home)]
+        refusals = open_questions(self.home)
         refusals += close_refusals(self.home, self.versions(self.carried(period), PERIOD), days)
         kept = (warning for version in self.versions(self._with_lines(period)) for warning in version.warnings)
         return Review(refusals, grouped(kept, "`cmsc status --warnings` lists them."))

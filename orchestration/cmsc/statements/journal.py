@@ -51,7 +51,7 @@ def draw_journal(
     if post_as:
         _check_order(scope, period)
         if questions := open_questions(home):
-            raise CmscError("\n".join(["The journal was not posted, since a question is open.", *map(str, questions)]))
+            raise CmscError("\n".join(["The journal was not posted.", *questions]))
         lines = [line._replace(posted=True) for line in lines]
         if not commit_journal(scope, period, lines, post_as):
             return draw_journal(home, period, accounts, redraw=redraw, post_as=post_as)  # another was posted meanwhile
