@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -20,7 +21,7 @@ from cmsc.analysis.outcome import amendments_of, held_back, restatements_of, war
 from cmsc.analysis.query import querying
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.deliveries.records import Answer
-from cmsc.faults import CmscError, UsageError, listed
+from cmsc.faults import CmscError, UsageError, checked_doubts, listed
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import parse_day
 from cmsc.runs.plan import State
@@ -113,6 +114,8 @@ def settle(
     allow_gaps: bool = False,
     partial: bool = False,
     own_data: bool = False,
+    whole_market: bool = False,
+    allow: Iterable[str] | str = (),
     date_order: str | None = None,
     strict: bool = False,
     force: bool = False,
@@ -126,9 +129,12 @@ def settle(
         raise UsageError(f"{date_order} is not a date order. Give dmy or mdy.")
     if answer not in (None, *Answer):
         raise UsageError(f"{answer} is not an answer. Give accept or keep.")
+    if own_data and whole_market:
+        raise UsageError("own_data and whole_market are opposites. Give one of them.")
     span = _day(first), _day(last)
     given: dict[str, Any] = {"run": _run(run), "as_of": _day(as_of), "rules": rules, "date_order": date_order}
     given |= {"allow_gaps": allow_gaps, "partial": partial, "own_data": own_data, "strict": strict}
+    given |= {"whole_market": whole_market, "allow": checked_doubts([allow] if isinstance(allow, str) else allow)}
     given |= {"answer": answer and Answer(answer)}
     given |= {"force": force, "reason": reason, "command": f"cmsc.settle({str(input)!r}, run={run!r})"}
     request = Request.of(Home.open(home, create=True), input=input, **given)

@@ -39,9 +39,9 @@ _DOUBTS_BY_STORED_WORDS = {
     "repeating-gaps": r"may be \d+ minutes apart",
     "start-stamps": r"The stamps look like interval starts",
     "beyond-curve": r"goes beyond its last offered MW",
-    "unread-file": r"names it\. Did you mean",
     "unread-column": r"is not read\. Did you mean|schedule alone\. It also has",
     "packed-file": r"(?i)\.(zip|7z|rar|tar|tgz|bz2|xz|zst) is not read",
+    "unread-file": r"names it\. Did you mean|is not read: if it holds input",
     "decimal-mark": r"(Commas|Points) in numbers are read as",
     "tie-zone": r"but it is priced in its registered zone",
     "low-totals": r"the whole market withdrew less than this input",
@@ -115,6 +115,14 @@ def _marks_of_unnamed(fields: dict[str, Any]) -> dict[str, Any]:
     named = (name for name, words in _DOUBTS_BY_STORED_WORDS.items() if re.search(words, fields["cause"]))
     doubt = next(named, "") if marked or not fields["remedy"] else ""
     return {"doubt": doubt, "strict": marked and not doubt}
+
+
+def checked_doubts(names: Iterable[str]) -> tuple[str, ...]:
+    """The names that a user gave to waive, if each is that of a doubt."""
+    for name in (names := tuple(names)):
+        if name not in DOUBTS:
+            raise UsageError(f"{name} is not a kind of doubt.{nearest(name, DOUBTS)} They are: {', '.join(DOUBTS)}.")
+    return names
 
 
 def listed(faults: Iterable[Fault]) -> list[str]:

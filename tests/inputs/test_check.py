@@ -13,12 +13,12 @@ def check(desk, *arguments):
     return CliRunner().invoke(app, ["--home", str(desk.home), *map(str, arguments)], catch_exceptions=False)
 
 
-def test_two_curves_under_one_key_are_a_doubt_that_names_both_files_and_strict_refuses(desk):
+def test_two_curves_under_one_key_are_a_doubt_that_names_both_files_and_strict_ignores_its_waiver(desk):
     desk.write("offers_resubmitted.csv", OFFERS + RESUBMITTED)
-    lenient, strict = check(desk, desk.input), check(desk, desk.input, "--strict")
-    assert (lenient.exit_code, strict.exit_code) == (0, 1)
+    waived, strict = (check(desk, desk.input, "--allow", "two-curves", *more) for more in ([], ["--strict"]))
+    assert (waived.exit_code, strict.exit_code) == (0, 1)
     for words in ("offers_resubmitted.csv, line 2: the curve of G1", "offers.csv, line 2", "_v2", "received date"):
-        assert words in lenient.stderr
+        assert words in waived.stderr
         assert words in strict.stdout
     desk.remove("offers_resubmitted.csv")
     assert desk.total() == CMSC

@@ -105,7 +105,7 @@ def test_the_final_data_file_replaces_the_whole_day_and_another_tie_zone_is_a_do
     desk.write(PRELIMINARY, data_file(*HOUR_15))
     level = (schedule("M", 60, hour=16, tie_zone="NYSI"), schedule("D", 60, hour=16))
     desk.write(FINAL, data_file(*level, run="F"))
-    assert (desk.total(), desk.total(run="final")) == (CMSC, "0")
+    assert (desk.total(), desk.total(run="final", allow=["tie-zone"])) == (CMSC, "0")
     assert f"{FINAL}, line 3: the tie zone of G1 is NYSI, but it is priced in its registered zone" in desk.checked()[1]
 
 

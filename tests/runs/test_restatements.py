@@ -136,15 +136,14 @@ def test_a_run_is_never_dated_before_the_run_that_it_follows(market):
     assert Home.open(market.home).catalog.refusals(DAY) == {}
 
 
-def test_warnings_stay_with_their_version_and_a_forgotten_own_data_is_one(market):
+def test_warnings_stay_with_their_version_and_a_change_from_own_data_is_announced(market):
     market.tables["prices"][0]["price"] = "40.001"
     market.settle(own_data=True)
-    assert "without --strict" in market.faults(strict=True)
+    assert "leave out --strict" in market.faults(strict=True, force=True)
     invoiced(market, "2012-10")
     for shown in (run(market.home, "status").stdout, run(market.home, "invoice", "2012-10").stderr):
         assert "their uplift is left out" in shown and "prices.csv" in shown
-    announced = told(market, market.settle())
-    assert "earlier runs had --own-data and this one has not" in announced
+    announced = told(market, market.settle(whole_market=True))
     assert "because --own-data was left out" in announced
     assert "their uplift is left out" in run(market.home, "invoice", "2012-10").stderr
 

@@ -144,7 +144,9 @@ def test_an_own_data_share_that_would_overflow_refuses_its_period(market):
     for hour in range(1, 25):
         market.add("market_totals", hour=hour, cmsc_amount=0, withdrawn_mwh="0.000000001")
     market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=1_000_000)
-    assert "period_amounts.csv, line 2, column amount: the share of T" in market.faults(own_data=True)
+    assert "period_amounts.csv, line 2, column amount: the share of T" in market.faults(
+        own_data=True, allow=["low-totals"]
+    )
 
 
 def test_a_stored_rulebook_lacks_what_was_added_later_and_an_idle_entry_changes_no_hash():

@@ -35,7 +35,7 @@ def test_every_item_in_force_is_charged_or_paid_out_under_its_own_charge_type(ma
     charged, paid_out = [*range(1, 8), *range(9, 14), 16], [1, 2, 5, 6, *range(8, 12), 13, 14, 15]
     for section in (*(f"4.8.1.{n}" for n in charged), *(f"4.8.2.{n}" for n in paid_out)):
         market.add("period_amounts", billing_period="2012-10", section=section, amount=5)
-    market.settle()
+    market.settle(whole_market=True)
     expected = [*((str(8100 + n), "-5.00") for n in charged), *((str(8200 + n), "5.00") for n in paid_out)]
     assert market.rows("manual_lines", "charge_type", "amount") == expected
 
@@ -43,7 +43,7 @@ def test_every_item_in_force_is_charged_or_paid_out_under_its_own_charge_type(ma
 def test_a_named_participant_gets_the_opposite_line_and_an_adjustment_is_not_shared(market):
     market.add("period_amounts", billing_period="2012-10", section="4.8.1.5", amount=7, participant_id="P")
     market.add("adjustments", trading_date="2012-10-03", participant_id="T", charge_type=105, amount=-2, comment="x")
-    market.settle()
+    market.settle(whole_market=True)
     assert market.rows("manual_lines", "trading_date", "kind", "participant_id", "amount") == [
         ("2012-10-03", "adjustment", "T", "-2.00"),
         ("2012-10-31", "counterparty", "P", "7.00"),
@@ -76,7 +76,7 @@ def test_an_own_data_share_too_large_to_hold_refuses_its_day_and_no_other(market
     market.add("market_totals", hour=10, cmsc_amount=10**12, withdrawn_mwh="0.000000001")
     # TOWN withdraws 120 MWh, so this share is the largest that is allowed.
     market.add("market_totals", trading_date="2012-10-16", hour=10, cmsc_amount=10**12, withdrawn_mwh=12)
-    faults = market.faults(own_data=True)
+    faults = market.faults(own_data=True, allow=["low-totals"])
     assert "market_totals.csv, line 2, column withdrawn_mwh: with 0.000000001 MWh withdrawn" in faults
     assert market.rows("uplift_lines", "trading_date", "amount") == [("2012-10-16", "-10000000000000.00")]
 
@@ -101,5 +101,5 @@ def test_a_period_that_does_not_balance_is_never_published(market, monkeypatch):
     monkeypatch.setattr(closing.period, "book", a_cent_off)
     market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=100)
     with pytest.raises(BrokenInvariant, match=r"out of balance by 0\.01"):
-        market.settle()
+        market.settle(whole_market=True)
     assert market.rows("manual_lines", "amount") == []

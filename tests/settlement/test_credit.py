@@ -84,6 +84,6 @@ def test_the_largest_input_that_is_read_overflows_nothing(market):
     market.add("prices", hour=10, zone="ONZN", product="energy", price=-2000, received=market.day)
     market.line("G", 0, 10**6, [(2000, 10**6)])
     market.add("period_amounts", billing_period="2012-10", section="4.8.2.1", amount=10**13)
-    market.settle()
+    market.settle(allow=["far-readings", "reading-spike"])
     assert market.rows("cmsc_lines", "actual_mw", "amount") == [("99999999999.960", "3333333333.33")]
     assert market.rows("manual_lines", "amount") == ["10000000000000.00"]

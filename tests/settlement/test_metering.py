@@ -114,11 +114,12 @@ def test_conversion_starts_when_the_exemption_ends_and_spares_reserve_and_intert
     assert market.rows("cmsc_lines", "market_mw") == converted
 
 
-def test_doubtful_input_settles_with_a_warning_for_each_doubt(market):
+def test_doubtful_input_that_is_let_through_has_a_warning_for_each_doubt(market):
     market.resource("G", "generator", mw="0.05")
     market.add("dmp_factors", resource_id="G", method="correlation", value=1, valid_from=date(2011, 10, 14))
     market.line("G", 100, 50, [(20, 80)])
     market.add("meters", meter_id="SPARE", hour=1, injected_kwh=1)
-    warnings = "\n".join(listed(market.settle().days[14].issued.warnings))
+    day = market.settle(allow=["far-readings", "beyond-curve"]).days[14]
+    warnings = "\n".join(listed(day.issued.warnings))
     for doubt in ("not MWh or Wh", "annual review", "beyond its last offered MW", "SPARE has readings but no"):
         assert doubt in warnings

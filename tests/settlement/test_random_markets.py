@@ -17,10 +17,13 @@ WITHHOLDABLE = {"3.5.1A": "own_limitation", "3.5.7A": "next_day_mlp", "3.5.9": "
 WITHHOLDABLE |= {"3.5.10": "predispatch_cut"}
 SEEDS = range(int(os.environ.get("CMSC_SEEDS", len(ERAS))))
 LATE_ERA = 5
+# A random market draws its schedules, curves, readings and totals apart, so they need not agree.
+BY_CHANCE = ("beyond-curve", "far-readings", "repeating-gaps", "low-totals")
 
 
-def settled(home, folder, span, **options):
-    outcome = settle_directly(home, folder, *span, partial=True, **options)
+def settled(home, folder, span, allow=(), **options):
+    options = options if "own_data" in options else options | {"whole_market": True}
+    outcome = settle_directly(home, folder, *span, partial=True, allow=[*BY_CHANCE, *allow], **options)
     assert outcome.ok, listed(outcome.faults)
     return home
 
@@ -75,7 +78,7 @@ def test_row_order_and_the_split_of_rows_into_files_change_nothing(tmp_path):
             rewrite(path.with_stem(f"{path.stem}_{part}"), rows[part::3], header)
     again = settle_directly(home, folder, *span, partial=True)
     assert not any(plan.needs_run for plan in (*again.days, *again.periods))
-    fresh = settled(tmp_path / "fresh", folder, span)
+    fresh = settled(tmp_path / "fresh", folder, span, allow=["two-curves"])  # as each curve is now in several files
     assert all_published(fresh, ignoring=("file", "line")) == all_published(home, ignoring=("file", "line"))
 
 

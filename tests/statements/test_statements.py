@@ -122,7 +122,7 @@ def test_a_periods_lines_stand_on_its_last_day_though_that_day_has_no_data(home)
 def test_a_periods_lines_stay_while_only_its_last_day_has_a_final_run(market):
     market.add("period_amounts", billing_period="2012-10", section="4.8.1.1", amount=70)
     market.add("adjustments", trading_date=LAST_DAY, participant_id="T", charge_type=900, amount=5, comment="Meter")
-    market.settle()
+    market.settle(whole_market=True)
     settle_directly(market.home, market.input, LAST_DAY, LAST_DAY, run="final", partial=True)
     assert market.rows("manual_lines", "kind", run="final") == ["adjustment"]
     assert picked(statement(market.home, "T", LAST_DAY, "final"), 2, 6, 9) == [

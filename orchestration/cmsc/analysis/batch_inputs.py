@@ -79,7 +79,7 @@ def read_aside(folder: Path, rules: Rulebook, date_order: str | None) -> Iterato
     with scratch() as cache:
         snapshot = read_alone(Folder(folder, read_options(rules, date_order)), cache)
         if not snapshot.parts:
-            raise CmscError("\n".join([*snapshot.skipped, f"{folder} holds no input files."]))
+            raise CmscError("\n".join([*snapshot.not_read(), f"{folder} holds no input files."]))
         yield snapshot
 
 

@@ -5,12 +5,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.options import DateOrderOption, HomeOption, OwnDataOption, RulesOption
+from cmsc.cli.options import (
+    AllowOption,
+    DateOrderOption,
+    HomeOption,
+    OwnDataOption,
+    RulesOption,
+    StrictOption,
+    WholeMarketOption,
+    refuse_both_markets,
+)
 from cmsc.cli.output import printable, stream_csv, warn
 from cmsc.faults import CmscError, UsageError, listed
 
 if TYPE_CHECKING:
     from cmsc.runs.inspection import Findings, Inspection
+    from cmsc.runs.waivers import Waivers
 
 app = typer.Typer()
 
@@ -22,9 +32,11 @@ def check(
     ] = None,
     show: Annotated[str | None, typer.Option(metavar="TABLE", help="Print one table as it was read, as CSV.")] = None,
     rules: RulesOption = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Count a doubt about the input as a fault.")] = False,
+    allow: AllowOption = None,
+    strict: StrictOption = False,
     allow_gaps: Annotated[bool, typer.Option("--allow-gaps", help="Count a gap as `settle` then would.")] = False,
     own_data: OwnDataOption = False,
+    whole_market: WholeMarketOption = False,
     date_order: DateOrderOption = None,
     home: HomeOption = None,
 ) -> None:
@@ -33,9 +45,12 @@ def check(
     from cmsc.ingest.tables import input_table
     from cmsc.rulebook import Rulebook
     from cmsc.runs.inspection import inspect_folder
+    from cmsc.runs.own_data import OwnData
+    from cmsc.runs.waivers import Waivers
     from cmsc.store import Home
     from cmsc.store.settings import SETTINGS_FILE, Settings
 
+    refuse_both_markets(own_data, whole_market)
     table = input_table(show) if show else None
     home = Home.locate(home)
     settings = Settings.load(home)
@@ -43,28 +58,30 @@ def check(
         raise UsageError(f"No input folder is known. Give INPUT, or set `input` in {home / SETTINGS_FILE}.")
     book = Rulebook.load(rules or settings.rules)
     archive = Home.open(home) if table is None and Home(home).published.is_dir() else None
-    with inspect_folder(folder, book, date_order or settings.date_order, table, settings.memory, archive) as inspection:
+    waivers = Waivers(archive, [*settings.allow, *(allow or ())], strict or settings.strict)
+    order = date_order or settings.date_order
+    with inspect_folder(folder, book, order, table, settings.memory, archive, waivers) as inspection:
         warn([*inspection.snapshot.skipped, *inspection.in_folder.warnings()])
         if table is None:
-            own_data, allow_gaps = own_data or settings.own_data, allow_gaps or settings.allow_gaps
-            found = inspection.findings(own_data=own_data, allow_gaps=allow_gaps)
-            raise typer.Exit(0 if _report(inspection, found, strict or settings.strict) else 1)
+            rule = OwnData(archive, False if whole_market else own_data or settings.own_data, whole_market)
+            found = inspection.findings(own_data=rule, allow_gaps=allow_gaps or settings.allow_gaps)
+            raise typer.Exit(0 if _report(inspection, found, waivers) else 1)
         if faults := inspection.table_faults(table):
             raise CmscError("\n".join(listed(faults)))
-        warn(listed(inspection.snapshot.doubts()))
+        warn(listed(inspection.snapshot.doubts() + inspection.snapshot.doubts(of_periods=True)))
         with connect(spill=inspection.scratch / "spill") as con:
             stream_csv(con, inspection.query_for(table))
 
 
-def _report(inspection: "Inspection", found: "Findings", strict: bool) -> bool:
+def _report(inspection: "Inspection", found: "Findings", waivers: "Waivers") -> bool:
     """Print the findings, and say whether every day can be settled."""
     from cmsc.rulebook import Period
     from cmsc.runs.fingerprints import TRADING, days_with
     from cmsc.runs.wording import spans
 
     days, known = inspection.trading_days, days_with(inspection.snapshot, TRADING)
-    doubts = [warning for warning in found.warnings if strict and warning.suspect]
-    warn(listed(warning for warning in found.warnings if not (strict and warning.suspect)))
+    doubts, warnings = inspection.judged(found.warnings, waivers)
+    warn(listed(warnings))
     if closed := [day for day in days if not inspection.rules.value("market_open", day)]:
         warn([f"{spans(closed)}: past the close of the two-schedule market. Such days settle on its last rules."])
     lines = listed(found.faults + doubts)

@@ -105,4 +105,5 @@ def _inputs(home: "Home", run: str | None, first: date | None, last: date | None
     if len(versions) == len(days) and len({version.publication for version in versions}) == 1:
         return next(inputs_of(home, versions))
     dated = [BatchDay(day, settled[day].as_of if day in settled else request.run_date(day)[0]) for day in days]
-    return BatchInputs(snapshot, current_rules(home, None), dated, own_data=request.own_data)
+    own_data = bool(request.own_data_rule().days(snapshot, dated, request.run))
+    return BatchInputs(snapshot, current_rules(home, None), dated, own_data=own_data)

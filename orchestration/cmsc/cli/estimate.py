@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cmsc.cli.options import (
+    AllowOption,
     DateOrderOption,
     FormatOption,
     FromOption,
@@ -16,8 +17,10 @@ from cmsc.cli.options import (
     OwnDataOption,
     RulesOption,
     ToOption,
+    WholeMarketOption,
     XlsxOption,
     date_option,
+    refuse_both_markets,
 )
 from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, grouped, listed
@@ -39,6 +42,8 @@ def estimate(
     as_of: Annotated[date | None, date_option("--as-of", "Date it so: it sees rows received by then.")] = None,
     rules: RulesOption = None,
     own_data: OwnDataOption = False,
+    whole_market: WholeMarketOption = False,
+    allow: AllowOption = None,
     date_order: DateOrderOption = None,
     format: FormatOption = "table",
     xlsx: XlsxOption = None,
@@ -55,9 +60,11 @@ def estimate(
     from cmsc.store import Home
 
     check_range(first, last)
+    refuse_both_markets(own_data, whole_market)
     if folder and not folder.is_dir():
         raise CmscError(f"{folder} is not a folder. Give the folder that holds the input files.")
     given: dict[str, Any] = {"as_of": as_of, "rules": rules, "own_data": own_data, "date_order": date_order}
+    given |= {"whole_market": whole_market, "allow": allow}
     request = Request.of(Home.open(home, create=bool(folder)), remembered=True, input=folder, **given)
     snapshot = request.read_input()
     if first and last:

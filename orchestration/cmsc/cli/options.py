@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from cmsc.faults import UsageError
+from cmsc.faults import UsageError, checked_doubts
 
 if TYPE_CHECKING:
     from cmsc.store import Home
@@ -44,6 +44,21 @@ RulesOption = Annotated[Path | None, typer.Option("--rules", metavar="FILE", hel
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 XlsxOption = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Write a workbook as well.")]
 OwnDataOption = Annotated[bool, typer.Option("--own-data", help="The input is only a part of the market.")]
+WholeMarketOption = Annotated[
+    bool, typer.Option("--whole-market", help="The input is the whole market, even if it looks like a part.")
+]
+AllowOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--allow",
+        metavar="NAME",
+        help="Waive a kind of doubt, by the name that its message gives. It may be repeated.",
+        callback=lambda names: list(checked_doubts(names or ())),
+    ),
+]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Ignore waivers, and refuse a day for a warning about its input too.")
+]
 ReasonOption = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why. `cmsc history` shows it.")]
 Verbose = Annotated[
     bool, typer.Option("--verbose", help="Show Dagster's and dbt's logs, which otherwise go to a file.")
@@ -73,3 +88,8 @@ def open_home(path: Path | None) -> Home:
     with suppress(OSError, duckdb.Error):  # reading must work on a read-only home, and `verify` on a damaged one
         refresh_warehouse(home)
     return home
+
+
+def refuse_both_markets(own_data: bool, whole_market: bool) -> None:
+    if own_data and whole_market:
+        raise UsageError("--own-data and --whole-market are opposites. Give one of them.")

@@ -55,7 +55,8 @@ def _results(outcome: Outcome, partial: bool) -> list[tuple[str, int, str, str]]
     for plan in (*outcome.days, *outcome.periods):
         noun, done = ("days", "settled") if plan.kind == DAY else ("periods", "closed")
         if plan.settled:
-            groups[f"{noun} {done if plan.needs_run else 'unchanged'}", ""].append(plan)
+            how = "as a participant's own data" if plan.own_data else ""
+            groups[f"{noun} {done if plan.needs_run else 'unchanged'}", how].append(plan)
         elif plan.state == State.NO_DATA:
             groups["days without data", "counted as empty" if partial else ""].append(plan)
         else:

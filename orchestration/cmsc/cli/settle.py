@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from cmsc.cli.options import (
+    AllowOption,
     DateOrderOption,
     FromOption,
     HomeOption,
@@ -18,9 +19,12 @@ from cmsc.cli.options import (
     ReasonOption,
     RulesOption,
     Run,
+    StrictOption,
     ToOption,
     Verbose,
+    WholeMarketOption,
     date_option,
+    refuse_both_markets,
 )
 from cmsc.cli.output import tell
 from cmsc.faults import CmscError, UsageError
@@ -45,7 +49,9 @@ def settle(
     ] = False,
     partial: Annotated[bool, typer.Option("--partial", help="Count days without any data as empty.")] = False,
     own_data: OwnDataOption = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Refuse a day that has a doubt about its input.")] = False,
+    whole_market: WholeMarketOption = False,
+    allow: AllowOption = None,
+    strict: StrictOption = False,
     force: Annotated[bool, typer.Option("--force", help="Issue new versions although nothing has changed.")] = False,
     accept: Annotated[bool, typer.Option("--accept", help="Answer every open question with `accept`.")] = False,
     keep: Annotated[bool, typer.Option("--keep", help="Answer every open question with `keep`.")] = False,
@@ -62,12 +68,15 @@ def settle(
 
     if folder and not folder.is_dir():
         raise CmscError(f"{folder} is not a folder. Give the folder that holds the input files.")
+    refuse_both_markets(own_data, whole_market)
     if accept and keep:
         raise UsageError("--accept and --keep are opposite answers. Give one, or answer by name with `cmsc files`.")
     flags: dict[str, Any] = {
         "allow_gaps": allow_gaps,
         "partial": partial,
         "own_data": own_data,
+        "whole_market": whole_market,
+        "allow": allow,
         "strict": strict,
         "force": force,
         "answer": Answer.ACCEPT if accept else Answer.KEEP if keep else None,

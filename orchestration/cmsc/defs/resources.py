@@ -33,7 +33,8 @@ OPTIONS = {
     "as_of": dg.Field(str, is_required=False, description="Replaces the run's date, as 2012-10-31."),
     "allow_gaps": dg.Field(bool, is_required=False, description="Settle without missing readings."),
     "partial": dg.Field(bool, is_required=False, description="Days without any data count as empty."),
-    "strict": dg.Field(bool, is_required=False, description="Refuse a day that has a doubt about its input."),
+    "allow": dg.Field([str], is_required=False, description="The kinds of doubt to waive, such as two-curves."),
+    "strict": dg.Field(bool, is_required=False, description="Ignore waivers, and refuse a day for a warning too."),
     "force": dg.Field(bool, default_value=False, description="Settle days again although nothing has changed."),
     "reason": dg.Field(str, is_required=False, description="Why. `cmsc history` shows it."),
 }
@@ -108,8 +109,9 @@ class DayBatch:
 
     def unbalanced_hours(self) -> list[dict[str, object]] | None:
         """None if there is nothing that must balance."""
-        with_lines = [run for run in self._day_runs if scalar(run.batch.con, "select exists (from cmsc_lines)")]
-        if self._work.request.own_data or not with_lines:
+        whole = [run for run in self._day_runs if not run.batch.own_data]
+        with_lines = [run for run in whole if scalar(run.batch.con, "select exists (from cmsc_lines)")]
+        if not with_lines:
             return None
         return [hour for day_run in with_lines for hour in day_run.unbalanced_hours()]
 

@@ -25,8 +25,9 @@ from cmsc.deliveries.storage import SeenFile
 from cmsc.deliveries.upgrade import LAST_READ_FILE, upgraded
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.text import storable
+from cmsc.faults import Fault
 from cmsc.ingest.cache import ParsedFiles
-from cmsc.ingest.folder import find_files
+from cmsc.ingest.folder import find_files, unread_doubts
 from cmsc.ingest.parts import InputFile, ReadOptions
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
@@ -42,8 +43,12 @@ class Folder:
     examine: Examine = lambda snapshot, days: []
     on_file: Callable[[str], None] = lambda name: None  # is told of each file that must be parsed
 
-    def files(self) -> tuple[list[InputFile], list[str]]:
-        return find_files(self.path) if self.path else ([], [])
+    def files(self) -> tuple[list[InputFile], tuple[str, ...], tuple[Fault, ...]]:
+        """The input files, then the warnings and the doubts about the other files."""
+        found, skipped = find_files(self.path) if self.path else ([], [])
+        doubts = unread_doubts(self.path) if self.path and skipped else []
+        doubted = set(map(str, doubts))
+        return found, tuple(warning for warning in skipped if warning not in doubted), tuple(doubts)
 
 
 class Reading:
@@ -54,7 +59,7 @@ class Reading:
         # The records are read before the folder, so a change to them never rests on an older sight of it.
         self.before = storage.load(home) or upgraded(home, shelf, self._settled)
         self.now = max(time.time_ns(), self.before.read_at + 1)
-        found, self._skipped = folder.files()
+        found, self._skipped, self._unread = folder.files()
         self.parts = shelf.files.read(found, folder.options, folder.on_file)
         self._read_as = {file.name: file.read_as for file in found}
         given = as_deliveries(shelf, self.parts, self._read_as, self.now)
@@ -82,9 +87,8 @@ class Reading:
         snapshot = snapshot_of(self.kept, self.shelf)
         without_rows = [stored for stored in self.parts if not stored.counted_days]  # these may have faults
         questions = tuple(asked.question for asked in self.asked)
-        return replace(
-            snapshot, parts=(*snapshot.parts, *without_rows), skipped=tuple(self._skipped), questions=questions
-        )
+        parts = (*snapshot.parts, *without_rows)
+        return replace(snapshot, parts=parts, skipped=self._skipped, unread=self._unread, questions=questions)
 
     def store(self, kept: Kept, actions: Sequence[audit.Action] = ()) -> bool:
         """False if another process has stored its own records meanwhile. Then the folder must be read again."""
@@ -133,10 +137,10 @@ def last_kept(home: Home) -> Snapshot:
 
 def read_alone(folder: Folder, cache: Path, unread: Container[str] = (), memory: str = DEFAULT_MEMORY) -> Snapshot:
     """A folder by itself, with no home. Files that plainly hold an `unread` table are passed over."""
-    found, skipped = folder.files()
+    found, skipped, doubts = folder.files()
     with closing(ParsedFiles(cache, memory)) as files:
         parts = files.read([file for file in found if file.holds not in unread], folder.options, folder.on_file)
-        return Snapshot(without_rivals(files, parts), time.time_ns(), tuple(skipped))
+        return Snapshot(without_rivals(files, parts), time.time_ns(), skipped, doubts)
 
 
 def without_rivals(files: ParsedFiles, parts: Sequence[StoredPart]) -> tuple[StoredPart, ...]:

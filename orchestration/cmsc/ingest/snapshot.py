@@ -16,6 +16,7 @@ from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES
 
 READ_NEXT_DOOR = ("schedules", "offers")  # 3.5.1D reads these from the day before and the day after
+OF_UNREAD_FILES = ("unread-file", "packed-file")  # a part holds these for a sheet or file beside it, of any table
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Snapshot:
     parts: tuple[StoredPart, ...]
     read_at: int = 0  # nanoseconds: of two runs at once, the one that read later wins
     skipped: tuple[str, ...] = ()  # a warning for each file that belongs to no table
+    unread: tuple[Fault, ...] = ()  # a doubt in place of that warning, where the file is likely to be input
     overlay: frozenset[Path] = frozenset()  # the parts whose rows replace the others' rows of the same key
     lost: tuple[tuple[str, Fault], ...] = ()  # by table: archived rows that are damaged
     replayed: bool = False  # nothing is published from it, so a large file's last check is trusted
@@ -108,8 +110,20 @@ class Snapshot:
         found = ((stored, fault) for stored in self.parts for fault in stored.part.faults)
         return [*((stored.part.table, replace(fault, file=stored.name)) for stored, fault in found), *self.lost]
 
-    def doubts(self) -> list[Fault]:
-        return [replace(doubt, file=stored.name) for stored in self.parts for doubt in stored.part.doubts]
+    def doubts(self, *, of_periods: bool = False) -> list[Fault]:
+        """The doubts and strict warnings that reading the files raised about days, or else about billing periods."""
+        found = [] if of_periods else list(self.unread)
+        for stored in self.parts:
+            for doubt in stored.part.doubts:
+                table = "" if doubt.doubt in OF_UNREAD_FILES else stored.part.table
+                if of_periods == (bool(table) and TABLES[table].span == "period"):
+                    named = replace(doubt, file=stored.name)
+                    # No amount depends on telemetry.
+                    found.append(replace(named, doubt="", strict=True) if table == "telemetry" else named)
+        return found
+
+    def not_read(self) -> list[str]:
+        return [*self.skipped, *map(str, self.unread)]
 
     def warnings(self) -> list[str]:
         return list({f"{stored.name}: {warning}": None for stored in self.parts for warning in stored.part.warnings})

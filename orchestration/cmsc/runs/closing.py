@@ -84,7 +84,7 @@ def close_period(request: Request, snapshot: Snapshot, plan: PeriodPlan) -> Peri
         used, days = snapshot.only(*PERIOD_TABLES), [version.day for version in plan.sources]
         last_day = BatchDay(plan.day, plan.as_of)
         with reading(request.home, list(plan.sources), READS) as con:
-            closing = compute_close(con, used, request.rulebook, last_day, days, request.own_data, plan.previous_as_of)
+            closing = compute_close(con, used, request.rulebook, last_day, days, plan.own_data, plan.previous_as_of)
             if closing.imbalance:
                 raise Unbalanced(f"{plan.period} is out of balance by {closing.imbalance}, so it was not published.")
             if closing.faults:
@@ -99,4 +99,4 @@ def _publish(request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Cl
     rests_on = {"days": days, "cases": closing.cases, "previous_as_of": str(plan.previous_as_of)}
     warnings = [*closing.warnings, *(Fault(text, "") for text in snapshot.warnings())]
     draft = plan.draft(request, snapshot.read_at, summarize(closing.con, PERIOD)[plan.day] | rests_on, warnings)
-    publish(request.home, closing.con, [draft], request.made_from(snapshot), lock=request.lock_runs)
+    publish(request.home, closing.con, [draft], request.made_from(snapshot, plan.own_data), lock=request.lock_runs)

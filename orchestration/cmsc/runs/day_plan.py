@@ -14,6 +14,7 @@ from cmsc.runs.fingerprints import TRADING, day_tables, days_with, fingerprints,
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan, State, dated
 from cmsc.runs.request import Request
+from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
 from cmsc.store.locks import locked_runs
 from cmsc.store.version import runs_of
@@ -27,7 +28,7 @@ def input_days(request: Request, snapshot: Snapshot) -> set[date]:
 
 def _days_with_input(request: Request, snapshot: Snapshot) -> set[date]:
     """Days with schedules or readings and, with --partial, days with manual lines or totals alone."""
-    untraded = [name for name in ("adjustments", "market_totals") if name in day_tables(request.own_data)]
+    untraded = [name for name in ("adjustments", "market_totals") if name in day_tables(request.own_data is not False)]
     return days_with(snapshot, [*TRADING, *(untraded if request.partial else [])])
 
 
@@ -42,7 +43,9 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
         return []
     current = request.home.catalog.current(DAY, min(every_day), max(every_day))
     with_input, traded = _days_with_input(request, snapshot), days_with(snapshot, TRADING)
-    faults = snapshot.faults(*day_tables(request.own_data)) + mistyped_years(snapshot)
+    stray, doubts = mistyped_years(snapshot), snapshot.doubts()
+    faults = {own: snapshot.faults(*day_tables(own)) + stray for own in (False, True)}
+    waivers, rule = request.waivers(), request.own_data_rule()
     # A refusal may rest on standing rows of other days, such as which ids are known at all.
     standing = [stored.sha256 for stored in snapshot.of("resources", "totalization")]
 
@@ -54,7 +57,14 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
 
     plans = [undecided(one, day) for one, days in asked for day in days]
     due = [plan for plan in plans if (plan.day in with_input or plan.issued) and plan.is_due(request.today)]
-    prints = fingerprints(snapshot, [(plan.day, plan.as_of) for plan in due], request.own_data)
+    own_days = {
+        run: rule.days(snapshot, [BatchDay(plan.day, plan.as_of) for plan in due if plan.run == run], run)
+        for run in days_by_run
+    }
+    prints = {
+        own: fingerprints(snapshot, [(it.day, it.as_of) for it in due if own == (it.day in own_days[it.run])], own)
+        for own in (False, True)
+    }
     rehashed = issued_hashes(request.home, (v for plan in due for v in runs_of(current, plan.day)))
 
     def decided(plan: Plan) -> Plan:
@@ -64,19 +74,25 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
             return replace(plan, state=State.NO_DATA)
         if not plan.is_due(request.today):
             return replace(plan, state=State.NOT_DUE)
-        seen, runs = prints[plan.day, plan.as_of], runs_of(current, plan.day)
+        plan = replace(plan, own_data=plan.day in own_days[plan.run])
+        seen, runs = prints[plan.own_data][plan.day, plan.as_of], runs_of(current, plan.day)
         # The same rows keep the hash that they were issued under, even if today's method gives another.
         last = plan.issued or (runs[-1] if runs else None)
         same = last and seen.matches(rehashed[last.run, last.day])
         plan = plan.compared(request, last.input_hash if last and same else seen.input_hash, runs, locked)
         plan = replace(plan, traded=not seen.seen.isdisjoint(TRADING))
-        found = [fault for fault in faults if fault.touches(plan.day, plan.day, plan.as_of)]
+        found = [fault for fault in faults[plan.own_data] if fault.touches(plan.day, plan.day, plan.as_of)]
         found = found or plan.asked(snapshot) or before_opening(request.rulebook, plan.day)
         if plan.day in traded and not plan.traded:
             found = found or _all_late(plan)
         elif plan.issued and plan.issued.traded and not (plan.traded or request.partial):
             found = found or _all_withdrawn(plan)
-        attempt = hash_of(plan.input_hash, plan.rules_hash, standing, request.allow_gaps, request.strict, found)
+        known = [doubt for doubt in doubts if doubt.touches(plan.day, plan.day, plan.as_of)]
+        known += rule.doubts(plan.day, own_days[plan.run]) if plan.needs_run else []
+        plan, unwaived = plan.doubted(waivers, known)
+        found = found or unwaived
+        options = request.allow_gaps, request.strict, sorted(request.allow)
+        attempt = hash_of(plan.input_hash, plan.rules_hash, standing, options, found)
         plan = replace(plan, attempt_hash=attempt)
         if found and (plan.run, plan.day) in locked:
             return replace(plan, state=State.LOCKED)

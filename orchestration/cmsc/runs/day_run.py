@@ -9,21 +9,16 @@ from dataclasses import dataclass, replace
 from cmsc.faults import FAULTS_SHOWN, BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch, Stage, open_batch, touching
+from cmsc.runs.own_data import apart
 from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
 from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.uplift import unbalanced_hours
 from cmsc.store import DAY, Refusal
-from cmsc.store.integrity import manifest_of
 from cmsc.store.publishing import publish
 from cmsc.store.summaries import summarize
 
 AFTER_CLOSE = Fault("the two-schedule market had closed by then", "Such days settle on its last rules")
-OWN_DATA_FORGOTTEN = Fault(
-    "earlier runs had --own-data and this one has not, so it takes its input for the whole market",
-    "If that is wrong, settle again with --own-data, and set own_data = true in cmsc.toml",
-    doubt="whole-market",
-)
 
 
 @dataclass
@@ -34,7 +29,7 @@ class DayRun:
 
     def unbalanced_hours(self) -> list[dict[str, object]]:
         self.batch.advance(Stage.SETTLED)
-        return [] if self.request.own_data else unbalanced_hours(self.batch.con)
+        return [] if self.batch.own_data else unbalanced_hours(self.batch.con)
 
     def publish(self) -> list[Plan]:
         """Publish the days that settled and record the others' refusals. Returns each plan as it ended."""
@@ -44,18 +39,18 @@ class DayRun:
         summaries = summarize(batch.con, DAY)
         cases = "select trading_date, list_sort(list_distinct(list(case_id))) from case_events"
         cases_of = dict(batch.con.execute(f"{cases} group by all").fetchall())
-        forgotten = self._own_data_forgotten()
-        plans, drafts = [], []
+        plans, drafts, waivers = [], [], request.waivers()
         for plan in self.plans:
-            warnings = self._warnings(plan) + forgotten if plan.needs_run else []
-            doubts = [_as_refusal(warning) for warning in warnings if request.refuses(warning)]
+            warnings = self._warnings(plan) if plan.needs_run else []
+            doubts = waivers.refusals(warnings, plan.day)
             if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
             elif plan.needs_run:
                 summary = summaries[plan.day] | {"cases": cases_of.get(plan.day, []), "traded": plan.traded}
                 drafts.append(plan.draft(request, batch.snapshot.read_at, summary, warnings))
             plans.append(plan)
-        publish(request.home, batch.con, drafts, request.made_from(batch.snapshot), lock=request.lock_runs)
+        made_from = request.made_from(batch.snapshot, batch.own_data)
+        publish(request.home, batch.con, drafts, made_from, lock=request.lock_runs)
         return record(request, plans)
 
     def _warnings(self, plan: Plan) -> list[Fault]:
@@ -65,21 +60,12 @@ class DayRun:
         closed = [] if self.batch.rules.value("market_open", plan.day) else [AFTER_CLOSE]
         return [*touching(self.batch.warnings, _day(plan)), *closed, *(Fault(text, "") for text in of_files)]
 
-    def _own_data_forgotten(self) -> list[Fault]:
-        """Judged by these days' latest versions or, if they have none, by the day that was settled last."""
-        home = self.request.home
-        days = {plan.day for plan in self.plans if plan.needs_run}
-        if self.request.own_data or not days:
-            return []
-        latest = home.catalog.select(DAY)
-        before = {v.publication for v in latest if v.day in days} or sorted(v.publication for v in latest)[-1:]
-        return [OWN_DATA_FORGOTTEN] if any(manifest_of(home, one)["own_data"] for one in before) else []
-
 
 def by_standing(snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapshot, list[Plan]]]:
-    """A batch has one set of standing data, so days that keep different ones are computed apart."""
+    """A batch has one set of standing data, and is own data or not, so days that differ are computed apart."""
     by_day = {plan.day: plan for plan in plans}
-    return [(own, [by_day[day] for day in days]) for own, days in snapshot.by_standing(by_day)]
+    sides = apart(by_day, {plan.day for plan in plans if plan.own_data})
+    return [(own, [by_day[day] for day in days]) for side in sides for own, days in snapshot.by_standing(side)]
 
 
 @contextmanager
@@ -90,7 +76,7 @@ def open_day_run(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) ->
         snapshot,
         request.rulebook,
         [_day(plan) for plan in plans if plan.needs_run],
-        own_data=request.own_data,
+        own_data=plans[0].own_data,
         allow_gaps=request.allow_gaps,
         memory=request.home.settings.memory,
     ) as batch:
@@ -108,10 +94,6 @@ def record(request: Request, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
     catalog.forget_refusals(kind, [(plan.run, plan.day) for plan in plans if plan.state in lifted])
     current = catalog.current(kind, plans[0].day, plans[-1].day)
     return [replace(plan, issued=current.get((plan.run, plan.day))) for plan in plans]
-
-
-def _as_refusal(doubt: Fault) -> Fault:
-    return replace(doubt, remedy=f"{doubt.remedy}, or settle without --strict")
 
 
 def _day(plan: Plan) -> BatchDay:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +20,7 @@ from cmsc.rulebook import Calendar, Period, Rulebook
 from cmsc.runs.batch import Stage, in_batches, open_batch
 from cmsc.runs.fingerprints import STANDING, TRADING, days_with
 from cmsc.runs.period_inputs import PERIOD_TABLES, stage_periods
+from cmsc.runs.waivers import Waivers
 from cmsc.settlement.cases import visible_cases
 from cmsc.settlement.period import item_faults
 from cmsc.settlement.scope import BatchDay
@@ -26,12 +28,11 @@ from cmsc.settlement.scope import BatchDay
 EVERYTHING_RECEIVED = date.max
 
 
-def examine(
-    rules: Rulebook, memory: str, refuses: Callable[[Fault], bool], snapshot: Snapshot, days: Collection[date]
-) -> list[Fault]:
-    """What a day still lacks is no file's fault, so it is left out. `refuses` says which warnings count."""
+def examine(rules: Rulebook, memory: str, waivers: Waivers, snapshot: Snapshot, days: Collection[date]) -> list[Fault]:
+    """What a day still lacks is no file's fault, so it is left out. So is a warning that only --strict refuses."""
     found = mistyped_years(snapshot) + (period_findings(snapshot, rules)[0] if UNDATED in days else [])
-    found += filter(refuses, snapshot.doubts())
+    found += _unwaived(waivers, snapshot.doubts(), [day for day in days if day != UNDATED])
+    found += [doubt for doubt in snapshot.doubts(of_periods=True) if doubt.doubt and doubt.doubt not in waivers.allow]
     found += [before for day in days if day != UNDATED for before in _before_opening(snapshot, rules, day)]
     traded = days_with(snapshot, TRADING)
     for own, alike in snapshot.by_standing(day for day in days if day >= rules.opening_day):
@@ -39,17 +40,27 @@ def examine(
             scope = [BatchDay(day, EVERYTHING_RECEIVED, day in traded) for day in dates]
             with (
                 TemporaryDirectory(prefix="cmsc-") as work,
-                open_batch(Path(work), own, rules, scope, allow_gaps=True, memory=memory) as batch,
+                open_batch(Path(work), own, rules, scope, own_data=True, allow_gaps=True, memory=memory) as batch,
             ):
                 batch.advance(Stage.LOADED)
                 # A resource whose own row cannot be read would make every file that names it look wrong.
                 batch.refuse(snapshot.faults(*(table.name for table in STANDING)))
-                found += conflicts(batch.con, ["telemetry", "market_totals"])
+                found += conflicts(batch.con, ["telemetry"])
                 batch.advance(Stage.CHECKED)
                 found += batch.faults + every_curve_faults(batch.con)
                 batch.advance(Stage.SETTLED)
-                found += filter(refuses, batch.warnings)
+                found += _unwaived(waivers, batch.warnings, dates)
     return found
+
+
+def _unwaived(waivers: Waivers, warnings: list[Fault], days: Collection[date]) -> list[Fault]:
+    """Each doubt on each of these days that it refuses, as a waiver may hold for some of its days only."""
+    return [
+        replace(warning, first_day=day, last_day=day)
+        for warning in warnings
+        for day in days
+        if warning.doubt and warning.touches(day, day, EVERYTHING_RECEIVED) and waivers.refuses(warning, day)
+    ]
 
 
 def _before_opening(snapshot: Snapshot, rules: Rulebook, day: date) -> list[Fault]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -21,14 +21,16 @@ from cmsc.ingest.load import as_read
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
-from cmsc.rulebook import Rulebook
+from cmsc.rulebook import Period, Rulebook
 from cmsc.runs.batch import Batch, Stage, in_batches, open_batch
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.examining import EVERYTHING_RECEIVED, examine, period_findings
 from cmsc.runs.fingerprints import STANDING, TRADING, day_tables, days_with
+from cmsc.runs.own_data import OwnData, apart
 from cmsc.runs.request import read_options
+from cmsc.runs.waivers import Waivers, as_waived
 from cmsc.settlement.scope import BatchDay
-from cmsc.store import Home
+from cmsc.store import DAY, PERIOD, Home
 
 # Fewer rows than this are checked in one pass, however many days they span.
 SMALL_FOLDER = 2_000_000
@@ -58,26 +60,44 @@ class Inspection:
     def trading_days(self) -> set[date]:
         return days_with(self.snapshot, TRADING) & days_with(self.in_folder, list(TABLES))
 
-    def findings(self, *, own_data: bool = False, allow_gaps: bool = False) -> Findings:
-        stray = mistyped_years(self.snapshot)
+    def findings(self, *, own_data: OwnData | None = None, allow_gaps: bool = False) -> Findings:
+        stray, rule = mistyped_years(self.snapshot), own_data or OwnData()
+        batches = self._batches(*TABLES)
+        own_days = rule.days(self.snapshot, [BatchDay(day, EVERYTHING_RECEIVED) for _, days in batches for day in days])
         faults, warnings = period_findings(self.snapshot, self.rules)
-        found = Findings(faults, warnings=warnings)
+        found = Findings(faults, warnings=warnings + self.snapshot.doubts() + self.snapshot.doubts(of_periods=True))
+        found.warnings += [doubt for day in sorted(self.trading_days) for doubt in rule.doubts(day, own_days)]
         found.faults += [question.fault for question in self.snapshot.questions]
         found.faults += self.snapshot.faults(*TABLES) + stray
         found.faults += [fault for day in sorted(self.trading_days) for fault in before_opening(self.rules, day)]
-        for snapshot, days in self._batches(*TABLES):
-            with self._batch(snapshot, days, own_data, allow_gaps) as batch:
+        for snapshot, days in ((it, alike) for it, batch in batches for alike in apart(batch, own_days)):
+            with self._batch(snapshot, days, days[0] in own_days, allow_gaps) as batch:
                 batch.advance(Stage.LOADED)
                 found.faults += conflicts(batch.con, ["telemetry", "market_totals"])
                 batch.advance(Stage.CHECKED)
                 found.faults += batch.faults + every_curve_faults(batch.con)
                 # A row that could not be read is not told a second time, as missing.
-                batch.refuse(self.snapshot.faults(*day_tables(own_data)) + stray)
+                batch.refuse(self.snapshot.faults(*day_tables(batch.own_data)) + stray)
                 already = len(batch.faults)
                 batch.advance(Stage.SETTLED)
                 found.missing += batch.faults[already:]
                 found.warnings += batch.warnings
         return found
+
+    def judged(self, warnings: list[Fault], waivers: Waivers) -> tuple[list[Fault], list[Fault]]:
+        """The warnings that would refuse a day or period, and the others."""
+        of_periods, periods = self.snapshot.doubts(of_periods=True), {Period.of(day).last for day in self.trading_days}
+        refusing, others = [], []
+        for warning in warnings:
+            kind, days = (PERIOD, periods) if warning in of_periods else (DAY, self.trading_days)
+            touched = [day for day in days if kind == PERIOD or warning.touches(day, day, EVERYTHING_RECEIVED)]
+            # A day that has no schedules or readings yet will be refused when it has.
+            refusals = (waivers.refusals([warning], day, kind) for day in touched or [warning.first_day or date.min])
+            if refusal := next(filter(None, refusals), None):
+                refusing += refusal
+            else:
+                others += as_waived([warning])
+        return refusing, others
 
     def table_faults(self, table: InputTable) -> list[Fault]:
         """Those that need no other table."""
@@ -133,11 +153,11 @@ def inspect_folder(
     table: InputTable | None = None,
     memory: str = DEFAULT_MEMORY,
     home: Home | None = None,
-    refuses: Callable[[Fault], bool] = lambda warning: False,
+    waivers: Waivers | None = None,
 ) -> Iterator[Inspection]:
     """With `table`, files that plainly hold another one are not read. With `home`, the rows that it has kept count."""
     others = set(TABLES) - {table.name} if table else set()
-    given = Folder(folder, read_options(rules, date_order), partial(examine, rules, memory, refuses))
+    given = Folder(folder, read_options(rules, date_order), partial(examine, rules, memory, waivers or Waivers(home)))
     with TemporaryDirectory(prefix="cmsc-") as name:
         scratch = Path(name)
         snapshot = look(home, given, scratch) if home else read_alone(given, scratch, others, memory)

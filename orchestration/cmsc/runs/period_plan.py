@@ -65,6 +65,8 @@ class _Planner:
         # A day whose correction was refused is not settled, though its earlier version stands.
         self.refused = {day for run, day in catalog.refusals(DAY) if run == request.run}
         self.with_input = input_days(replace(request, partial=True), inputs.snapshot)
+        self.waivers, self.own_data = request.waivers(), request.own_data_rule()
+        self.doubts = inputs.snapshot.doubts(of_periods=True)
 
     def plans(self, periods: list[Period]) -> list[PeriodPlan]:
         undecided = [self._dated(self.request, period) for period in periods]
@@ -123,10 +125,14 @@ class _Planner:
             *((case.case_id, case.amount, case.period) for case in changes.before),
         )
         runs, redated = runs_of(self.closes, plan.day), self._redated(plan, cases)
+        closed = plan.issued or next(reversed(runs), None)
+        plan = replace(plan, own_data=self.own_data.period(plan.period, sources, closed))
         plan = plan.compared(self.request, hash_of(*made_of), runs, self.locked, outdated=redated)
         found = [fault for fault in faults if fault.touches(plan.period.first, plan.day, plan.as_of)]
         found += [fault for case in changes.concerning(cases, plan.period) for fault in case.faults()]
-        found = found or plan.asked(self.inputs.snapshot)
+        doubts = [doubt for doubt in self.doubts if doubt.touches(plan.period.first, plan.day, plan.as_of)]
+        plan, unwaived = plan.doubted(self.waivers, doubts)
+        found = found or plan.asked(self.inputs.snapshot) or unwaived
         case_files = [stored.sha256 for stored in self.inputs.snapshot.of("cases")]
         plan = replace(plan, attempt_hash=hash_of(plan.input_hash, plan.rules_hash, found, case_files))
         if found:

@@ -8,10 +8,11 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, Self, TypeVar
 
-from cmsc.faults import Fault
+from cmsc.faults import FAULTS_SHOWN, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS
 from cmsc.runs.request import Request
+from cmsc.runs.waivers import Waivers, as_waived
 from cmsc.store.version import PERIOD, Key, Version, is_frozen, label_of
 
 
@@ -41,6 +42,8 @@ class Plan:
     attempt_hash: str = ""  # changes with anything that could lift a refusal; blank if the command was at fault
     faults: tuple[Fault, ...] = ()
     traded: bool = True
+    own_data: bool = False
+    doubts: tuple[Fault, ...] = ()  # those that are known before anything is computed, and that do not refuse it
 
     @property
     def needs_run(self) -> bool:
@@ -78,7 +81,7 @@ class Plan:
         outdated: bool = False,
     ) -> Self:
         """With the state that follows from what it would be made of now. `runs` are those that its day has had."""
-        plan = replace(self, input_hash=input_hash, rules_hash=request.rules_hash(self.day))
+        plan = replace(self, input_hash=input_hash, rules_hash=request.rules_hash(self.day, self.own_data))
         if self.issued is None:
             state = State.NEW
         elif plan.as_issued and not (request.force or outdated):
@@ -94,11 +97,20 @@ class Plan:
         own = (it for it in snapshot.questions if self.day in it.days and it.of_periods == (self.kind == PERIOD))
         return [question.fault for question in own if self.needs_run or not question.waits]
 
+    def doubted(self, waivers: Waivers, doubts: Sequence[Fault]) -> tuple[Self, list[Fault]]:
+        """With the first doubts of each kind, and the refusals for those that are not waived."""
+        kinds = dict.fromkeys(doubt.doubt for doubt in doubts)
+        first = [it for kind in kinds for it in [doubt for doubt in doubts if doubt.doubt == kind][:FAULTS_SHOWN]]
+        # A file that is not read may be a correction, so it holds up a settled day too. --strict reopens none.
+        judge = replace(waivers, strict=False) if waivers.strict and not self.needs_run else waivers
+        return replace(self, doubts=tuple(first)), judge.refusals(first, self.day, self.kind)
+
     def refused(self, faults: Iterable[Fault]) -> Self:
         return replace(self, state=State.REFUSED, faults=tuple(faults))
 
     def draft(self, request: Request, read_at: int, summary: dict[str, Any], warnings: Iterable[Fault]) -> Version:
-        summary = summary | {"warnings": [w.to_json() for w in warnings], "signature": asdict(request.signature)}
+        told = [warning.to_json() for warning in as_waived([*self.doubts, *warnings])]
+        summary = summary | {"warnings": told, "own_data": self.own_data, "signature": asdict(request.signature)}
         if request.force and self.as_issued:
             summary["forced"] = True
         hashes = (self.input_hash, self.rules_hash)

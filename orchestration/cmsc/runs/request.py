@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from decimal import Decimal
@@ -15,12 +15,14 @@ from cmsc.deliveries import reading
 from cmsc.deliveries.reading import Folder
 from cmsc.deliveries.records import Answer
 from cmsc.engine.files import write_atomically
-from cmsc.faults import CmscError, Fault
+from cmsc.faults import CmscError, checked_doubts
 from cmsc.ingest.parts import ReadOptions
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, Calendar, Rulebook, today
 from cmsc.runs.examining import examine
 from cmsc.runs.hashing import hash_of
+from cmsc.runs.own_data import OwnData
+from cmsc.runs.waivers import Waivers
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.audit import Signature
@@ -32,7 +34,9 @@ class Request:
     home: Home
     input: Path | None = None
     rules: Path | None = None
-    own_data: bool = False
+    own_data: bool | None = None  # None leaves it to each day
+    whole_market: bool = False
+    allow: Sequence[str] = ()  # the doubts that are waived
     allow_gaps: bool = False
     partial: bool = False
     strict: bool = False
@@ -53,6 +57,9 @@ class Request:
         settings = Settings.load(home.path, remembered=remembered)
         chosen = {name: getattr(settings, name) for name in _SETTINGS}
         chosen |= {name: value for name, value in given.items() if value}
+        chosen["allow"] = checked_doubts([*settings.allow, *(given.get("allow") or ())])
+        if given.get("whole_market"):
+            chosen["own_data"] = False
         return Request(home, **chosen | {name: Path(chosen[name]).resolve() for name in PATHS if chosen[name]})
 
     @cached_property
@@ -81,15 +88,17 @@ class Request:
             return issued.as_of, True
         return self.calendar.run_date(self.run, day, self.today), False
 
-    def rules_hash(self, day: date) -> str:
-        return hash_of(self.rulebook.digest(day), self.own_data)
+    def rules_hash(self, day: date, own_data: bool) -> str:
+        return hash_of(self.rulebook.digest(day), own_data)
 
-    def refuses(self, warning: Fault) -> bool:
-        """Whether a warning keeps its days from settling under these options."""
-        return warning.suspect and self.strict
+    def waivers(self) -> Waivers:
+        return Waivers(self.home, self.allow, self.strict)
+
+    def own_data_rule(self) -> OwnData:
+        return OwnData(self.home, self.own_data, self.whole_market)
 
     def folder(self, on_file: Callable[[str], None] = lambda name: None) -> Folder:
-        examined = partial(examine, self.rulebook, self.home.settings.memory, self.refuses)
+        examined = partial(examine, self.rulebook, self.home.settings.memory, self.waivers())
         return Folder(self.input, read_options(self.rulebook, self.date_order), examined, on_file)
 
     def read_input(self) -> Snapshot:
@@ -107,18 +116,19 @@ class Request:
 
     def remember(self) -> None:
         """So that the UI and `status` go on as this run did."""
-        given = {name: getattr(self, name) for name in _SETTINGS}
+        given = {name: getattr(self, name) for name in _SETTINGS if name != "allow"}  # A waiver stays with its days.
         for name in PATHS:
             if given[name] and given[name].is_relative_to(self.home.path):
                 given[name] = given[name].relative_to(self.home.path)
-        _write_if_changed(self.home.path / LAST_SETTLE_FILE, {name: v for name, v in given.items() if v})
+        kept = {name: value for name, value in given.items() if value or (name == "own_data" and self.whole_market)}
+        _write_if_changed(self.home.path / LAST_SETTLE_FILE, kept)
 
-    def made_from(self, snapshot: Snapshot) -> dict[str, Any]:
+    def made_from(self, snapshot: Snapshot, own_data: bool = False) -> dict[str, Any]:
         """All that a version needs to be computed again."""
         return {
             "inputs": snapshot.listing(),
             "rules": self.rulebook.to_toml(),
-            "own_data": self.own_data,
+            "own_data": own_data,
             "allow_gaps": self.allow_gaps,
         }
 

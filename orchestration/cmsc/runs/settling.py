@@ -118,7 +118,7 @@ def _range(
     if not found and not (first and last and (request.partial or request.home.catalog.history(DAY, first, last))):
         span = "".join(f" {word} {day}" for word, day in (("from", first), ("to", last)) if day)
         cause = f"{request.input} has no schedules or readings{span}. `cmsc check` shows what it holds."
-        raise CmscError("\n".join([*snapshot.skipped, *listed(snapshot.faults(*TABLES)), cause]))
+        raise CmscError("\n".join([*snapshot.not_read(), *listed(snapshot.faults(*TABLES)), cause]))
     # A day with a mistyped year is refused by itself. It must not stretch the range over the years between.
     stray = {day for fault in mistyped_years(snapshot) for day in found if fault.cause.startswith(str(day))}
     spanned = [day for day in found if day not in stray] or found

@@ -12,12 +12,13 @@ from typing import Any
 
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import write_atomically
-from cmsc.faults import CmscError, nearest
+from cmsc.faults import DOUBTS, CmscError, nearest
 
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
 PATHS = ("input", "rules")
 FOLDERS_AND_FILES = (*PATHS, "operator_statements")
 FORMS = {
+    "allow": ("|".join(DOUBTS), f'a list such as ["two-curves"], of these names: {", ".join(DOUBTS)}'),
     "date_order": (r"dmy|mdy", '"dmy" or "mdy"'),
     "memory": (r"\d+(\.\d+)? ?[MG]i?B", 'a size such as "2GB" or "500MB"'),
     "run_hour": (r"1?\d|2[0-3]", "an hour from 0 to 23"),
@@ -33,7 +34,8 @@ FORMS = {
 class Settings:
     input: Path | None = None
     rules: Path | None = None
-    own_data: bool = False
+    own_data: bool | None = None
+    allow: Sequence[str] = ()
     allow_gaps: bool = False
     partial: bool = False
     strict: bool = False
@@ -81,7 +83,7 @@ def _read(path: Path) -> dict[str, Any]:
         return {}
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
         raise CmscError(f"{path}: {error}. Write each setting as `name = value`, in TOML.") from None
-    defaults = {field.name: field.default for field in fields(Settings)}
+    defaults = {field.name: field.default for field in fields(Settings)} | {"own_data": False}
     for name, value in given.items():
         if name not in defaults:
             raise CmscError(f"{path}: there is no setting {name}.{nearest(name, defaults)}")

@@ -57,10 +57,9 @@ def record_arrivals(request: Request) -> Arrivals:
 def _record(request: Request, paths: Sequence[Path], outcome: Arrivals) -> None:
     """Together if they can be, else the older half first."""
     files = [StatementFile(path, str(path), named=False) for path in paths]
+    own_data = any(map(request.own_data_rule().of, request.home.catalog.select(DAY)[-1:]))
     try:
-        done = record(
-            request.home, files, request.signature, tolerance=OWN_DATA_TOLERANCE if request.own_data else None
-        )
+        done = record(request.home, files, request.signature, tolerance=OWN_DATA_TOLERANCE if own_data else None)
     except NothingToCompare as error:
         outcome.warnings.append(str(error))
     except CmscError as error:

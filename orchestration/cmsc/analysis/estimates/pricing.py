@@ -15,7 +15,9 @@ from cmsc.runs.batch import Batch, Stage, in_batches, open_batch, touching
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.fingerprints import day_tables, days_with
 from cmsc.runs.hashing import hash_of
+from cmsc.runs.own_data import apart
 from cmsc.runs.request import Request
+from cmsc.runs.waivers import Waivers, as_waived
 from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.statements import lines
@@ -45,13 +47,17 @@ def estimate(request: Request, snapshot: Snapshot, days: Sequence[date]) -> Esti
     """Price these days and store them. A refused day does not stop the others, and an equal estimate is stored once."""
     home, outcome = request.home, Estimation(request.as_of or request.today)
     scheduled = days_with(snapshot, ["schedules"])
-    options = {"own_data": request.own_data, "allow_gaps": True}
-    for own, dates in (group for batch in in_batches(days) for group in snapshot.by_standing(batch)):
-        if not scheduled.intersection(dates):
-            continue
-        scope = _scope(request, [day for day in dates if day in scheduled])
-        with open_batch(home.work, own, request.rulebook, scope, memory=home.settings.memory, **options) as batch:
-            rows = _price(batch, outcome)
+    scope = _scope(request, sorted(scheduled.intersection(days)))
+    rule, waivers = request.own_data_rule(), replace(request.waivers(), strict=False)
+    own_days = rule.days(snapshot, scope)
+    doubts = snapshot.doubts() + [doubt for day in scope for doubt in rule.doubts(day.trading_date, own_days)]
+    sides = apart([day.trading_date for day in scope], own_days)
+    for own, dates in (group for side in sides for batch in in_batches(side) for group in snapshot.by_standing(batch)):
+        options = {"own_data": dates[0] in own_days, "allow_gaps": True}
+        alike = [day for day in scope if day.trading_date in dates]
+        with open_batch(home.work, own, request.rulebook, alike, memory=home.settings.memory, **options) as batch:
+            batch.warnings += doubts
+            rows = _price(batch, outcome, waivers)
         priced = [day.trading_date for day in batch.days]
         outcome.days += priced
         outcome.rows += rows
@@ -65,12 +71,12 @@ def estimate(request: Request, snapshot: Snapshot, days: Sequence[date]) -> Esti
 
 def _scope(request: Request, days: Sequence[date]) -> list[BatchDay]:
     """It estimates the preliminary run, so it sees no row that that run would not see."""
-    issued = request.home.catalog.current(DAY, days[0], days[-1])
+    issued = request.home.catalog.current(DAY, days[0], days[-1]) if days else {}
     run_dates = {day: request.for_run("preliminary").run_date(day, issued.get(("preliminary", day)))[0] for day in days}
     return [BatchDay(day, request.as_of or min(request.today, run_date)) for day, run_date in run_dates.items()]
 
 
-def _price(batch: Batch, outcome: Estimation) -> list[Estimate]:
+def _price(batch: Batch, outcome: Estimation, waivers: Waivers) -> list[Estimate]:
     con, asked = batch.con, list(batch.days)
     batch.advance(Stage.LOADED)
     batch.refuse(batch.snapshot.faults(*day_tables(batch.own_data)))
@@ -81,6 +87,11 @@ def _price(batch: Batch, outcome: Estimation) -> list[Estimate]:
     con.execute(sql_beside(__file__, "stand_ins"))
     _refuse_bad_telemetry(batch)
     batch.advance(Stage.SETTLED)
+    batch.refuse(
+        replace(doubt, first_day=day.trading_date, last_day=day.trading_date)
+        for day in batch.days
+        for doubt in waivers.refusals(touching(batch.warnings, day), day.trading_date)
+    )
     con.execute(sql_beside(lines.__file__, "macros"))
     rows = [Estimate(outcome.made_on, *row) for row in con.execute(sql_beside(__file__, "amounts")).fetchall()]
 
@@ -88,8 +99,8 @@ def _price(batch: Batch, outcome: Estimation) -> list[Estimate]:
     outcome.unweighed |= unweighed & {day.trading_date for day in batch.days}
     outcome.faults += [fault for day in asked for fault in touching(batch.faults, day)]
     # A warning that names no file is about the uplift, which such days leave out.
-    warned = (warning for day in batch.days for warning in touching(batch.warnings, day))
-    outcome.warnings += [warning for warning in warned if warning.file or warning.first_day not in unweighed]
+    warned = (warning for day in batch.days for warning in as_waived(touching(batch.warnings, day)))
+    outcome.warnings += [it for it in warned if it.file or it.doubt or it.first_day not in unweighed]
     return rows
 
 

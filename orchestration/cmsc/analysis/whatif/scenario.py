@@ -46,7 +46,7 @@ class Scenario:
     def warnings(self) -> list[str]:
         dating = [name for name in DATING_RULES if self.rules.entries[name].overridden]
         notes = [f"{name} has no effect here: each run keeps the date that it was issued on." for name in dating]
-        return [*notes, *self.extra.skipped, *self.extra.warnings()]
+        return [*notes, *self.extra.not_read(), *self.extra.warnings()]
 
     def over(self, batch_inputs: BatchInputs) -> BatchInputs:
         snapshot = batch_inputs.snapshot.overlaid(self.extra)

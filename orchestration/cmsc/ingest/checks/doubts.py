@@ -19,7 +19,6 @@ def day_warnings(con: Connection, snapshot: Snapshot) -> list[Fault]:
     for name in ("lone_halves", "schedule_peaks", "odd_days"):
         con.execute(sql_beside(__file__, name))
     return [
-        *snapshot.doubts(),
         *_odd_readings(con),
         *(find(con, sql_beside(__file__, "lone_records"), doubt="lone-half") if data_files else []),
         *_other_tie_zones(con, snapshot),
