@@ -106,7 +106,7 @@ def test_the_likely_cause_comes_from_the_statements_own_fields(home, preliminary
         "the reason code is MrNh, ours blank",
         "the price limit is blank, ours 0.00",
         "the amount does not follow from the statement's own operating profits",
-        "OP(M) is 80.00, ours 100.00: look at the market schedule",
+        "OP(M) is 80.00, ours 100.00: look at the price, the offer and the quantities",
         "OP(A) is 10.00, ours 0.00: look at the meter readings",
     ]
 
@@ -168,7 +168,7 @@ def test_a_file_with_nothing_to_compare_does_not_pass_beside_a_good_one(home, pr
 
 def test_nor_does_such_a_statement_within_a_file(home, preliminary, save):
     with pytest.raises(CmscError, match=r"line 7: there is nothing to compare: its charge types \(1101\)"):
-        compare(home, save([*preliminary, "H|P|31-OCT-2012|78|ST|P|P", *PUBLISHED]))
+        compare(home, save([*preliminary, "H|P|31-AUG-2023|78|ST|P|P", *PUBLISHED]))
 
 
 def test_a_malformed_statement_names_each_line_and_field(home, preliminary, save):

@@ -67,7 +67,13 @@ def test_consecutive_lines_of_one_cause_are_one_difference_and_recording_again_a
     unconstrained = "our market and dispatch schedules do not differ"
     expected = [
         ("1", "hour 10, intervals 1 to 2", "2", "-15.00", "the actual quantity differs"),
-        ("2", "hour 10, interval 3", "1", "-20.00", "the market schedule differs"),
+        (
+            "2",
+            "hour 10, interval 3",
+            "1",
+            "-20.00",
+            "the operating profits differ, by the price, the offer or a quantity",
+        ),
         ("3", "hour 20, interval 12 to hour 21, interval 1", "2", "200.00", unconstrained),
         ("4", "hour 21, interval 3", "1", "100.00", unconstrained),
     ]

@@ -75,8 +75,9 @@ def differences(
         from cmsc.statements.owners import require_participant
 
         require_participant(opened, participant)
+    remarks = [summary(found, differences_between(opened)), *reminders(opened, found, on, first, last)]
     listed = [one for one in found if state in (None, one.state)]
-    show(opened, listed, [summary(found), *reminders(opened, found, on, first, last)], format, xlsx, on)
+    show(opened, listed, remarks, format, xlsx, on)
 
 
 @differences_app.command("set")
@@ -125,7 +126,7 @@ def history(context: typer.Context, ids: Ids, format: FormatOption = "table", ho
 def dispute(
     participant: Annotated[str, typer.Argument(help="The participant's id.")],
     day: DayArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the notice and its evidence.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder for the notice and its evidence.")],
     home: HomeOption = None,
 ) -> None:
     """Write the notice of disagreement for one statement, from its disputed differences, with the evidence."""
@@ -134,8 +135,9 @@ def dispute(
     from cmsc.store.audit import Signature
 
     opened = open_home(home)
-    items = write_dispute(opened, participant, day, out, Signature.here())
+    items, caveats = write_dispute(opened, participant, day, out, Signature.here())
     refresh_warehouse(opened)
+    warn(f"the notice says: {caveat}" for caveat in caveats)
     warn(f"item {item.number} asks to be paid {-item.correction:,f} less." for item in items if item.correction < 0)
     counted = f"{len(items):,} item{'s' if items[1:] else ''}"
     print(printable(f"Wrote {out}: a notice of {counted}, asking for {sum(item.correction for item in items):,f}."))

@@ -112,10 +112,10 @@ def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: P
     from cmsc.analysis.differences.reminders import summary
     from cmsc.rulebook import today
 
-    days = recording.read.days
-    found = [one for one in differences_between(home) if (one.participant_id, one.trading_date) in days]
+    days, register = recording.read.days, differences_between(home)
+    found = [one for one in register if (one.participant_id, one.trading_date) in days]
     tell(*recording.read.notes)
-    show(home, found, [recording.verdict, summary(found)], format, xlsx, on or today())
+    show(home, found, [recording.verdict, summary(found, register)], format, xlsx, on or today())
     return any(one.state in ("open", "disputed") for one in found)
 
 
@@ -159,7 +159,7 @@ def _draft_notice(found: "Reconciliation", path: Path) -> None:
         tell(f"There is nothing to dispute, so {path} was not written.")
         return
     try:
-        write_atomically(path, notice_of_disagreement(found.differences))
+        write_atomically(path, notice_of_disagreement(found.differences, found.caveats))
     except OSError as error:
         raise CmscError(f"{path}: cannot write the notice: {error.strerror}.") from None
     tell(f"Drafted a notice of disagreement in {path}.")

@@ -13,7 +13,7 @@ from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Rulebook
 from cmsc.store.home import Home
 from cmsc.store.integrity import check_published, manifest_of
-from cmsc.store.settings import Settings
+from cmsc.store.settings import SETTINGS_FILE, Settings
 from cmsc.store.tables import OUTPUTS, OutputTable
 from cmsc.store.version import DAY, PERIOD, Version
 from cmsc.store.views import attach_versions
@@ -57,8 +57,15 @@ def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS
 
 def current_rules(home: Home, overrides: Path | None) -> Rulebook:
     """Entries that settle nothing are read as they are now, since changing one makes no new version."""
+    if overrides:
+        return Rulebook.load(overrides)
     remembered = Settings.load(home.path, remembered=True).rules
-    return Rulebook.load(overrides or (remembered if remembered and remembered.is_file() else None))
+    if remembered and not remembered.is_file():
+        raise CmscError(
+            f"{remembered} is missing. This home's rules are in it, and the defaults would give other dates or "
+            f"amounts. Put it back, or give its new path as `rules` in {home.path / SETTINGS_FILE}."
+        )
+    return Rulebook.load(remembered)
 
 
 def output_table(name: str) -> OutputTable:

@@ -10,7 +10,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from cmsc.analysis.reconcile.comparing import DifferingLine, Pair, compare, differing_lines, open_records
+from cmsc.analysis.reconcile.causes import DifferingLine
+from cmsc.analysis.reconcile.comparing import Pair, compare, differing_lines, open_records
 from cmsc.analysis.reconcile.our_runs import OurRuns
 from cmsc.analysis.reconcile.pieces import Piece, in_force, pieces_of, statement_of
 from cmsc.engine import Connection, values

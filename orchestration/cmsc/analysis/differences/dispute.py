@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from cmsc.analysis.differences.comparison import Compared, compare_recorded
 from cmsc.analysis.differences.decisions import entries_by_id
@@ -12,8 +12,10 @@ from cmsc.analysis.differences.evidence import write_evidence
 from cmsc.analysis.differences.notice import NOTICE, Item, notice_text
 from cmsc.analysis.differences.review import review
 from cmsc.analysis.differences.tracking import key_of
+from cmsc.analysis.reconcile.caveats import caveats_of
 from cmsc.analysis.reconcile.our_runs import OurRuns
 from cmsc.engine.files import sha256_of
+from cmsc.engine.folders import filling
 from cmsc.faults import CmscError
 from cmsc.rulebook import Calendar
 from cmsc.statements.owners import require_participant
@@ -27,33 +29,29 @@ HASHES = "SHA256SUMS"
 CHANGED = "The register changed while the notice was being written, so it was not kept. Run the command again."
 
 
-def write_dispute(home: Home, participant: str, day: date, out: Path, signature: Signature) -> list[Item]:
-    """The folder appears whole, and each difference's history then says that a notice was written."""
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise CmscError(f"{out} is not an empty folder. Give a new one, so that nothing else is sent with the notice.")
+def write_dispute(
+    home: Home, participant: str, day: date, out: Path, signature: Signature
+) -> tuple[list[Item], list[str]]:
+    """Returns the notice's items and its caveats. Each difference's history then says that it was written."""
     review(home, signature)
     entries = _disputed(home, participant, day)
     compared = _latest_statement(home, participant, day)
     items = [_item(number, entry, compared) for number, entry in enumerate(entries, 1)]
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".notice-", dir=out.parent) as scratch:
-            folder = Path(scratch) / "notice"
-            folder.mkdir()
-            pages = write_evidence(home, compared, items, folder)
-            text = notice_text(compared, items, pages, Calendar(current_rules(home, None)))
-            (folder / NOTICE).write_text(text, encoding="utf-8")
-            _write_hashes(folder)
-            with home.catalog.database.transaction(write=True) as transaction:
-                if entries_by_id(transaction, [str(entry.id) for entry in entries]) != entries:
-                    raise CmscError(CHANGED)
-                note = f"the notice in {out.resolve()}, whose {HASHES} has SHA-256 {sha256_of(folder / HASHES)}"
-                for entry in entries:
-                    log_change(transaction, entry, "notice", DISPUTED, note, signature)
-                folder.replace(out.resolve())
-    except OSError as error:
-        raise CmscError(f"{out}: cannot write the notice: {error.strerror}.") from None
-    return items
+    caveats = caveats_of(home, compared.ours, [line for item in items for line in item.lines])
+    with ExitStack() as draft:
+        folder = draft.enter_context(filling(out))
+        pages = write_evidence(home, compared, items, folder)
+        text = notice_text(compared, items, caveats, pages, Calendar(current_rules(home, None)))
+        (folder / NOTICE).write_text(text, encoding="utf-8")
+        _write_hashes(folder)
+        with home.catalog.database.transaction(write=True) as transaction:
+            if entries_by_id(transaction, [str(entry.id) for entry in entries]) != entries:
+                raise CmscError(CHANGED)
+            note = f"the notice in {out.resolve()}, whose {HASHES} has SHA-256 {sha256_of(folder / HASHES)}"
+            for entry in entries:
+                log_change(transaction, entry, "notice", DISPUTED, note, signature)
+            draft.close()  # so that the history is committed only once the folder is filled
+    return items, caveats
 
 
 def _disputed(home: Home, participant: str, day: date) -> list[Entry]:

@@ -9,8 +9,7 @@ from decimal import Decimal
 from cmsc.analysis.differences import intervals_of
 from cmsc.analysis.differences.comparison import Compared
 from cmsc.analysis.differences.deadlines import notice_due, statement_date
-from cmsc.analysis.reconcile.causes import CAUSES
-from cmsc.analysis.reconcile.comparing import DifferingLine
+from cmsc.analysis.reconcile.causes import CAUSES, DifferingLine
 from cmsc.analysis.reconcile.dispute import SIGNS, plain, subject_of, workings_of
 from cmsc.rulebook import Calendar
 from cmsc.store.register import ZERO, Entry
@@ -48,7 +47,11 @@ class Item:
 
 
 def notice_text(
-    compared: Compared, items: Sequence[Item], pages: Mapping[int, Sequence[str]], calendar: Calendar
+    compared: Compared,
+    items: Sequence[Item],
+    caveats: Sequence[str],
+    pages: Mapping[int, Sequence[str]],
+    calendar: Calendar,
 ) -> str:
     statement, day = compared.statement, compared.statement.day
     facts = [
@@ -71,6 +74,7 @@ def notice_text(
         "We disagree with the items below, and ask that they be corrected.",
         SIGNS,
         f"Correction asked for: {amount:,f}, and {tax:,f} of tax",
+        *caveats,
     ]
     for item in items:
         text += ["", f"{item.number}. {item.subject}", *(f"   {row}".rstrip() for row in _told(item, pages))]

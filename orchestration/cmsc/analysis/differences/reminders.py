@@ -26,7 +26,8 @@ def status_lines(home: Home, on: date, first: date | None = None, last: date | N
 
     warnings = review_if_possible(home)
     differences = differences_between(home, first or date.min, last or date.max)
-    return [*warnings, summary(differences), *reminders(home, differences, on, first, last)]
+    told = summary(differences, differences_between(home))
+    return [*warnings, told, *reminders(home, differences, on, first, last)]
 
 
 def after_settling(home: Home) -> list[str]:
@@ -41,15 +42,23 @@ def after_settling(home: Home) -> list[str]:
     return warnings + ([] if after == before else [f"{summary(after)} `cmsc differences` shows what has changed."])
 
 
-def summary(differences: Sequence[Difference]) -> str:
-    told = [
+def summary(differences: Sequence[Difference], register: Sequence[Difference] = ()) -> str:
+    """Where they are only a part of the `register`, what waits in the rest of it is told too."""
+    shown = {difference.id for difference in differences}
+    here, elsewhere = _waiting(differences), _waiting([one for one in register if one.id not in shown])
+    recovered = sum((difference.recovered for difference in differences), ZERO)
+    since = f" Recovered: {recovered:,f}." if recovered else ""
+    if elsewhere:
+        return f"Differences: {here or 'nothing waits here'}.{since} Elsewhere in the register: {elsewhere}."
+    return f"Differences: {here or 'none is open or disputed'}.{since}"
+
+
+def _waiting(differences: Sequence[Difference]) -> str:
+    return "; ".join(
         f"{len(alike):,} {state}, net {sum((difference.difference for difference in alike), ZERO):,f}"
         for state in (OPEN, DISPUTED)
         if (alike := [difference for difference in differences if difference.state == state])
-    ]
-    recovered = sum((difference.recovered for difference in differences), ZERO)
-    since = f" Recovered: {recovered:,f}." if recovered else ""
-    return f"Differences: {'; '.join(told) or 'none is open or disputed'}.{since}"
+    )
 
 
 def reminders(

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cmsc.analysis.differences.comparison import Compared, Comparison, LineKey
-from cmsc.analysis.reconcile.causes import CAUSES, with_amendments
-from cmsc.analysis.reconcile.comparing import DifferingLine
+from cmsc.analysis.reconcile.causes import CAUSES, DifferingLine, with_amendments
 from cmsc.store import DAY
 from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction

@@ -10,7 +10,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cmsc.analysis.reconcile.comparing import DifferingLine, compare, differing_lines, open_records
+from cmsc.analysis.reconcile.causes import DifferingLine
+from cmsc.analysis.reconcile.caveats import caveats_of
+from cmsc.analysis.reconcile.comparing import compare, differing_lines, open_records
+from cmsc.analysis.reconcile.dispute import StatementKey, by_statement
 from cmsc.analysis.reconcile.files import StatementFile, statement_files
 from cmsc.analysis.reconcile.pairing import pair_up
 from cmsc.analysis.reconcile.pieces import Piece
@@ -38,6 +41,7 @@ class Reconciliation:
     unchecked: int  # shares that a participant's own data cannot give
     notes: list[str]  # what was skipped or tolerated
     warnings: list[str]
+    caveats: dict[StatementKey, list[str]]  # of each statement that differs
 
     @cached_property
     def rows(self) -> list[tuple[Any, ...]]:
@@ -84,7 +88,11 @@ def reconcile_files(
         columns = [name for name, *_ in con.execute("describe differing_lines").fetchall() if name not in _WORKING]
         differences = sorted(differing_lines(con), key=lambda line: -abs(line["difference"]))
     runs = sorted({pair.ours.run for pair in pairs}, key=RUNS.index)
-    return Reconciliation(columns, differences, pieces, len(pairs), runs, lines or 0, unchecked or 0, notes, warnings)
+    ours = {(pair.ours.day, pair.ours.run): pair.ours for pair in pairs}
+    caveats = {key: caveats_of(home, ours[key[1:]], own) for key, own in by_statement(differences).items()}
+    warnings += dict.fromkeys(f"{day}: {caveat}" for (_, day, _), own in caveats.items() for caveat in own)
+    counts = lines or 0, unchecked or 0
+    return Reconciliation(columns, differences, pieces, len(pairs), runs, *counts, notes, warnings, caveats)
 
 
 def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list[str]:
@@ -92,7 +100,7 @@ def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list
     faults = [
         Fault(
             "there is nothing to compare: "
-            + (f"its charge types ({types}) are not settled here" if types else "it has no DP or MP record"),
+            + (f"its charge types ({types}) and days are not settled" if types else "it has no DP or MP record"),
             "Give pipe-delimited statements of CMSC or its uplift",
             file,
             line,
@@ -100,7 +108,7 @@ def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list
         for file, line, types in con.execute(sql_beside(__file__, "incomparable")).fetchall()
     ]
     named = {file.name for file in files if file.named}
-    any_left = con.execute("select 1 from stated union all select 1 from headers limit 1").fetchall()
+    any_left = con.execute("from sheet_days limit 1").fetchall()
     if any(fault.file in named for fault in faults) or not any_left:
         raise NothingToCompare("\n".join(listed(faults)))
     return [f"{fault.file} is skipped: {fault.cause}." for fault in faults]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cmsc.engine import Connection, values
+
+DifferingLine = dict[str, Any]  # a row of differences.sql
 
 
 class Cause(NamedTuple):
@@ -24,6 +26,11 @@ _AGAIN = "Calculate the credit again under section 3.5.2."
 _REMOVE = "Remove the amount from the statement."
 _SIGN_TEST = "the sign test and the exclusions"
 _AS_SECTION = "Settle OP(M) less the greater of OP(D) and OP(A), subject to the sign test of section 3.5.2."
+_QUANTITIES = {
+    "market_schedule": ("the market schedule", "in the source rows", "the market schedule"),
+    "dispatch_schedule": ("the dispatch schedule", "in the source rows", "the dispatch schedule"),
+    "readings": ("the actual quantity", "that is given as ours", "the meter readings"),
+}
 
 # By the `cause_kind` that differences.sql gives each line.
 CAUSES = {
@@ -50,23 +57,24 @@ CAUSES = {
     ),
     "section": Cause("we apply a section that the statement does not", "Apply the section that is named."),
     "price_limit": Cause("the price limit differs", "Apply the price limit of section 3.5.6 or 3.5.6A as given."),
-    "readings": Cause(
-        "the actual quantity differs", _AGAIN, "Use the actual quantity that is given as ours.", "the meter readings"
+    **{
+        kind: Cause(f"{name} differs", _AGAIN, f"Use {name} {where}.", hint)
+        for kind, (name, where, hint) in _QUANTITIES.items()
+    },
+    **{
+        f"{kind}_or_offer": Cause(
+            f"{name} or the offer differs", _AGAIN, f"Use the offer or bid and {name} {where}.", f"{hint} and the offer"
+        )
+        for kind, (name, where, hint) in _QUANTITIES.items()
+    },
+    "hourly_price": Cause(
+        "the operating profits differ, and our day has hourly prices", _AGAIN, look_at="our hourly price"
     ),
-    "dispatch_schedule": Cause(
-        "the dispatch schedule differs",
+    "profits": Cause(
+        "the operating profits differ, by the price, the offer or a quantity",
         _AGAIN,
-        "Use the dispatch schedule in the source rows.",
-        "the dispatch schedule",
-    ),
-    "market_schedule": Cause(
-        "the market schedule differs", _AGAIN, "Use the market schedule in the source rows.", "the market schedule"
-    ),
-    "price_or_offer": Cause(
-        "the price or the offer differs",
-        _AGAIN,
-        "Use the price and the offer or bid in the source rows.",
-        "the price and the offer",
+        "Use the price, the offer or bid and the quantities that are given as ours.",
+        "the price, the offer and the quantities",
     ),
     "unpaid": Cause("the statement pays nothing", _AS_SECTION, look_at=_SIGN_TEST, unexplained=True),
     "no_profits": Cause("the statement gives no operating profits", _AS_SECTION, unexplained=True),

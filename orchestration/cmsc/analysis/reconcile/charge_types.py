@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 
 from cmsc.engine import Connection, values
+from cmsc.engine.connection import unnested
 from cmsc.rulebook import Rulebook
 from cmsc.statements.statement_days import statement_days
 from cmsc.store import Home
@@ -15,7 +16,7 @@ _ITEMS = {"charge_type_charged": "charged_items", "charge_type_distributed": "di
 
 
 def load_charge_types(con: Connection, home: Home) -> None:
-    """Create table `charge_types` for the days in `records`, by the rules that they were settled on."""
+    """Create `settled_days`, of those in `records`, and `charge_types`, by the rules that they were settled on."""
     days = {day for (day,) in con.execute("select distinct trading_date from records").fetchall() if day}
     found = statement_days(home, min(days), max(days)) if days else {}
     versions = [version for day in days & set(found) for version in found[day][-1].versions]
@@ -25,6 +26,7 @@ def load_charge_types(con: Connection, home: Home) -> None:
     for rules in rulebooks or [Rulebook.load()]:
         for day in days or {rules.opening_day}:
             grains |= _by_rule(rules, max(day, rules.opening_day))
+    con.execute(f"create temp table settled_days as select {unnested(list(found), 'date')} as trading_date")
     rows = values((*key, *grain) for key, grain in grains.items())
     con.execute(f"create temp table charge_types (record_type, charge_type, grain, is_share) as values {rows}")
 

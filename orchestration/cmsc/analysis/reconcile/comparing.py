@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from cmsc.analysis.reconcile.causes import load_causes
+from cmsc.analysis.reconcile.causes import DifferingLine, load_causes
+from cmsc.analysis.reconcile.caveats import has_hourly_prices
 from cmsc.analysis.reconcile.charge_types import load_charge_types
 from cmsc.analysis.reconcile.pieces import Piece
 from cmsc.engine import Connection, literal, records, sql_beside, values
@@ -20,8 +21,6 @@ from cmsc.statements.statement_days import StatementDay
 from cmsc.store import Home
 from cmsc.store.reading import manifest_of
 
-DifferingLine = dict[str, Any]  # a row of differences.sql
-
 
 class Pair(NamedTuple):
     """A participant's statement of one day, and the run of ours that it is set against."""
@@ -32,11 +31,12 @@ class Pair(NamedTuple):
 
 @contextmanager
 def open_records(home: Home, files: Sequence[Path], names: Sequence[str]) -> Iterator[Connection]:
-    """A connection with the files' `records` and `headers`, and `stated`: the records that can be compared."""
+    """A connection with the files' `records`, `headers` and `sheet_days`, and `stated`: what can be compared."""
     with open_statements(home) as con:
         load_records(con, files, names)
         load_charge_types(con, home)
         read_compared(con)
+        con.execute(sql_beside(__file__, "sheet_days"))
         yield con
 
 
@@ -52,11 +52,13 @@ def compare(
     attach_lines(con, home, statement_days)
     standing = {version.publication for statement_day in statement_days for version in statement_day.standing}
     own_data = [publication for publication in standing if manifest_of(home, publication)["own_data"]]
+    hourly = [(ours.run, str(ours.day)) for ours in statement_days if any(map(has_hourly_prices, ours.standing))]
     load_causes(con)
     con.execute(
         f"""create temp table pairs (sheet, participant_id, trading_date, run) as values {rows};
         set variable tolerance = {literal(tolerance)};
         set variable own_data = {literal(own_data)};
+        set variable hourly_prices = {literal(hourly)}::varchar[][];
         set variable by_comment = {literal(by_comment)};
         create temp view touched as select
             (run, trading_date, resource_id, charge_type, hour, "interval") as line_key,

@@ -20,6 +20,20 @@ with found as (
         differs('OP(M)', their.op_market, our.op_market) as at_market,
         differs('OP(D)', their.op_dispatch, our.op_dispatch) as at_dispatch,
         differs('OP(A)', their.op_actual, our.op_actual) as at_actual,
+        -- An operating profit that agrees vouches for the price, and for the offer up to its MW. Within those MW,
+        -- only the quantity can make another one differ.
+        greatest(
+            0,
+            if(their.op_market = our.op_market, our.market_mw, 0),
+            if(their.op_dispatch = our.op_dispatch, our.dispatch_mw, 0),
+            if(their.op_actual = our.op_actual, our.actual_mw, 0)
+        ) as agreed_mw,
+        case
+            when at_dispatch is not null and our.dispatch_mw > agreed_mw then 'dispatch_schedule'
+            when at_market is not null and our.market_mw > agreed_mw then 'market_schedule'
+            when at_actual is not null and our.actual_mw > agreed_mw then 'readings'
+        end as in_doubt,
+        list_contains(getvariable('hourly_prices'), [run, trading_date::varchar]) as on_hourly_prices,
         nullif(concat_ws(
             '; ',
             differs('the pool', their.pool, our.pool),
@@ -55,12 +69,14 @@ diagnosed as (
             when our_amount is null then 'extra'
             when "interval" = 0 then if(in_share is null, 'amount', 'share')
             when other_reason and (statement_amount = 0 or our.reason_code is not null) then 'reason_code'
-            when our.section is not null and abs(statement_amount) > abs(our_amount) then 'section'
+            when our.section is not null and abs(statement_amount) > abs(our_amount)
+                and (our_amount = 0 or coalesce(at_market, at_dispatch, at_actual) is null) then 'section'
             when other_limit and statement_amount != 0 then 'price_limit'
-            when at_market is null and at_dispatch is null and at_actual is not null then 'readings'
-            when at_market is null and at_dispatch is not null then 'dispatch_schedule'
-            when at_market is not null and at_dispatch is null and at_actual is null then 'market_schedule'
-            when at_market is not null then 'price_or_offer'
+            when in_doubt is not null and agreed_mw > 0 then in_doubt || '_or_offer'
+            when in_doubt is not null then if(on_hourly_prices, 'hourly_price', 'profits')
+            when at_dispatch is not null then 'dispatch_schedule'
+            when at_market is not null then 'market_schedule'
+            when at_actual is not null then 'readings'
             when statement_amount = 0 then 'unpaid'
             when their.op_market + their.op_dispatch + their.op_actual is null then 'no_profits'
             when statement_amount != their.op_market - greatest(their.op_dispatch, their.op_actual) then 'arithmetic'

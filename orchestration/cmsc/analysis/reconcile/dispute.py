@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import PurePath
 
-from cmsc.analysis.reconcile.comparing import DifferingLine
+from cmsc.analysis.reconcile.causes import DifferingLine
 
+StatementKey = tuple[str, date, str]  # participant, day and our run
 SIGNS = "A positive amount is paid to the participant. Amounts are in dollars, before tax."
 _FIELDS = {
     "amount": "Amount (field 6)",
@@ -21,19 +22,24 @@ _FIELDS = {
 }
 
 
-def notice_of_disagreement(differences: Sequence[DifferingLine]) -> str:
-    statements: defaultdict[tuple[str, date, str], list[DifferingLine]] = defaultdict(list)
+def by_statement(differences: Sequence[DifferingLine]) -> dict[StatementKey, list[DifferingLine]]:
+    statements = defaultdict(list)
     for line in differences:
         statements[line["participant_id"], line["trading_date"], line["run"]].append(line)
+    return dict(sorted(statements.items()))
+
+
+def notice_of_disagreement(differences: Sequence[DifferingLine], caveats: Mapping[StatementKey, list[str]]) -> str:
     text = [
         "NOTICE OF DISAGREEMENT (DRAFT)",
         "",
         "We disagree with the settlement amounts below, and ask that they be corrected.",
         SIGNS,
     ]
-    for (participant, day, run), lines in sorted(statements.items()):
+    for (participant, day, run), lines in by_statement(differences).items():
         heading = f"Participant {plain(participant)}, trading day {day}, against our {run} run"
         text += ["", heading, "-" * len(heading), f"Correction asked for: {-sum(n['difference'] for n in lines):,f}"]
+        text += caveats[participant, day, run]
         for number, line in enumerate(lines, 1):
             asked = f"Correction asked for: {-line['difference']:,f}", f"Reason: {plain(line['finding'])}."
             text += ["", f"{number}. {subject_of(line)}", *(f"   {row}" for row in (*asked, *workings_of(line)))]

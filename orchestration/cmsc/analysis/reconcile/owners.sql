@@ -1,13 +1,18 @@
 -- The owners of each sheet's locations on each day, the one with the most lines first.
-with counted as (
+with located as (
+    select sheet, line, trading_date, unescaped(fields[8]) as resource_id from records
+    where charge_type is not null
+),
+
+counted as (
     select
-        stated.sheet,
+        located.sheet,
         trading_date,
         owners.participant_id,
-        count(distinct stated.line) as lines
-    from stated
+        count(distinct located.line) as lines
+    from located
     inner join owners using (trading_date, resource_id)
-    group by stated.sheet, trading_date, owners.participant_id
+    group by located.sheet, trading_date, owners.participant_id
 )
 
 select

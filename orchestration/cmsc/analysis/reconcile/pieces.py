@@ -77,9 +77,8 @@ def statement_of(pieces: Sequence[Piece], run: str, warnings: list[str]) -> list
 
 def _share_a_line(con: Connection, one: Piece, other: Piece) -> bool:
     """The parts of a statement that was split have no line in common."""
-    lines = f"""select record_type, charge_type, resource_id, hour, whole_field(fields[5]), settlement_type, comment
-        from stated where trading_date = {literal(one.day)} and sheet = """
-    return bool(scalar(con, f"select count(*) from ({lines} {one.sheet} intersect {lines} {other.sheet})"))
+    con.execute(f"set variable sheets = {literal([one.sheet, other.sheet])}; set variable day = {literal(one.day)}")
+    return bool(scalar(con, sql_beside(__file__, "shared_lines")))
 
 
 def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:

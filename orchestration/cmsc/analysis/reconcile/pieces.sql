@@ -1,12 +1,27 @@
-with days as (
+-- A day with none of our charge types is known by its other records.
+with telling as (
     select
         sheet,
         trading_date,
-        any_value(file) as file,
-        list(distinct settlement_type) as types,
-        count(*) as lines,
-        sum(hash(record)) as digest
-    from stated
+        records.record,
+        upper(records.fields[9]) as settlement_type,
+        stated.line is not null as is_ours
+    from records
+    left join stated using (sheet, trading_date, line)
+    where records.record_type in ('DP', 'MP')
+    qualify is_ours = bool_or(is_ours) over (partition by sheet, trading_date)
+),
+
+days as (
+    select
+        sheet,
+        trading_date,
+        any_value(sheet_days.file) as file,
+        list(distinct telling.settlement_type) as types,
+        count(*) filter (telling.is_ours) as lines,
+        coalesce(sum(hash(telling.record)) filter (telling.record is not null), 0) as digest
+    from sheet_days
+    left join telling using (sheet, trading_date)
     group by sheet, trading_date
 ),
 
@@ -16,15 +31,6 @@ any_headers as (
         unescaped(fields[2]) as named
     from records
     where record_type = 'H'
-),
-
-with_empty_days as (
-    select
-        sheet,
-        trading_date,
-        days.* exclude (sheet, trading_date) replace (coalesce(days.file, headers.file) as file)
-    from days
-    full join headers using (sheet, trading_date)
 )
 
 select
@@ -40,9 +46,9 @@ select
     headers.participant_id as participant,
     any_headers.named,
     coalesce(list_has_any(days.types, ['P', 'C']), false) as repeats,
-    coalesce(headers.record_count = coalesce(days.lines, 0), false) as is_whole,
-    coalesce(days.digest, 0) as digest
-from with_empty_days as days
+    coalesce(headers.record_count = days.lines, false) as is_whole,
+    days.digest
+from days
 left join headers using (sheet)
 left join any_headers using (sheet)
 order by sheet, day

@@ -9,9 +9,10 @@ from __future__ import annotations
 from pathlib import Path
 
 from cmsc.analysis.warehouse.drafts import drafting, log_of
-from cmsc.engine.files import lock, write_atomically
+from cmsc.engine.files import lock, sha256_of, write_atomically
 from cmsc.store import Home
 from cmsc.store.register import count_changes
+from cmsc.store.settings import Settings
 
 LAYOUT = 4  # raise it when the tables change, so that a warehouse of an earlier release is made again
 
@@ -36,7 +37,8 @@ def refresh_warehouse(home: Home, *, force: bool = False) -> None:
 
 def _state(home: Home) -> str:
     counts = len(home.catalog.publications()), count_changes(home.catalog.database)
-    return f"{home.path}\n{counts}\n{LAYOUT}\n"
+    rules = Settings.load(home.path, remembered=True).rules  # they set the differences' deadlines
+    return f"{home.path}\n{counts}\n{LAYOUT}\n{rules and rules.is_file() and sha256_of(rules)}\n"
 
 
 def _is_current(home: Home) -> bool:

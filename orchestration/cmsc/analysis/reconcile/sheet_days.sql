@@ -1,0 +1,25 @@
+-- Each trading day that a sheet is the statement of. It may have none of our charge types, and then all ours are
+-- missing from it. A manual line of another type may be for an earlier day, so it counts only on its header's day.
+create temp table sheet_days as
+with sheets as (
+    select
+        sheet,
+        any_value(trading_date) filter (record_type = 'H') as header_day,
+        bool_or(record_type = 'H' and upper(fields[5]) = 'ST') and bool_and(len(fields) > 1) as is_statement
+    from records
+    group by sheet
+)
+
+select file, sheet, trading_date from stated
+union
+select file, sheet, trading_date from headers
+union
+select records.file, sheet, trading_date
+from records
+inner join sheets using (sheet)
+semi join settled_days using (trading_date)
+where case records.record_type
+        when 'H' then sheets.is_statement
+        when 'MP' then trading_date = coalesce(sheets.header_day, trading_date)
+        else true
+    end
