@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Literal
 
 from cmsc.analysis.warehouse.contents import private_warehouse
-from cmsc.analysis.warehouse.drafts import drafting
 from cmsc.analysis.warehouse.export import in_range, screen_now
 from cmsc.analysis.warehouse.frame import OPEN_TABLES, VIEWS, add_comments
 from cmsc.analysis.warehouse.scope import Scope
 from cmsc.engine import Connection, literal, scalar, values
+from cmsc.engine.csv_files import write_csv
 from cmsc.engine.folders import filling
 from cmsc.store import Home
 from cmsc.store.tables import OutputTable
@@ -36,13 +38,15 @@ def write_extract(
 
 def _as_duckdb(con: Connection, folder: Path, tables: Tables) -> list[int]:
     counts = []
-    with drafting(folder / DUCKDB_FILE) as draft:
+    with TemporaryDirectory(prefix="cmsc-") as scratch:  # DuckDB cannot write to a database whose path has a `?`
+        draft = Path(scratch) / DUCKDB_FILE
         con.execute(f"attach {literal(draft)} as copied (storage_version 'v1.0.0')")
         for schema, table, query in tables:
             con.execute(f"create schema if not exists copied.{schema}")
             counts.append(scalar(con, f"create table copied.{schema}.{table.name} as {query}"))
             add_comments(con, "table", f"copied.{schema}", table)
         con.execute("detach copied")
+        shutil.move(draft, folder)
     return counts
 
 
@@ -64,4 +68,4 @@ def _write_dictionary(con: Connection, path: Path) -> None:
             yield from ((schema, table.name, c.name, c.sql_type, c.about) for c in table.columns)
 
     heading = "schema_name, table_name, column_name, data_type, comment"
-    con.execute(f"copy (from (values {values(entries())}) as entries ({heading})) to {literal(path)} (header)")
+    write_csv(con.sql(f"from (values {values(entries())}) as entries ({heading})"), path)
