@@ -62,7 +62,7 @@ class Warehouse:
             return _frame(con.sql(f"select * from {name} order by trading_date, {order}"))
 
     def sql(self, query: str) -> pd.DataFrame:
-        """One read-only query. Its tables hold every run."""
+        """One read-only query, as `cmsc sql`. Schema `latest` has one run of each day, and `main` every run."""
         with querying(self._home, query) as (result, _):
             return _frame(result)
 

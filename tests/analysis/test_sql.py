@@ -1,12 +1,20 @@
+import json
+from decimal import Decimal
+
 import duckdb
 import pytest
 from python_calamine import CalamineWorkbook
 
+import cmsc as cmsc_package
 from cmsc.analysis.query import querying
+from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.engine import literal
+from cmsc.engine.csv_files import csv_text
 from cmsc.engine.files import sha256_of
-from cmsc.faults import UsageError
+from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
-from tests.support import cmsc, csv_rows
+from tests.statements.records import run
+from tests.support import cmsc, csv_rows, settle_directly
 
 TOTALS = "select run, sum(amount) as paid from cmsc_lines group by all order by all"
 
@@ -70,3 +78,61 @@ def test_a_workbook_takes_times_and_floats(demo_home, tmp_path):
     (_, (time, *others)) = CalamineWorkbook.from_path(tmp_path / "rows.xlsx").get_sheet_by_index(0).to_python()
     assert time.startswith("2012-")
     assert others == [0.25, "nan", "=1+1"]
+
+
+@pytest.mark.slow
+def test_several_runs_of_a_day_are_not_summed_by_accident(market):
+    market.resource("G", "import")
+    for table in ("meters", "prices"):
+        market.tables[table] += [row | {"trading_date": "2012-10-16"} for row in market.tables[table]]
+    for day in ("2012-10-15", "2012-10-16"):
+        market.line("G", 12, 0, [(10, 50)], trading_date=day, predispatch_mw=12)
+    settle_directly(market.home, market.write())
+    total = "select sum(amount) from"
+    assert answer(market.home, f"{total} cmsc_lines") == [(60,)]
+    settle_directly(market.home, market.input, market.day, market.day, run="final")
+    for rest in ("CMSC_LINES -- run", "latest.uplift_lines, (select 'run' from cmsc_lines)"):
+        with pytest.raises(CmscError, match=r"several runs.*latest\.cmsc_lines.*main\.cmsc_lines"):
+            cmsc_package.open(market.home).sql(f"{total} {rest}")
+    for rest, paid in {
+        "latest.cmsc_lines": 60,
+        "main.cmsc_lines": 90,
+        "cmsc_lines where run = 'final'": 30,
+        "cmsc_lines where trading_date = '2012-10-16'": 30,
+    }.items():
+        assert answer(market.home, f"{total} {rest}") == [(paid,)]
+
+
+def test_csv_has_no_live_formula_and_numbers_stay_numbers(demo_home):
+    texts = ["=1+1", "@SUM(A1)", "+A1", "-2+3", "\t=1", " =1"]
+    cells = [*texts, "a\r=1", "-5.00", "a=b"]
+    query = f"""select unnest({literal(cells)}) as "=text", -1.50 as amount"""
+    expected = [{"'=text": f"'{cell}" if cell in texts else cell, "amount": "-1.50"} for cell in cells]
+    assert csv_rows(run(demo_home, "sql", query, "--format=csv").stdout) == expected
+    assert csv_rows(csv_text(["=text", "amount"], [(cell, Decimal("-1.50")) for cell in cells])) == expected
+    assert [row["=text"] for row in json.loads(run(demo_home, "sql", query, "--format=json").stdout)] == cells
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("client", ["closed", "open", "of an earlier release"])
+def test_a_table_that_a_client_saved_in_the_warehouse_is_set_aside(market, client):
+    market.settle()
+    warehouse = market.home / "warehouse.duckdb"
+    with duckdb.connect(warehouse) as con:
+        con.execute("from cmsc_lines")
+    market.settle(run="final")
+    (market.home / "work" / "warehouse.duckdb.sha256").unlink()
+    refresh_warehouse(Home.open(market.home), force=True)
+    assert not (market.home / "set-aside").exists()
+    with duckdb.connect(warehouse) as con:
+        con.execute("create table notes as select 'mine'")
+        if client == "open":
+            told = cmsc("export", "gaps", "--home", market.home).stderr
+    if client == "of an earlier release":
+        (market.home / "work" / "warehouse.duckdb.sha256").unlink()
+    if client != "open":
+        told = cmsc("settle", market.input, "--run", "recalculated", "--home", market.home).stderr
+    [kept] = market.home.glob("set-aside/*/warehouse.duckdb")
+    assert str(kept) in told
+    with duckdb.connect(kept) as con:
+        assert con.execute("from notes").fetchall() == [("mine",)]

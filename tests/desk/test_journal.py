@@ -66,7 +66,7 @@ def test_a_users_accounts_stand_alone_and_a_charge_type_without_one_is_named(hom
         journal(home, "2012-10", "--post")
     (home / "accounts.toml").write_text(own + '8101 = "item"')
     booked = {(row["charge_type"], row["account"]) for row in journal(home, "2012-10")}
-    assert booked == {(type, account) for type in ("105", "155", "8101") for account in ("1", "=3")} | {
+    assert booked == {(type, account) for type in ("105", "155", "8101") for account in ("1", "'=3")} | {
         ("105", "narrow"),
         ("155", "wide"),
         ("8101", "item"),

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import glob
+import re
 import signal
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,11 +18,14 @@ import duckdb
 from cmsc.analysis.warehouse.contents import private_warehouse
 from cmsc.analysis.warehouse.frame import VIEWS
 from cmsc.analysis.warehouse.scope import Scope
+from cmsc.analysis.warehouse.views import EVERY_RUN_VIEWS
 from cmsc.engine import Connection, literal
-from cmsc.faults import UsageError
+from cmsc.engine.connection import sql_list
+from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
 
 BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
+SEVERAL_RUNS = "The query reads several runs of a day"
 
 
 @contextmanager
@@ -35,7 +40,8 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
     files = [str(path) for pattern in ("*/*.parquet", "*/*/*.parquet") for path in home.path.glob(pattern)]
     # DuckDB tests a path both as a pattern and as a file.
     allowed = sorted({*files, *map(glob.escape, files)})
-    with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(Scope.of(home), named) as con:
+    with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(scope := Scope.of(home), named) as con:
+        _guard_several_runs(con, scope, query, named)
         con.execute(
             f"""set allowed_paths = {literal(allowed)}; set allowed_directories = {literal([scratch])};
             set enable_external_access = false; set python_enable_replacements = false; set lock_configuration = true"""
@@ -44,8 +50,30 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
             with _interruptible(con):
                 yield con.sql(f"from ({_sole_query(con, query)}\n)"), Path(scratch)
         except BAD_QUERY as error:
+            if refusal := re.search(f"{SEVERAL_RUNS}.*", str(error)):
+                raise CmscError(refusal[0]) from None
             tables = f"\n{_tables()}" if "Table with name" in str(error) else ""
             raise UsageError(f"The query failed. {error}{tables}") from None
+
+
+def _guard_several_runs(con: Connection, scope: Scope, query: str, named: Collection[str]) -> None:
+    """Unless the query mentions `run`, make an unqualified table fail on a row of a day that has several runs."""
+    encoded = query.encode(errors="replace")
+    tokens = duckdb.tokenize(encoded.decode())
+    if any(re.match(rb'(?i)run\b|"run"', encoded[start:]) for start, _ in tokens):
+        return
+    runs = Counter((version.kind, version.day) for version in scope.current)
+    con.execute("create schema unqualified; set search_path = 'unqualified,main'")
+    for table in (view.table for view in EVERY_RUN_VIEWS if view.name in named):
+        days = [day for (kind, day), count in runs.items() if kind in table.kinds and count > 1]
+        refusal = (
+            f"{SEVERAL_RUNS} from {table.name}, so a sum would count its money more than once. Write "
+            f"latest.{table.name} for each day's latest run or main.{table.name} for every run, or filter on `run`."
+        )
+        con.execute(
+            f"""create view unqualified.{table.name} as from main.{table.name}
+            where if(list_contains({sql_list(days, "date")}, trading_date), error({literal(refusal)}), true)"""
+        )
 
 
 def _tables() -> str:

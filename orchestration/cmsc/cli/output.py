@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from cmsc.cli.options import Format
+from cmsc.engine.text import plain
 
 if TYPE_CHECKING:
     from cmsc.engine import Connection
@@ -38,7 +39,9 @@ def warn(messages: Iterable[str]) -> None:
 def emit(columns: Sequence[str], rows: Rows, format: Format = "table", title: str = "") -> None:
     """In JSON a decimal is a string, so that no reader turns it into a float."""
     if format == "csv":
-        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *([_plain(c) for c in row] for row in rows)])
+        from cmsc.engine.csv_files import csv_text
+
+        sys.stdout.write(csv_text(columns, rows))
     elif format == "json":
         emit_json([dict(zip(columns, row, strict=True)) for row in rows])
     else:
@@ -46,7 +49,7 @@ def emit(columns: Sequence[str], rows: Rows, format: Format = "table", title: st
 
 
 def emit_json(document: object) -> None:
-    print(json.dumps(document, default=_plain, indent=1, ensure_ascii=False))
+    print(json.dumps(document, default=plain, indent=1, ensure_ascii=False))
 
 
 def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
@@ -61,7 +64,7 @@ def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
         headers.append(Column(Text(name), justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"))
     table = Table(*headers, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for row in rows:
-        table.add_row(*(Text(printable(f"{c:,f}" if isinstance(c, Decimal) else str(_plain(c)))) for c in row))
+        table.add_row(*(Text(printable(f"{c:,f}" if isinstance(c, Decimal) else plain(c))) for c in row))
     if title:
         print(f"\n{printable(title)}")
     # Piped output is not wrapped, so that a row stays on one line.
@@ -73,26 +76,28 @@ def print_table(columns: Sequence[str], rows: Rows, title: str = "") -> None:
 
 def stream_csv(con: Connection, query: str) -> None:
     """A result of any size, written by DuckDB."""
-    _stream(con, query, "format csv, header")
+    from cmsc.engine.csv_files import write_csv
+
+    with _printed_file() as path:
+        write_csv(con.sql(query), path)
 
 
 def stream_json(con: Connection, query: str) -> None:
-    from cmsc.engine import identifier
+    from cmsc.engine import identifier, literal
 
     described = con.execute(f"describe {query}").fetchall()
     columns = (
         f"{identifier(name)}{'::varchar' if sql_type.startswith('DECIMAL') else ''} as {identifier(name)}"
         for name, sql_type, *_ in described
     )
-    _stream(con, f"select {', '.join(columns)} from ({query})", "format json, array true")
+    with _printed_file() as path:
+        con.execute(f"copy (select {', '.join(columns)} from ({query})) to {literal(path)} (format json, array true)")
 
 
-def _stream(con: Connection, query: str, options: str) -> None:
-    from cmsc.engine import literal
-
+@contextmanager
+def _printed_file() -> Iterator[Path]:
     with TemporaryDirectory(prefix="cmsc-") as folder:
-        path = Path(folder) / "rows"
-        con.execute(f"copy ({query}) to {literal(path)} ({options})")
+        yield (path := Path(folder) / "rows")
         stream_file(path)
 
 
@@ -101,11 +106,3 @@ def stream_file(path: Path) -> None:
     with path.open("rb") as rows:
         shutil.copyfileobj(rows, sys.stdout.buffer)
     sys.stdout.buffer.flush()
-
-
-def _plain(cell: object) -> object:
-    if cell is None:
-        return ""
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)

@@ -23,6 +23,7 @@ def sql(
 ) -> None:
     """Run a read-only query on the warehouse. Schema `latest` has one run of each day, and `inputs` what it saw."""
     from cmsc.analysis.query import querying
+    from cmsc.engine.csv_files import write_csv
     from cmsc.engine.workbook import MOST_ROWS, write_workbook
 
     with querying(open_home(home), sys.stdin.read() if query == "-" else query) as (result, scratch):
@@ -30,7 +31,7 @@ def sql(
             write_workbook(xlsx, {"result": (result.columns, result.limit(MOST_ROWS + 1).fetchall())})
             tell(f"Wrote {xlsx}.")
         if format == "csv":
-            result.write_csv(str(scratch / "rows.csv"), header=True)
+            write_csv(result, scratch / "rows.csv")
             stream_file(scratch / "rows.csv")
         elif format == "json":
             emit(result.columns, result.fetchall(), format)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import NamedTuple
 
-from cmsc.engine.files import replacing
+EVENT_COLUMNS = ("resource_id", "trading_date", "from_hour", "to_hour", "kind", "price", "case_id")
 
 
 class Finding(NamedTuple):
@@ -31,14 +29,10 @@ class Finding(NamedTuple):
         return str(self.from_hour) if self.from_hour == self.to_hour else f"{self.from_hour}-{self.to_hour}"
 
 
-def write_events(path: Path, findings: Iterable[Finding]) -> int:
-    """The suggestions as an `events` file. Returns how many there are."""
-    events = sorted(
+def suggested_events(findings: Iterable[Finding]) -> list[tuple[object, ...]]:
+    """As rows of an `events` file, under EVENT_COLUMNS."""
+    return sorted(
         (f.resource_id, f.trading_date, f.from_hour, f.to_hour, f.suggested_event, f.suggested_price, None)
         for f in findings
         if f.suggested_event
     )
-    heading = ("resource_id", "trading_date", "from_hour", "to_hour", "kind", "price", "case_id")
-    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows([heading, *events])
-    return len(events)

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from cmsc.analysis.batch_inputs import read_aside, scratch
 from cmsc.analysis.replay import replaying
-from cmsc.analysis.screens.finding import Finding, write_events
+from cmsc.analysis.screens.finding import EVENT_COLUMNS, Finding, suggested_events
 from cmsc.analysis.warehouse.screens import SCREENS
-from cmsc.engine import sql_beside, values
+from cmsc.engine import literal, sql_beside, values
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.tables import rows_query
@@ -19,7 +19,8 @@ def takings(home: Home, versions: Sequence[Version], findings: Sequence[Finding]
     """For each of these findings, which all have a suggestion, and are on versions of one publication."""
     days = {finding.trading_date for finding in findings}
     with scratch() as folder, replaying(home, [v for v in versions if v.day in days], ["recoveries"]) as replay:
-        write_events(folder / "events.csv", findings)
+        rows = f"from (values {values(suggested_events(findings))}) as events ({', '.join(EVENT_COLUMNS)})"
+        replay.con.execute(f"copy (select columns(*)::varchar {rows}) to {literal(folder / 'events.parquet')}")
         with read_aside(folder, replay.rules, None) as events:
             replay.snapshot = replay.snapshot.overlaid(events)
             replay.settle_resources({finding.resource_id for finding in findings})
