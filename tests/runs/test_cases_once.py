@@ -1,11 +1,14 @@
 """A case is taken exactly once, however its row is revised, and no invoice is issued on closes that say otherwise."""
 
+import re
 from datetime import date
 
 import pytest
 
 from cmsc.faults import CmscError
-from tests.runs.desk import NOVEMBER, OCTOBER, invoiced, reading, rows_of, settle_range
+from cmsc.runs.request import Request
+from cmsc.store import Home
+from tests.runs.desk import NOVEMBER, OCTOBER, invoiced, reading, rows_of, settle_range, told
 from tests.statements.records import run
 from tests.support import Market
 
@@ -120,3 +123,33 @@ def test_periods_issued_late_together_take_a_late_case_once_and_keep_it_so(marke
     for as_of in (date(2013, 2, 5), None):
         market.settle(months=3, as_of=as_of)
         assert postings(market) == [("2012-10", "-1400.00")]
+
+
+@pytest.mark.parametrize(("amount", "taken"), [(None, "-1500.00"), (1400, "-1400.00")])
+def test_a_case_whose_event_came_after_its_days_final_run_is_not_passed_over(market, amount, taken):
+    market.tables["events"][0]["received"] = "2012-11-20"
+    case(market, amount, determined_on="2012-11-28")
+    outcome = market.settle(months=2, run="final", ok=amount is None)
+    said = "\n".join([told(market, outcome), *map(str, outcome.faults)])
+    assert "case C is determined, but the runs behind its close did not see its events of 2012-10-15" in said
+    assert "Lower" not in said and [row["posted_in"] for row in rows_of(market, "cases")] == [""]
+    if amount is None:
+        Request.of(Home.open(market.home), input=market.input, partial=True).remember()
+        states = {(row["label"], row["run"]): row["state"] for row in rows_of(market, "status")}
+        assert states["2012-11", "final"] == "incomplete"
+        with pytest.raises(CmscError, match="did not see its events of 2012-10-15"):
+            invoiced(market, "2012-11")
+
+    day, close = re.findall(r"--from (\S+) --to (\S+) --run recalculated --partial`", said)
+    settle_range(market, *map(date.fromisoformat, day), run="recalculated")
+    assert [row["posted_in"] for row in rows_of(market, "cases")] == [""]
+    assert "and not posted" in " ".join(run(market.home, "explain", "G", market.day, 10).stdout.split())
+    settle_range(market, *map(date.fromisoformat, close), run="recalculated")
+    assert [row["posted_in"] for row in rows_of(market, "cases")] == ["2012-11"]
+    assert "was posted in 2012-11" in " ".join(run(market.home, "explain", "G", market.day, 10).stdout.split())
+    assert invoiced(market, "2012-11") == [("2012-11", taken)]
+
+
+def test_a_determined_case_that_no_event_names_is_told(market):
+    case(market, None, case_id="C2")
+    assert "case C2 is determined, but no event names it" in told(market, market.settle())

@@ -119,6 +119,8 @@ def _period_state(plan: PeriodPlan, stale: set[tuple[str, date]]) -> tuple[str, 
             return State.CHANGED, f"the input of {spans(days)} has changed"
         if plan.missing:
             return State.CHANGED, f"it now waits for {spans(plan.missing)}"
+        if plan.issued and (passed_over := plan.issued.summary.get("passed_over")):
+            return "incomplete", "; ".join(passed_over)
         return "closed", ""
     why = {
         State.NEW: "its days are settled",

@@ -142,6 +142,9 @@ def cases(
 def notice(
     context: typer.Context,
     case_id: Annotated[str, typer.Argument(metavar="CASE", help="The case_id of its events.")],
+    participant: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only this owner's. Default: each owner's.")
+    ] = None,
     run: RunOption = None,
     home: HomeOption = None,
 ) -> None:
@@ -151,7 +154,8 @@ def notice(
 
     outer_run, on, outer_home = context.obj
     request, snapshot = _latest(home or outer_home, on)
-    print(printable(notice_of_intent(request, case_id, known_cases(request, snapshot), run or outer_run)).rstrip())
+    text = notice_of_intent(request, case_id, known_cases(request, snapshot), run or outer_run, participant)
+    print(printable(text).rstrip())
 
 
 def _latest(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:

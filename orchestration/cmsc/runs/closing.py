@@ -16,8 +16,9 @@ from cmsc.runs.day_run import record
 from cmsc.runs.period_inputs import PERIOD_TABLES, PeriodInputs
 from cmsc.runs.period_plan import PeriodPlan
 from cmsc.runs.request import Request
+from cmsc.runs.unseen_events import how_to_take, is_seen, unseen_events, why_unseen
 from cmsc.settlement import period
-from cmsc.settlement.cases import case_changes
+from cmsc.settlement.cases import CaseChanges, case_changes
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.publishing import publish
@@ -33,7 +34,7 @@ class Closing:
     faults: list[Fault]
     warnings: list[Fault]
     imbalance: Decimal
-    cases: Sequence[str] = ()  # those that it takes or gives back
+    changes: CaseChanges
 
 
 def compute_close(
@@ -57,11 +58,11 @@ def compute_close(
     period.post(con)
     period.weigh(con, settled_days=sum(Period.of(day) == month for day in days))
     if faults := period.case_faults(con) + (period.own_share_faults(con) if own_data else []):
-        return Closing(con, faults, [], Decimal(0))
+        return Closing(con, faults, [], Decimal(0), changes)
     warnings = period.share(con, own_data)
     period.book(con)
     warnings += [warning for case in changes.concerning(seen_now, month) for warning in case.warnings()]
-    return Closing(con, [], warnings, Decimal(0) if own_data else period.imbalance(con), sorted(changes.ids))
+    return Closing(con, [], warnings, Decimal(0) if own_data else period.imbalance(con), changes)
 
 
 @contextmanager
@@ -87,16 +88,42 @@ def close_period(request: Request, snapshot: Snapshot, plan: PeriodPlan) -> Peri
             closing = compute_close(con, used, request.rulebook, last_day, days, plan.own_data, plan.previous_as_of)
             if closing.imbalance:
                 raise Unbalanced(f"{plan.period} is out of balance by {closing.imbalance}, so it was not published.")
+            passed_over = _passed_over(request, snapshot, plan, closing.changes)
             if closing.faults:
-                plan = plan.refused(closing.faults)
+                plan = plan.refused([_explained(fault, passed_over) for fault in closing.faults])
             else:
-                _publish(request, used, plan, closing)
+                _publish(request, used, plan, closing, passed_over)
     return record(request, [plan])[0]
 
 
-def _publish(request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Closing) -> None:
+def _passed_over(request: Request, snapshot: Snapshot, plan: PeriodPlan, changes: CaseChanges) -> list[Fault]:
+    """The determined cases that the close takes nothing for, or not all. No later period makes up for that."""
+    unseen, found = unseen_events(request.home, snapshot, changes.now, plan.sources), []
+    options = [f"--{name.replace('_', '-')}" for name in ("partial", "allow_gaps") if getattr(request, name)]
+    for case in changes.now:
+        if days := unseen.get(case):
+            cause, remedy = why_unseen(case, days), how_to_take(days, plan.period, plan.run, options)
+        elif not is_seen(case, plan.sources) and case.amount != 0:
+            cause = f"case {case.case_id} is determined, but no event names it, so nothing is taken"
+            remedy = "Give its events that case_id"
+        else:
+            continue
+        found.append(Fault(cause, remedy, case.file, case.line))
+    return found
+
+
+def _explained(fault: Fault, passed_over: Sequence[Fault]) -> Fault:
+    """A determined amount looks too high when its events are not seen. Lowering it would lose the recovery."""
+    of_its_case = (other for other in passed_over if (other.file, other.line) == (fault.file, fault.line))
+    return next(of_its_case, fault) if fault.column == "amount" else fault
+
+
+def _publish(
+    request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Closing, passed_over: Sequence[Fault]
+) -> None:
     days = [version.computed_as for version in plan.sources]
-    rests_on = {"days": days, "cases": closing.cases, "previous_as_of": str(plan.previous_as_of)}
-    warnings = [*closing.warnings, *(Fault(text, "") for text in snapshot.warnings())]
+    rests_on = {"days": days, "cases": sorted(closing.changes.ids), "previous_as_of": str(plan.previous_as_of)}
+    rests_on |= {"passed_over": [fault.cause for fault in passed_over]} if passed_over else {}
+    warnings = [*passed_over, *closing.warnings, *(Fault(text, "") for text in snapshot.warnings())]
     draft = plan.draft(request, snapshot.read_at, summarize(closing.con, PERIOD)[plan.day] | rests_on, warnings)
     publish(request.home, closing.con, [draft], request.made_from(snapshot, plan.own_data), lock=request.lock_runs)

@@ -38,7 +38,7 @@ def how_to_close(home: Home, closes: Sequence[Version], changed: Sequence[Versio
     run = max((version.run for version in (*closes, *changed)), key=RUNS.index)
     # A recalculated close takes each day's latest run, so it needs no other day recalculated.
     first = closes[0].day if run == RECALCULATED else Period.of(closes[0].day).first
-    options = "".join(f" {option}" for option in _options(home, closes))
+    options = "".join(f" {option}" for option in options_of(home, closes))
     command = f"`cmsc settle INPUT --from {first} --to {closes[-1].day} --run {run}{options}`"
     locked = locked_runs(home.catalog.database, PERIOD)
     if any((run, close.day) in locked for close in closes):
@@ -48,7 +48,7 @@ def how_to_close(home: Home, closes: Sequence[Version], changed: Sequence[Versio
     return f"Run {command}{' once that run is due, or before then with --as-of' if early else ''}."
 
 
-def _options(home: Home, closes: Sequence[Version]) -> list[str]:
+def options_of(home: Home, closes: Sequence[Version]) -> list[str]:
     """Those that the closes were made with. Without them the command would fail, or move other amounts."""
     manifests = [manifest_of(home, close.publication) for close in closes]
     traded = {version.day for close in closes for version in sources_of(home, close) if version.traded}

@@ -12,12 +12,13 @@ from cmsc.deliveries.reading import last_kept
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period, Rulebook
 from cmsc.runs.period_inputs import open_period_inputs
-from cmsc.runs.staleness import changed_days, how_to_close
+from cmsc.runs.staleness import changed_days, how_to_close, options_of
+from cmsc.runs.unseen_events import how_to_take, is_seen, unseen_events, why_unseen
 from cmsc.runs.wording import spans
 from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home, Version
-from cmsc.store.reading import manifest_of
+from cmsc.store.reading import manifest_of, sources_of
 
 Determinations = Counter[tuple[str, Decimal | None]]  # how many times each case is taken at each amount
 
@@ -29,6 +30,8 @@ def close_refusals(home: Home, closes: Sequence[Version], days: Mapping[date, Ve
         if changed := changed_days(home, close, days, changes[close].ids):
             stale = f"{close.label} was closed on other versions of {spans(version.day for version in changed)}"
             refusals.append(f"{stale}. {how_to_close(home, [close], changed)}")
+        else:
+            refusals += _passed_over(home, close, changes[close].now)
     for stretch in _stretches(closes):
         newest = max(closes, key=lambda close: close.read_at)
         # The cases as they were last read count too, since a row that was put back makes no new version.
@@ -39,6 +42,15 @@ def close_refusals(home: Home, closes: Sequence[Version], days: Mapping[date, Ve
             cases = ", ".join(f"case {case_id}" for case_id in sorted(wrong))
             refusals.append(f"Taken together, the closes ({runs}) do not take {cases} exactly once. {remedy}")
     return refusals
+
+
+def _passed_over(home: Home, close: Version, cases: Sequence[Case]) -> Iterator[str]:
+    """The cases that the close took nothing for, although their events had come by its date."""
+    sources = sources_of(home, close) if cases else []
+    if untaken := [case for case in cases if not is_seen(case, sources) and case.amount != 0]:
+        for case, days in unseen_events(home, last_kept(home), untaken, sources, close.as_of).items():
+            remedy = how_to_take(days, Period.of(close.day), close.run, options_of(home, [close]))
+            yield f"{close.label}: {why_unseen(case, days)}. {remedy}."
 
 
 def _cases_of(home: Home, close: Version) -> Snapshot:

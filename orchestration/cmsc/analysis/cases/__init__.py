@@ -6,8 +6,10 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from cmsc.engine import records, sql_beside
+from cmsc.analysis.cases.postings import periods_that_posted
+from cmsc.engine import Connection, records, sql_beside
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.period_inputs import PeriodInputs, open_period_inputs
 from cmsc.runs.request import Request
@@ -46,31 +48,22 @@ def versions_with_events(request: Request, run: str | None) -> list[Version]:
     return [v for v in request.home.catalog.select(DAY, run) if v.summary["rows"].get("case_events")]
 
 
-def _posted_in(case: Case, closes: list[Version]) -> str:
-    """The periods that have posted it. Until one has, the first that could."""
-    # A close of format 1 does not list its cases: it took those determined in its own period.
-    posted = [
-        close.label
-        for close in closes
-        if case.case_id in close.summary.get("cases", [case.case_id] if close.day == case.period.last else [])
-    ]
-    period = case.period
-    while any(close.day == period.last for close in closes):
-        period = period.next
-    return ", ".join(posted) or str(period)
+def stakes_in(con: Connection) -> list[dict[str, Any]]:
+    """What each case claims of the connection's `case_events` and `recoveries`."""
+    return records(con, sql_beside(__file__, "stakes"))
 
 
 def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter]:
     """Amounts come from each day's `run`, else from its latest."""
     with reading(request.home, versions_with_events(request, run), ["case_events", "recoveries"]) as con:
-        stakes = records(con, sql_beside(__file__, "stakes"))
-    found, closes = [], request.home.catalog.select(PERIOD, run)
+        stakes = stakes_in(con)
+    found, posted = [], periods_that_posted(request.home, request.home.catalog.select(PERIOD, run))
     for case in cases:
         for stake in [stake for stake in stakes if stake["case_id"] == case.case_id] or [{"case_id": case.case_id}]:
             matter = Matter(**stake, state=case.state(request.today), next_deadline=case.next_deadline(request.today))
             if matter.state == "determined":
                 amount = matter.at_stake if case.amount is None else case.amount
-                matter = replace(matter, determined_amount=amount, posted_in=_posted_in(case, closes))
-            found.append(matter)
+                matter = replace(matter, determined_amount=amount)
+            found.append(replace(matter, posted_in=", ".join(posted[case.case_id]) or None))
     ids = {case.case_id for case in cases}
     return found + [Matter(**stake, state=NO_CASE) for stake in stakes if stake["case_id"] not in ids]

@@ -16,8 +16,8 @@ from cmsc.settlement.units import RECOVERIES
 from cmsc.store.reading import reading
 
 
-def notice_of_intent(request: Request, case_id: str, cases: list[Case], run: str | None) -> str:
-    """One notice for each owner. The case needs no row in `cases` yet, as the notice comes first."""
+def notice_of_intent(request: Request, case_id: str, cases: list[Case], run: str | None, owner: str | None) -> str:
+    """One notice for each owner, or for this one. The case needs no row in `cases` yet, as the notice comes first."""
     versions = versions_with_events(request, run)
     if not (own := [version for version in versions if case_id in version.summary["cases"]]):
         if any(case.case_id == case_id for case in cases):
@@ -30,6 +30,9 @@ def notice_of_intent(request: Request, case_id: str, cases: list[Case], run: str
         events = records(
             con, "select * exclude (run) from case_events where case_id = getvariable('case_id') order by all"
         )
+    owners = sorted({event["participant_id"] for event in events})
+    if owner not in (None, *owners):
+        raise CmscError(f"Case {case_id} has no event of {owner}. Its events are of {', '.join(owners)}.")
     template = Environment(
         loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined, trim_blocks=True
     ).get_template("notice.txt")
@@ -45,4 +48,5 @@ def notice_of_intent(request: Request, case_id: str, cases: list[Case], run: str
             response_days=request.rulebook.value("case_response_days", request.today),
         )
         for participant, own_events in groupby(events, key=lambda event: event["participant_id"])
+        if owner in (None, participant)
     )

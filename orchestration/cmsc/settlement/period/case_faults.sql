@@ -6,7 +6,7 @@ select
         'case {} determines {}, above the {} that its lines were paid less their other claims (3.5.6E)',
         determined.case_id, determined.amount::varchar, coalesce(sum(case_claims.room), 0.00)::varchar
     ) as cause,
-    'Lower the amount, leave it blank, or check the case''s events' as remedy
+    'Check that each of its events names it in case_id, and then the amount' as remedy
 from determined
 cross join batch.days as days
 left join case_claims using (case_id, given_back)
