@@ -12,8 +12,10 @@ from cmsc.analysis.explain import explain
 from cmsc.analysis.explain.document import Explanation, Grid
 from cmsc.analysis.explain.picture import write_html
 from cmsc.analysis.explain.rules import AMENDMENTS_HEADING
+from cmsc.analysis.narrowing import Audience
 from cmsc.analysis.replay import Replay, among, replaying
 from cmsc.engine import identifier, literal
+from cmsc.engine.csv_files import write_csv
 from cmsc.engine.workbook import Sheet, write_workbook
 from cmsc.faults import BrokenInvariant
 from cmsc.ingest.tables import TABLES
@@ -42,16 +44,15 @@ def write_evidence(home: Home, compared: Compared, items: Sequence[Item], folder
     """Returns each item's pages."""
     participant, ours = compared.statement.participant_id, {v.kind: v for v in compared.ours.standing}
     sheets = {"Items": (_ITEM_HEADINGS, [_item_row(item) for item in items]), "Lines": _lines(items)}
-    own: list[str] = []
+    audience = Audience.of(home, participant, ours[DAY]) if DAY in ours else None
     (folder / SOURCE_ROWS).mkdir()
-    if DAY in ours:
+    if audience:
         with replaying(home, [ours[DAY]], []) as replay:
-            own = [resource for resource, owner in replay.owners.items() if owner == participant]
-            sheets |= _source_rows(replay, participant, own, items, folder / SOURCE_ROWS)
+            sheets |= _source_rows(replay, audience, items, folder / SOURCE_ROWS)
     write_workbook(folder / WORKBOOK, sheets)
     pages: dict[int, list[str]] = {item.number: [] for item in items}
     for item in items:
-        for suffix, explanation in _explanations(home, item, ours, own):
+        for suffix, explanation in _explanations(home, item, ours, audience):
             if explanation.disagreements:
                 raise BrokenInvariant(f"{explanation.disagreements[0]}. No notice was written: run `cmsc verify`.")
             pages[item.number].append(name := f"explain/item-{item.number}{suffix}.html")
@@ -71,7 +72,7 @@ def _lines(items: Sequence[Item]) -> Sheet:
 
 
 def _explanations(
-    home: Home, item: Item, ours: dict[str, Version], own: Sequence[str]
+    home: Home, item: Item, ours: dict[str, Version], audience: Audience | None
 ) -> Iterator[tuple[str, Explanation]]:
     """A page for each hour, or one for the period. A location of someone else's has none."""
     entry = item.entry
@@ -81,16 +82,17 @@ def _explanations(
     run, number = version.run, version.number
     if entry.record_type == "MP":
         yield "", explain(home, entry.participant_id, Period.of(entry.day), run=run, number=number)
-    elif not entry.resource_id or entry.resource_id in own:
+    elif audience and entry.resource_id in ("", *audience.resources[entry.day]):
         name, is_share = entry.resource_id or entry.participant_id, not entry.resource_id
         for hour in sorted({line["hour"] for line in item.lines}):
             first, *others = (line["interval"] for line in item.lines if line["hour"] == hour)
             when = entry.day, hour, None if others else first
-            yield f"-hour-{hour}", explain(home, name, *when, run=run, number=number, participant=is_share)
+            page = explain(home, name, *when, run=run, number=number, participant=is_share, audience=audience)
+            yield f"-hour-{hour}", page
 
 
 def _for_the_operator(explanation: Explanation) -> Explanation:
-    """Less what is other participants', and our own guesses at the operator's reasons."""
+    """Less the parts of a pool or a posting, which are other participants', and our own guesses at the operator's reasons."""
     sections = [
         replace(section, parts=[part for part in section.parts if not (isinstance(part, Grid) and part.of_others)])
         for section in explanation.sections
@@ -99,21 +101,20 @@ def _for_the_operator(explanation: Explanation) -> Explanation:
     return replace(explanation, sections=sections)
 
 
-def _source_rows(
-    replay: Replay, participant: str, own: Sequence[str], items: Sequence[Item], folder: Path
-) -> dict[str, Sheet]:
+def _source_rows(replay: Replay, audience: Audience, items: Sequence[Item], folder: Path) -> dict[str, Sheet]:
     """The input rows that the run saw, in the disputed hours. A share rests on all the participant's resources."""
     named = {item.entry.resource_id for item in items}
-    resources = [resource for resource in own if resource in named or "" in named]
+    resources = [resource for resource in audience.resources[replay.version.day] if resource in named or "" in named]
     hours = sorted({line["hour"] for item in items for line in item.lines if line["hour"]})
     replay.settle_resources(resources)
-    replay.load({"adjustments": among("participant_id", [participant]), "market_totals": "true"})
+    audience.narrow(replay)
+    replay.load({"adjustments": among("participant_id", [audience.participant]), "market_totals": "true"})
     today = f"trading_date = {literal(replay.version.day)}"
     then = f"{today} and list_contains({literal(hours)}::int[], hour)"
     conditions = {
         "resources": "file_line in (select file_line from stg_resources)",
         "totalization": "file_line in (select unnest(places) from meter_paths)",
-        "dmp_factors": "true",
+        "dmp_factors": "file_line in (select file_line from stg_dmp_factors)",
         "events": today,
         "schedules": then,
         "offers": f"{then} and {among('resource_id', resources)}",
@@ -130,6 +131,6 @@ def _source_rows(
             from inputs.{table} where {condition} and coalesce(received <= {literal(replay.version.as_of)}, true)
             order by all"""
         if rows := replay.con.execute(query).fetchall():
-            replay.con.execute(f"copy ({query}) to {literal(folder / f'{table}.csv')} (header)")
+            write_csv(replay.con.sql(query), folder / f"{table}.csv")
             sheets[table] = ([*columns, "file", "line"], rows)
     return sheets

@@ -8,6 +8,7 @@ from datetime import date
 
 from cmsc.analysis.explain import line, uplift
 from cmsc.analysis.explain.document import Explanation
+from cmsc.analysis.narrowing import Audience
 from cmsc.analysis.replay import Replay, among, by_publication, replaying
 from cmsc.engine.text import storable
 from cmsc.faults import CmscError, UsageError, nearest
@@ -33,10 +34,12 @@ def explain(
     run: str | None = None,
     number: int | None = None,
     participant: bool = False,
+    audience: Audience | None = None,
 ) -> Explanation:
     """A resource's lines or a participant's uplift in an hour, or a participant's manual lines in a period.
 
-    An id that names both is the resource, unless `participant` is set.
+    An id that names both is the resource, unless `participant` is set. With an `audience`, a resource's lines are
+    explained from what that participant may see.
     """
     name = storable(name)
     if isinstance(when, Period):
@@ -50,7 +53,7 @@ def explain(
     with replaying(home, [settled_day(home, when, run, number)], {*line.KEYS, *uplift.STORED}) as replay:
         owners = replay.owners
         if name in owners and not participant:
-            return line.explain_lines(replay, name, hour, interval)
+            return line.explain_lines(home, replay, name, hour, interval, audience)
         if name not in (*owners.values(), UNALLOCATED):
             raise CmscError(_not_on_day(replay, name, [*owners.values(), *(() if participant else owners)]))
         if interval:

@@ -8,23 +8,26 @@ from typing import Any
 from cmsc.analysis.explain.document import Row
 from cmsc.analysis.replay import Replay
 from cmsc.engine import literal, records, sql_beside
+from cmsc.store import Home
 
 
 @dataclass(frozen=True)
 class Evidence:
+    home: Home
     replay: Replay
     resource: Row
     hour: int
     interval: int | None
+    lacks_meters: bool = False  # whether another participant's meters were taken out
 
     @staticmethod
-    def gather(replay: Replay, resource: Row, hour: int, interval: int | None) -> Evidence:
+    def gather(home: Home, replay: Replay, resource: Row, hour: int, interval: int | None) -> Evidence:
         """Makes `asked`, one row that gives the queries in `sql/` the hour and its first and last slot."""
         replay.con.execute(
             f"""create temp table asked as select {hour} as asked_hour,
                 slot_of({hour}, {interval or 1}) as first_slot, slot_of({hour}, {interval or 12}) as last_slot"""
         )
-        return Evidence(replay, resource, hour, interval)
+        return Evidence(home, replay, resource, hour, interval)
 
     def rows(self, name: str) -> list[Row]:
         """The result of a query in `sql/`."""

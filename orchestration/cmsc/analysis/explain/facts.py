@@ -24,7 +24,8 @@ def _reason_codes(evidence: Evidence, lines: Sequence[Row]) -> list[str]:
 
 
 def _adjacent_hours(evidence: Evidence, lines: Sequence[Row]) -> list[Grid]:
-    return [grid(evidence.rows("adjacent_hours"), ADJACENT_COLUMNS)]
+    """An hour without a bid does not count, and one that was another owner's has none here."""
+    return [grid((row for row in evidence.rows("adjacent_hours") if row["bid"]), ADJACENT_COLUMNS)]
 
 
 def _predispatch(evidence: Evidence, lines: Sequence[Row]) -> list[Grid]:
@@ -41,7 +42,7 @@ def _minimum_loading_point(evidence: Evidence, lines: Sequence[Row]) -> list[str
 def _original_offer(evidence: Evidence, lines: Sequence[Row]) -> list[Grid]:
     offers = evidence.rows("original_offers")
     columns = {"resource_id": "original resource", "pairs": "its offer", "source": "from"}
-    return [grid(offers, columns, of_others=True)] if offers else []
+    return [grid(offers, columns)] if offers else []
 
 
 SHOWN: dict[facts.Fact, Callable[[Evidence, Sequence[Row]], Sequence[str | Grid]]] = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cmsc.analysis.explain import credit
 from cmsc.analysis.explain.document import (
@@ -20,11 +21,13 @@ from cmsc.analysis.explain.document import (
 )
 from cmsc.analysis.explain.evidence import Evidence
 from cmsc.analysis.explain.metering import conversion, metering
-from cmsc.analysis.explain.rules import amendments, rules
+from cmsc.analysis.explain.rules import amendments, rules, shown_takings
+from cmsc.analysis.narrowing import Audience
 from cmsc.analysis.replay import Replay
 from cmsc.engine import records, sql_beside
 from cmsc.engine.text import dollars
 from cmsc.settlement.amendments import amendments_of
+from cmsc.store import Home
 
 KEYS = {
     "cmsc_lines": ("interval", "product"),
@@ -55,10 +58,13 @@ INPUTS = {
 UNSEEN = {"what": "about", "received": "received", "row_count": "rows", "source": "first at"}
 
 
-def explain_lines(replay: Replay, resource_id: str, hour: int, interval: int | None) -> Explanation:
+def explain_lines(
+    home: Home, replay: Replay, resource_id: str, hour: int, interval: int | None, audience: Audience | None
+) -> Explanation:
     replay.settle_resources([resource_id], hour)
+    lacks_meters = bool(audience and audience.narrow(replay))
     (resource,) = records(replay.con, sql_beside(__file__, "sql/resource"))
-    evidence = Evidence.gather(replay, resource, hour, interval)
+    evidence = replace(Evidence.gather(home, replay, resource, hour, interval), lacks_meters=lacks_meters)
     lines = evidence.query(
         f"""select *, {amendments_of(replay.rules, "asked_lines")} as amendments
         from ({sql_beside(__file__, "sql/lines")}) as asked_lines order by charge_type, slot"""
@@ -70,6 +76,7 @@ def explain_lines(replay: Replay, resource_id: str, hour: int, interval: int | N
     steps = evidence.rows("curve_steps") if lines else []
     curves = [Curve(line, _of(line, steps)) for line in lines]
     ledgers = [_ledger(line, _of(line, takings), _of(line, stored["cmsc_lines"])) for line in lines]
+    takings = shown_takings(evidence, takings)
 
     sections = [_resource(resource), *metering(evidence, replayed["delivered_energy"]), *conversion(evidence)]
     products = [[curve for curve in curves if curve.line["product"] == p] for p in _products(lines)]

@@ -43,6 +43,7 @@ def _readings(evidence: Evidence, delivered: list[Row]) -> Section:
         parts += map(_gap, evidence.rows("gaps"))
     if delivered:
         net = f"Net {trimmed(total(readings, 'exact_net_kwh')):,f} kWh, so" if evidence.interval else "By interval,"
+        net = "With another participant's meter, which is not shown," if evidence.lacks_meters else net
         aqei, aqew = total(delivered, "injected_mwh"), total(delivered, "withdrawn_mwh")
         verb = "=" if evidence.interval else "adds up to"
         parts.append(f"{net} AQEI {verb} {aqei:,f} MWh and AQEW {verb} {aqew:,f} MWh.")

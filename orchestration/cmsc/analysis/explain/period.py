@@ -23,12 +23,15 @@ from cmsc.engine import records, sql_beside
 from cmsc.engine.text import dollars
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
+from cmsc.settlement.facts import ORIGINAL_OFFER
+from cmsc.settlement.units import UNITS
 from cmsc.store import Home, Version
 from cmsc.store.reading import sources_of
 from cmsc.store.views import attach_versions
 
 Explained = tuple[Section, Ledger]
 KEY = ("kind", "section", "resource_id", "comment")
+FROM_OTHERS_OFFER = {unit.section for unit in UNITS if ORIGINAL_OFFER in unit.reads}
 CLAIMS = {
     "trading_date": "day",
     "hours": "hours",
@@ -94,7 +97,9 @@ def _heading(name: str, line: Row) -> str:
 def _posting(line: Row, stored: Decimal, claims: Sequence[Row], cases: Sequence[Row]) -> Explained:
     name, section = f"posting for {line['resource_id']} under {line['section']}", line["section"]
     steps = [LedgerRow(f"claimed on {claim['trading_date']}", section, ZERO - claim["amount"]) for claim in claims]
-    parts: list[str | Grid] = [grid(claims, CLAIMS)]
+    if from_others_offer := section in FROM_OTHERS_OFFER:
+        steps = [LedgerRow("claimed in the period", section, ZERO - total(claims))]
+    parts: list[str | Grid] = [grid(claims, CLAIMS, of_others=from_others_offer)]
     for case in cases:
         outcome = "the calculated sum" if case["amount"] is None else dollars(case["amount"])
         if case["given_back"]:

@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cmsc.analysis.explain.document import Grid, Row, Section, grid
 from cmsc.analysis.explain.evidence import Evidence
 from cmsc.analysis.explain.facts import SHOWN
 from cmsc.rulebook import Period
 from cmsc.settlement.amendments import unapplied
+from cmsc.settlement.facts import ORIGINAL_OFFER
 from cmsc.settlement.unit import Unit
 from cmsc.settlement.units import EXCLUSIONS, RECOVERIES, UNITS
+from cmsc.store import PERIOD
+from cmsc.store.reading import sources_of
 
 AMENDMENTS_HEADING = "Amendments that are not applied"
 EVENT_FIELDS = {"mw": "MW", "price": "price", "original_resource_id": "original resource", "case_id": "case"}
+
+
+def shown_takings(evidence: Evidence, takings: Sequence[Row]) -> list[Row]:
+    """Less a claim that is worked from an offer which may not be shown, and less what would give that claim away."""
+    hidden = {unit.section for unit in UNITS if _reads_hidden_offer(evidence, unit)}
+    return [t | {"left_on_line": None} if hidden else t for t in takings if t["section"] not in hidden]
+
+
+def _reads_hidden_offer(evidence: Evidence, unit: Unit) -> bool:
+    """The settlement requires an original resource, so an event lacks one only once it was narrowed."""
+    return ORIGINAL_OFFER in unit.reads and any(
+        event["kind"] == unit.name and event["original_resource_id"] is None for event in evidence.rows("events")
+    )
 
 
 def rules(evidence: Evidence, lines: Sequence[Row], takings: Sequence[Row]) -> list[Section]:
@@ -29,7 +45,10 @@ def rules(evidence: Evidence, lines: Sequence[Row], takings: Sequence[Row]) -> l
         if taken:
             headings = evidence.headings(product="product", credit="credit", claim="claim", amount="takes")
             parts += [grid(taken, headings | {"left_on_line": "left after all rules"})]
-            parts += dict.fromkeys(map(_treatment, taken))
+            posted = _posted_in(evidence, {taking["case_id"] for taking in taken} - {None})
+            parts += dict.fromkeys(_treatment(taking, posted) for taking in taken)
+        elif _reads_hidden_offer(evidence, unit):
+            parts.append("Its claim is worked from another participant's offer, so it is not shown.")
         else:
             parts.append(f"It takes nothing here: {_why_idle(evidence, unit, lines)}.")
         sections.append(Section(f"Rule {unit.section}", parts))
@@ -57,14 +76,31 @@ def _event(event: Row) -> str:
     return f"Event {event['kind']} from {event['first_covered']} to {event['last_covered']}{given} ({event['source']})."
 
 
-def _treatment(taking: Row) -> str:
+def _posted_in(evidence: Evidence, case_ids: set[str]) -> dict[str, list[str]]:
+    """The periods that have posted each case, of those whose close saw it on this day."""
+    if not case_ids:
+        return {}
+    from cmsc.analysis.cases.postings import periods_that_posted  # its package imports much that lines do not need
+
+    home, day = evidence.home, evidence.replay.version.day
+    closes = [
+        close
+        for close in home.catalog.select(PERIOD, None, day)
+        if any(v.day == day and case_ids & set(v.summary["cases"]) for v in sources_of(home, close))
+    ]
+    return periods_that_posted(home, closes)
+
+
+def _treatment(taking: Row, posted: Mapping[str, list[str]]) -> str:
     period, pool = Period.of(taking["trading_date"]), f"and shared out under {taking['pool']}"
+    if periods := ", ".join(posted.get(taking["case_id"], [])):
+        return f"It is paid on the day. Case {taking['case_id']} (3.5.6E) was posted in {periods}, {pool}."
     if taking["treatment"] == "case":
-        case = f"case {taking['case_id']} is determined" if taking["case_id"] else "the event names a determined case"
-        return f"It is paid on the day. Once {case} (3.5.6E), it is taken back {pool}."
+        case = f"case {taking['case_id']}" if taking["case_id"] else "a case that the event names"
+        return f"It is paid on the day, and not posted. A close that sees {case} determined (3.5.6E) takes it back."
     if taking["treatment"] in ("recovered", "next_period"):
-        posted = period.next if taking["treatment"] == "next_period" else period
-        return f"It is paid on the day, taken back in the billing period {posted}, {pool}."
+        due = period.next if taking["treatment"] == "next_period" else period
+        return f"It is paid on the day, taken back in the billing period {due}, {pool}."
     return f"It is {taking['treatment']} on the day, so there is nothing to take back."
 
 

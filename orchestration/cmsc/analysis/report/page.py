@@ -13,7 +13,6 @@ from cmsc.analysis.report.figures import Figures, Rows
 from cmsc.analysis.report.findings import pictures_of
 from cmsc.analysis.report.recoveries import recovery_flows
 from cmsc.analysis.report.scope import Scope
-from cmsc.faults import grouped
 from cmsc.rulebook import Rulebook, days_between
 from cmsc.runs.wording import spans
 from cmsc.store import DAY, PERIOD
@@ -46,8 +45,6 @@ def write_report(path: Path, scope: Scope, figures: Figures) -> None:
         flows_caption=flows_caption,
         compared=spans(version.day for version in figures.compared if version.kind == DAY),
         close_compared=any(version.kind == PERIOD for version in figures.compared),
-        # A run's warnings name other participants' resources and files.
-        warnings=[] if scope.participant else grouped(w for version in scope.versions for w in version.warnings),
     )
     write_page(path, page)
 

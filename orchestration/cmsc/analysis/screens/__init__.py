@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from cmsc.analysis.analytics import add_rules
+from cmsc.analysis.narrowing import narrow_warehouse
 from cmsc.analysis.screens.finding import Finding
 from cmsc.analysis.screens.kept import Screening, Unscreened, keep, kept_prices, kept_screening, state_of
 from cmsc.analysis.screens.pricing import takings
@@ -28,6 +29,7 @@ __all__ = ["Finding", "Screening", "priced", "screened"]
 
 # How far a screen looks around a day. A stretch that began more than a week before is taken to begin there.
 REACH_ENTRIES, LEAST_REACH = ("screen_outlier_history_days", "screen_not_flowing_days"), 7
+READ = ("latest.cmsc_lines", "latest.recoveries", *INPUT_NAMES)
 
 
 def screened(
@@ -36,17 +38,23 @@ def screened(
     last: date | None = None,
     overrides: Path | None = None,
     run: str | None = None,
+    participant: str | None = None,
 ) -> Screening:
-    """The findings on `run`, or else on each day's latest. Those of the whole home are kept, for the warehouse too."""
+    """The findings on `run`, or else on each day's latest. Those of the whole home are kept, for the warehouse too.
+
+    A `participant` is screened on its own data alone, since a finding tells of its resource's earlier days.
+    """
     check_range(first, last)
     rules, whole = current_rules(home, overrides), Scope.of(home, run=run)
     state = state_of(whole, rules)
-    if kept := kept_screening(home, state):
+    if not participant and (kept := kept_screening(home, state)):
         return kept.within(first, last)
     reach = timedelta(max(LEAST_REACH, *(days for name in REACH_ENTRIES for _, days in rules.entries[name].values)))
     scope = whole.within(lambda day: (not first or first - day <= reach) and (not last or day - last <= reach))
-    is_whole = scope.days == whole.days and not overrides and not run
-    with private_warehouse(scope, ["latest.cmsc_lines", "latest.recoveries", *INPUT_NAMES]) as con:
+    is_whole = scope.days == whole.days and not (overrides or run or participant)
+    with private_warehouse(scope, READ) as con:
+        if participant:
+            narrow_warehouse(con, participant, READ)
         add_rules(con, scope, rules)
         build_models(con, ["findings", "unscreened"])
         screening = priced(con, scope) if is_whole else priced(con, scope, first, last)

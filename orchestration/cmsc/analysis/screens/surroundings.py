@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from cmsc.analysis.narrowing import narrow_warehouse
 from cmsc.analysis.screens.finding import Finding
 from cmsc.analysis.warehouse.contents import private_warehouse
 from cmsc.analysis.warehouse.inputs import INPUT_NAMES
@@ -15,6 +16,8 @@ from cmsc.analysis.warehouse.screens import SCREENS
 from cmsc.engine import sql_beside
 from cmsc.store import Home
 from cmsc.store.tables import rows_query
+
+READ = ("latest.cmsc_lines", "latest.delivered_energy", *INPUT_NAMES)
 
 
 class Moment(NamedTuple):
@@ -33,14 +36,16 @@ class Moment(NamedTuple):
     amount: Decimal
 
 
-def surroundings(home: Home, findings: Sequence[Finding]) -> list[list[Moment]]:
+def surroundings(home: Home, findings: Sequence[Finding], participant: str | None = None) -> list[list[Moment]]:
     """For each finding, the settled intervals from three hours before it to three hours after."""
     around: list[list[Moment]] = [[] for _ in findings]
     if not findings:
         return around
     days = {finding.trading_date + timedelta(shift) for finding in findings for shift in (-1, 0, 1)}
     scope = Scope.of(home, min(days), max(days)).within(days.__contains__)
-    with private_warehouse(scope, ["latest.cmsc_lines", "latest.delivered_energy", *INPUT_NAMES]) as con:
+    with private_warehouse(scope, READ) as con:
+        if participant:
+            narrow_warehouse(con, participant, READ)
         con.execute(
             f"create table shown as select *, row_number() over () - 1 as number from ({rows_query(SCREENS, findings)})"
         )

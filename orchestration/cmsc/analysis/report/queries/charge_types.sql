@@ -6,7 +6,6 @@ with charges as (
     from lines
     union all
     select charge_type, 'Hourly uplift' as what, amount from uplift_lines
-    where is_shown(participant_id)
     union all
     select
         charge_type,
@@ -18,7 +17,6 @@ with charges as (
         end as what,
         amount
     from manual_lines
-    where is_shown(participant_id)
 )
 
 select

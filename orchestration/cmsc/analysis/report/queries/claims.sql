@@ -5,12 +5,12 @@ select
         when 'withheld' then 'Withheld on the day'
         when 'recovered' then 'Taken back in the same period'
         when 'next_period' then 'Taken back in the next period'
-        when 'case' then 'Taken back once its case is determined'
+        when 'case' then 'Taken back only through a case'
     end as outcome,
     pool,
     count(*) as lines,
     sum(amount) as amount
 from recoveries
-where is_shown(participant_id) and recoveries.amount != 0
+where recoveries.amount != 0
 group by section, treatment, pool
 order by pool nulls first, section, treatment

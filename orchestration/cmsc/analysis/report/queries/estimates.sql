@@ -13,13 +13,11 @@ with affected as (
     where estimated
 )
 
--- Only a line says who owns a resource, so one participant's report lists just the estimates behind its lines.
 select
     resource_id,
     count(distinct trading_date) as days,
     count(*) as intervals,
     coalesce(sum(amount), 0) as amount
 from affected
-where getvariable('participant') is null or affected.amount is not null
 group by resource_id
 order by intervals desc, resource_id asc

@@ -1,5 +1,5 @@
 select resource_id, section, -sum(amount) as amount
 from manual_lines
-where is_shown(participant_id) and kind = 'posting'
+where kind = 'posting'
 group by resource_id, section
 order by section, resource_id

@@ -1,5 +1,5 @@
 select section, sum(amount) as amount
 from manual_lines
-where is_shown(participant_id) and kind = 'posting'
+where kind = 'posting'
 group by section
 order by section

@@ -12,6 +12,5 @@ select
     sum(if(run = 'final', amount, 0)) as final,
     sum(if(run = 'final', amount, -amount)) as change
 from charges
-where is_shown(participant_id)
 group by charges.charge_type
 order by charges.charge_type

@@ -1,5 +1,5 @@
 select section as pool, participant_id, sum(amount) as amount
 from manual_lines
-where is_shown(participant_id) and kind = 'share'
+where kind = 'share'
 group by section, participant_id
 order by pool, participant_id

@@ -1,0 +1,6 @@
+create temp table estimated_hours as
+select distinct
+    trading_date,
+    hour
+from delivered_energy
+where estimated
