@@ -27,9 +27,7 @@ def screen(
     """List credits that should perhaps be taken back, the largest first. It changes no amount."""
     from cmsc.analysis.batch_inputs import settled_range
     from cmsc.analysis.screens import Finding, screened
-    from cmsc.analysis.screens.finding import EVENT_COLUMNS, suggested_events
-    from cmsc.engine.csv_files import csv_text
-    from cmsc.engine.files import write_atomically
+    from cmsc.analysis.screens.finding import write_events
     from cmsc.engine.workbook import write_workbook
     from cmsc.store.settings import Settings
 
@@ -53,8 +51,7 @@ def screen(
         tell(f"Wrote {xlsx}.")
     if events:
         try:
-            write_atomically(events, csv_text(EVENT_COLUMNS, suggested := suggested_events(findings)))
-            tell(f"Suggested events: {len(suggested):,}, written to {events}.")
+            tell(f"Suggested events: {write_events(events, findings):,}, written to {events}.")
         except OSError as error:
             raise CmscError(f"{events}: cannot write the events: {error.strerror}.") from None
         if not events.name.lower().startswith("events") and events.parent.name.lower() != "events":

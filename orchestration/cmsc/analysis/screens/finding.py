@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import NamedTuple
+
+from cmsc.engine.csv_files import csv_text
+from cmsc.engine.files import write_atomically
 
 EVENT_COLUMNS = ("resource_id", "trading_date", "from_hour", "to_hour", "kind", "price", "case_id")
 
@@ -36,3 +40,9 @@ def suggested_events(findings: Iterable[Finding]) -> list[tuple[object, ...]]:
         for f in findings
         if f.suggested_event
     )
+
+
+def write_events(path: Path, findings: Iterable[Finding]) -> int:
+    """The suggestions as an `events` file. Returns how many there are."""
+    write_atomically(path, csv_text(EVENT_COLUMNS, events := suggested_events(findings)))
+    return len(events)
