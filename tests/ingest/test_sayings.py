@@ -62,6 +62,12 @@ def test_a_converted_price_is_held_to_the_bound(read):
         ("meters", f"October 2012 megawatt-hours\n{METERS}{READING}", "injected_kwh", 5000),
         ("meters", f"{METERS},,,,MW,MW\nM,{DAY},1,1,12,0\n", "injected_kwh", 1000),
         ("meters", with_column("Unit of Measure", "Wh"), "injected_kwh", Decimal("0.005")),
+        ("meters", with_column("Unité", "MWh"), "injected_kwh", 5000),
+        ("meters", f"Values in MWh (from kWh),Capacity,200\n{METERS}{READING}", "injected_kwh", 5000),
+        ("meters", with_column("Hour Convention", "Beginning"), "hour", 2),
+        ("schedules", f"15-minute intervals\n{SCHEDULES}", "interval", 3),
+        ("totalization", "Weights in percent\npoint_id,meter_id,weight\nG,M,50\n", "weight", 0.5),
+        ("meters", with_column("Backup kWh", "7", READING.replace(",5,", ",,")), "injected_kwh", 7),
         ("meters", with_column("CT Ratio", "40"), "injected_kwh", 200),
         ("meters", with_column("Status", "No_Data"), "injected_kwh", None),
         ("meters", with_column("Estimated kWh", "7", READING.replace(",5,", ",,")), "injected_kwh", 7),
@@ -102,8 +108,12 @@ def test_words_elsewhere_are_refused_with_the_key_that_follows_them(read, table,
         with_column("Read Type", "Cumulative"),
         with_column("UOM", "kVARh"),
         with_column("Multiplier", "40"),
+        with_column("Notes", "cumulative"),
+        with_column("Cumulative", "Y"),
+        with_column("Is Missing", "TRUE"),
+        with_column("Valid", "N"),
     ],
-    ids=["cumulative", "multiplier", "unit", "type", "reactive", "column"],
+    ids=["cumulative", "multiplier", "unit", "type", "reactive", "column", "notes", "yes", "missing", "valid"],
 )
 def test_words_that_mislead_can_be_set_aside_as_the_remedy_says(read, text):
     entry = re.search(r"mislead, set (\w+ = .*[\"\]}])", read("meters", text).fault.remedy)[1]
@@ -119,6 +129,7 @@ def test_words_that_mislead_can_be_set_aside_as_the_remedy_says(read, text):
         "Non-cumulative kWh and kW",
         "Interval starting: 2012-10-01",
         "Multiplier: 1.0",
+        "Period beginning October 1, with 10-minute reserve",
     ],
 )
 def test_a_title_about_something_else_refuses_nothing(read, title):
@@ -186,6 +197,16 @@ def test_a_price_that_is_flagged_as_missing_is_refused(read):
 def test_a_row_of_totals_is_skipped_and_a_meter_named_total_is_not(read, row):
     result = read("meters", f"{METERS}{READING}{row}\n{READING.replace('M', 'TOTAL')}")
     assert (result.column("meter_id"), result.faults) == (["M", "TOTAL"], [])
+
+
+def test_a_row_with_a_fault_is_no_total_for_its_name_alone(read):
+    text = f"trading_date,participant_id,charge_type,amount,comment\n{DAY},Total,,1,x\n,Total Energy,105,1,x\n"
+    assert [fault.line for fault in read("adjustments", text).faults] == [2, 3]
+
+
+def test_a_column_of_units_in_parquet_is_heeded_whatever_its_heading(read):
+    row = f"select 'M' as meter_id, '{DAY} 00:05' as timestamp, 1 as injected_kwh, 0 as withdrawn_kwh, 'MWh' as eu"
+    assert first_key(read("meters", read.parquet(row)).fault) == 'unit = "MWh"'
 
 
 def test_small_files_that_differ_only_in_their_titles_are_not_read_as_one(read):

@@ -34,8 +34,14 @@ def test_each_unused_column_is_a_meter_and_a_fault_cites_its_heading(read):
     assert (result.fault.line, result.fault.column) == (4, "G1 (MW)")
 
 
-def test_wide_columns_in_different_units_are_refused(read):
-    assert "says" in read("meters", f"timestamp,A (MW),B (kW)\n{DAY} 00:05,1,1\n", entry=WIDE).faults[0].cause
+@pytest.mark.parametrize("other", ["B (kW)", "B", "B_kW"])
+def test_wide_columns_that_do_not_all_have_one_unit_are_refused(read, other):
+    assert "says" in read("meters", f"timestamp,A (MW),{other}\n{DAY} 00:05,1,1\n", entry=WIDE).faults[0].cause
+
+
+def test_a_unit_at_the_end_of_a_historians_tag_counts_and_stays_in_the_id(read):
+    result = read("meters", f"timestamp,G1.MW,Remarks\n{DAY} 00:05,12,checked\n", entry=WIDE)
+    assert (cells(result, "meter_id", "injected_kwh"), result.faults) == ([("G1.MW", 1000)], [])
 
 
 def test_prices_may_have_a_column_for_each_zone(read):

@@ -45,7 +45,7 @@ class SampleColumn:
     @property
     def describes(self) -> bool:
         """Whether it is about its row's numbers, as a column of units or of flags is."""
-        return remark_in(self.heading) in ("multiplier", "flag", "estimate", "zone", "daylight", "minutes") or (
+        return remark_in(self.heading) not in (None, "words") or (
             bool(self.values) and all(units.named_in(cell, "kWh", heading=False) for cell in self.values)
         )
 
@@ -61,6 +61,7 @@ class SampleColumn:
 class Sample:
     top: list[list[str]]  # the titles and the header
     under: list[str]  # the row of units, if there is one
+    first_rows: list[list[str]]
     columns: list[SampleColumn]
     sheets: list[str]  # the names of those that have this header, the sample's own first
 
@@ -92,7 +93,7 @@ def sample_of(job: FileReader, path: Path) -> Sample:
         if heading
     ]
     alike = [name for name in longest_first if name and rows[at] in sheets[name][: limits.TITLE_ROWS]]
-    return Sample(rows[: at + 1], under, columns, alike)
+    return Sample(rows[: at + 1], under, body[: limits.TITLE_ROWS], columns, alike)
 
 
 def _is_row_of_units(row: Sequence[str]) -> bool:

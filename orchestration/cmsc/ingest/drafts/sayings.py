@@ -8,9 +8,10 @@ from cmsc.ingest.drafts.survey import Survey
 from cmsc.ingest.layouts import sayings, units
 from cmsc.ingest.layouts.entry import BadEntry, checked
 from cmsc.ingest.layouts.layout import Entry, Layout
+from cmsc.ingest.layouts.remarks import objection_to_column
 from cmsc.ingest.layouts.shape import Shape, find_shape
 from cmsc.ingest.layouts.sources import read_as
-from cmsc.ingest.read.job import Unreadable
+from cmsc.ingest.read.job import Unreadable, shown
 
 
 def draft_sayings(survey: Survey) -> None:
@@ -18,7 +19,8 @@ def draft_sayings(survey: Survey) -> None:
     # A draft that cannot be read yet says why in its preview.
     with suppress(BadEntry, Unreadable):
         layout = Layout.all_of(survey.table.name, read_as(survey.name, checked(survey.draft.as_suggested())))[0]
-        shape = find_shape(layout, enumerate(sample.top, 1), lambda _: sample.under, next(iter(sample.sheets), ""))
+        below = [sample.under, *sample.first_rows]
+        shape = find_shape(layout, enumerate(sample.top, 1), lambda _: below, next(iter(sample.sheets), ""))
         survey.draft.decide(**_as_written(shape))
         for objection in shape.objections:
             _ask(survey, objection)
@@ -55,11 +57,13 @@ def _draft_remarks(survey: Survey, shape: Shape) -> list[str]:
                 survey.draft.decide(**first.keys)
             elif first:
                 _ask(survey, first)
-        elif kind == "flag" and survey.lacks("quality") and not shape.layout.wide and not column.says(r"\d+"):
+        elif kind == "flag" and survey.lacks("quality") and (its := objection_to_column(shape, at)) and its.keys:
             survey.name_column("quality", column)
-        elif kind == "multiplier" and survey.table.name == "meters" and set(column.values) - {"1"}:
-            question = f"are the readings still to be multiplied by {column.heading}? If not, put it under ignore."
-            survey.draft.ask(question, columns={"multiplier": column.heading})
+        elif kind == "multiplier" and set(column.values) - {"1"} and (objection := objection_to_column(shape, at)):
+            question = (
+                f"are the numbers still to be multiplied by {shown(column.heading)}? If not, put it under ignore."
+            )
+            survey.draft.ask(question, **objection.keys)
             survey.use([column])
     return cells
 

@@ -17,8 +17,7 @@ def first_rows(job: FileReader, path: Path, count: int = 1000) -> dict[str, list
     path, start = formats.plain_bytes(job, path)
     if start == formats.PARQUET:
         columns = columnar.probe(job, f"describe from {parquet([path])}")
-        cells = ", ".join(f"coalesce({columnar.as_text(f'#{at}', of[1])}, '')" for at, of in enumerate(columns, 1))
-        rows = columnar.probe(job, f"select {cells} from {parquet([path])} limit {count}")
+        rows = columnar.first_cells(job, path, [column[1] for column in columns], count)
         return {"": [[column[0] for column in columns], *map(list, rows)]}
     if start in (formats.XLSX, formats.XLS):
         book = Workbook(path)

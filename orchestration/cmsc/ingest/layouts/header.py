@@ -22,6 +22,8 @@ TIMESTAMP = InputColumn(
     "timestamp", TEXT, "When the interval ends.", aliases=("Interval Ending", "Interval End", "Date Time")
 )
 STAMPED = ("trading_date", "hour", "interval")  # what a timestamp stands in for
+# With these words, a heading that has one of our names means something else: "kWh Received", "Price Zone".
+_OTHER_MEANINGS = {"received": r"wh?\b|\b(by|from)\b", "price": r"\bzone\b"}
 
 
 @dataclass(frozen=True)
@@ -109,10 +111,10 @@ class Header:
     def lookalike(self, column: str) -> str | None:
         """A heading that is the column's name misspelt, cut short, or with more words."""
         spare, wanted = {plain(name): name for name in (*self.spare.values(), *self.spare_folders)}, plain(column)
-        if column == "received":  # "kWh Received" and "Received By" are no dates.
-            spare = {key: name for key, name in spare.items() if not re.search(r"wh?\b|\b(by|from)\b", words(name))}
+        if other := _OTHER_MEANINGS.get(column):
+            spare = {key: name for key, name in spare.items() if not re.search(other, words(name))}
         close = get_close_matches(wanted, spare, n=1, cutoff=0.75)
-        stem = re.sub("_(mw|kwh|pct)$", "", column).replace("_", " ?")
+        stem = re.sub("^(loss|mlp|predispatch)_.*", r"\1", column).replace("_", " ?")
         close += [
             key
             for key, name in spare.items()

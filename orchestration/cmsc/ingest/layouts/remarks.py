@@ -26,6 +26,8 @@ _FOREIGN = r"utc|gmt|zulu|[cmpa][sd]t|cet|(central|mountain|pacific|atlantic)( [
 _MADE_AT = r"[0-9]:[0-9]{2}(:[0-9.]+)? ?([ap]m)? ?\(?[a-z]+"
 _NO_DAYLIGHT = r"\b(no|not|without) ([a-z]+ ){0,2}(dst|daylight)"
 _AS_STANDARD = "the row would be read as Eastern Standard Time"
+_YES = "('y', 'yes', 't', 'true', '1')"
+_FLAGS = ("flag", "lacking", "sound")  # A flag holds a word. The other two hold a yes or a no.
 _TIMES = ("timestamp", "trading_date", "hour", "interval")
 
 
@@ -70,7 +72,7 @@ def _contradictions(shape: Shape, at: int, options: ReadOptions) -> Iterator[tup
         understood = f"{_STANDARD}|{_OFFSET}|" if stamped else f"{_STANDARD}|"
         yield f"not regexp_full_match({cell}, '{understood}')", _AS_STANDARD, zone_remedy(shape)
     elif kind == "daylight" and not layout.time_zone:
-        yield f"{cell} in ('y', 'yes', 't', 'true', '1')", _AS_STANDARD, zone_remedy(shape)
+        yield f"{cell} in {_YES}", _AS_STANDARD, zone_remedy(shape)
     elif kind == "minutes" and layout.measures:
         # A length may be in minutes or seconds. An hour's is right for a row with no interval.
         lengths = [minutes for minutes in MINUTES if minutes != layout.minutes and (minutes < 60 or stamped)]
@@ -79,12 +81,17 @@ def _contradictions(shape: Shape, at: int, options: ReadOptions) -> Iterator[tup
         yield test, f"readings are taken to be {layout.minutes} minutes long", f"Set minutes in {layout.entry}"
     elif objection := objection_to_column(shape, at):
         if kind == "multiplier":
-            test = f"regexp_matches({cell}, '[0-9]') and not regexp_full_match({cell}, 'x? ?1([.,]0*)?(:1)?')"
-        elif kind == "flag":
-            test = f"{says_missing(f'c{at}', options)} and trim(concat('', {', '.join(numbers) or 'null'})) != ''"
+            one = "0" if _is_exponent(shape.heading(at)) else "x? ?1([.,]0*)?(:1)?"
+            test = f"not regexp_full_match({cell}, '{one}|n/?a|none|-?')"
+        elif kind in _FLAGS:
+            flags = {"lacking": f"{cell} in {_YES}", "sound": f"{cell} in ('n', 'no', 'f', 'false', '0')"}
+            flagged = flags.get(kind) or says_missing(f"c{at}", options)
+            test = f"{flagged} and trim(concat('', {', '.join(numbers) or 'null'})) != ''"
         else:  # A 1 only says that the row is estimated.
             blank = " or ".join(f"{trimmed(number)} is null" for number in numbers) or "false"
             test = f"regexp_matches({cell}, '[1-9]') and {cell} != '1' and ({blank})"
+            if kind == "energy":  # Its heading does not call it an estimate, so it counts only where the row has none.
+                test += f" and not regexp_matches(concat('', {', '.join(numbers) or 'null'}), '[1-9]')"
         yield test, objection.cause, objection.remedy(layout)
 
 
@@ -95,20 +102,29 @@ def objection_to_column(shape: Shape, at: int) -> Objection | None:
     spread = layout.across or layout.wide or layout.pairs
     if kind == "multiplier":
         ours = {"meters": MULTIPLIER.name, "totalization": "mec"}.get(layout.table.name)
-        keys: Entry = {"columns": {ours: heading}} if ours else {}
+        keys: Entry = {"columns": {ours: heading}} if ours and not _is_exponent(heading) else {}
         return Objection("the numbers would be read as they stand", keys, ignored, "Multiply them out")
-    if kind == "flag":
-        alone = list(shape.remarks.values()).count("flag") == 1 and not shape.places_of("quality") and not layout.wide
+    if kind in _FLAGS:
+        alone = (
+            [its for its in shape.remarks.values() if its in _FLAGS] == ["flag"]
+            and not shape.places_of("quality")
+            and not layout.wide
+        )
         keys = {"columns": {"quality": heading}} if layout.table.name == "meters" and alone else {}
         return Objection(
             "the row's numbers would count", keys, ignored, "Remove the numbers that it flags, and the flag"
         )
     blanks = [c.name for c in shape.header.given if c.decimals and c.blank and shape.places_of(c.name)]
-    if kind == "estimate" and blanks:
+    if kind in ("estimate", "energy") and blanks:
         said = [name for name in blanks if name[:3] in heading.casefold()] or blanks
         keys = {} if spread else {"estimates": {said[0]: heading}}
         return Objection("the blank beside it would not take that value", keys, ignored, "Fill in the blank")
     return None
+
+
+def _is_exponent(heading: str) -> bool:
+    """Green Button files give a power of ten."""
+    return "power" in heading.casefold()
 
 
 def zone_remedy(shape: Shape) -> str:

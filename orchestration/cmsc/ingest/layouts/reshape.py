@@ -16,7 +16,7 @@ from cmsc.ingest.read.job import FileReader, shown
 
 _SHOWN_CHANNELS = 5
 _NO_CHANNEL = "The row does not say which channel it is\tFill it in, or remove the row"
-_TOTAL = literal(r"(?i)(^|[^a-z])((sub)?totals?|totaux|sum)($|[^a-z])")
+_TOTAL = literal(r"(?i)(.* )?((sub-?)?totals?|totaux|sum)( (for|of) .*| \(?[km]wh?\)?| général)?[ :]*")
 _NOT_VOID = "('', 'false', 'f', 'no', 'n', '0')"
 
 
@@ -143,20 +143,23 @@ def _passed_over(shape: Shape) -> str:
 
 
 def _total(sheet: Sheet, shape: Shape) -> str:
-    """SQL that is '' for a row of totals: it says so in place of a time, or anywhere if a needed cell is blank."""
+    """SQL that is '' for a row of totals. It says so in place of a time, or in an id where it could be no row."""
 
     def cells(names: Iterable[str]) -> list[str]:
         return [f"c{at}" for name in names for at in shape.places_of(name) if at < len(shape.header.names)]
 
-    needed = [c for c in shape.header.given if not c.may_be_blank and not c.decimals]
+    def says_total(among: list[str]) -> str:
+        return " or ".join(f"regexp_full_match({one}, {_TOTAL})" for one in among) or "false"
+
+    needed = [column for column in shape.header.given if not column.may_be_blank and not column.decimals]
+    times = [column.name for column in needed if column.name in (*STAMPED, "timestamp", "billing_period")]
     labels = cells(c.name for c in needed if c.sql_type == TEXT) + ["c0"] * (0 in shape.places or bool(sheet.separator))
-    times = cells(name for name in (*STAMPED, "timestamp", "billing_period") if name not in sheet.plain)
-    blank = " or ".join(f"coalesce({one}, '') in ('', ' ')" for one in cells(c.name for c in needed)) or "false"
-    cases = [f"when {one} >= 'A' and regexp_matches({one}, {_TOTAL}) then ''" for one in times]
-    cases.append(
-        f"when {blank} then if(regexp_matches(concat_ws(' ', '', {', '.join(labels) or 'null'}), {_TOTAL}), '', null)"
-    )
-    return f"case {' '.join(cases)} end"
+    blank = " or ".join(f"coalesce({one}, '') in ('', ' ')" for one in cells(times or (c.name for c in needed)))
+    odd = cells(name for name in times if name not in sheet.plain)
+    # A pattern is slow, so it is asked only of a row whose time does not start with a digit, or is blank.
+    worded = " or ".join(f"{one} >= 'A'" for one in odd) or "false"
+    return f"""coalesce(case when {worded} then case when {says_total(odd)} then '' end end,
+        case when {blank or "false"} then case when {says_total(labels)} then '' end end)"""
 
 
 def _left_to_others(shape: Shape, cells: dict[str, str]) -> str:

@@ -16,26 +16,31 @@ from typing import TYPE_CHECKING
 from cmsc.ingest.columns import HOURS, InputColumn
 from cmsc.ingest.layouts import units
 from cmsc.ingest.layouts.header import plain
-from cmsc.ingest.layouts.layout import MULTIPLIER, Entry, Layout, as_toml, merged
+from cmsc.ingest.layouts.layout import MINUTES, MULTIPLIER, Entry, Layout, as_toml, merged
 from cmsc.ingest.read.job import shown
 from cmsc.ingest.tables import TABLES
 
 if TYPE_CHECKING:
     from cmsc.ingest.layouts.shape import Shape
 
-_NOT_A_DATE = r"\b(?!\W*\d+[-/:.])"  # "Interval starting: 2012-10-01" only says where the file starts.
-_BEGINNING = rf"\b(hours?|hr|intervals?)[ -]?(beginning|starting|commencing){_NOT_A_DATE}|\bhb(?![a-z])"
-_ENDING = rf"\b(hours?|hr|intervals?)[ -]?ending{_NOT_A_DATE}"
+_NOT_A_DATE = r"\b(?!\W*([a-z]{3,9} )?\d)"  # "Interval starting: 2012-10-01" only says where the file starts.
+_SPAN = r"(hours?|hr|intervals?|periods?)"
+_BEGINNING = (
+    rf"\b{_SPAN}\W{{0,3}}(beginning|starting|commencing){_NOT_A_DATE}|\bhb(?![a-z])|^beginning$"
+    rf"|\b(start|beginning) of (the |each |its )?{_SPAN}{_NOT_A_DATE}|\bby (their|its) (start|beginning)"
+)
+_ENDING = rf"\b{_SPAN}\W{{0,3}}ending{_NOT_A_DATE}|\bend of (the |each |its )?{_SPAN}{_NOT_A_DATE}"
 _STARTS, _ENDS = r"\b(start|begin|from\b|beg\b)", r"\b(end|he(?![a-z]))"
 _CUMULATIVE = r"(?<!not )(?<!non.)\b(cumulative|cumul|cum|accumulated|running (total|sum)s?|odometer|[my]td)\b"
-_REGISTER = r"\b(register|dial|index) (read(ing)?s?|values?)\b|\btotali[sz]er\b"
+_REGISTER = r"\b(register|dial|index) (read(ing)?s?|values?)\b|\btotali[sz]er\b|^register$"
 _QUANTITY = r"([km]wh?|quantit(y|ies)|qty)"
 _SIZES = rf"\bincrement(al)? \(?{_QUANTITY}\b|\b{_QUANTITY} \(?increment|\b(block|step|segment)( ?\d+)? (size|width)"
 _PERHAPS_SIZES = (
     rf"\b(incr?|increment\w*|delta|additional)\b|\b(block|step|segment|tranche) \(?{_QUANTITY}\b|non.?cumul"
 )
 _FACTOR = (
-    r"(?<![a-z])[x×*] ?(?!1\b(?![.,]\d))\d|\b(multiplier|scal(e|ing) factor|meter constant)\W+(?!1(\.0+)?(?![\d.,]))\d"
+    r"(?<![a-z])[x×*] ?(?!1\b(?![.,]\d))\d"
+    r"|\b(multiplier|scal(e|ing) factor|meter constant|[cpv]t ratio)\W+(?!1(\.0+)?(?![\d.,]))\d"
 )
 
 
@@ -106,11 +111,22 @@ def objection_to_cell(shape: Shape, at: int, cell: str) -> Objection | None:
     found = [
         topic.objection(f"Column {shown(heading)}", said, heading)
         for topic in _topics(shape)
-        if (said := topic.read(cell, False)) and topic.in_force not in said
+        if (said := topic.read(_meant(heading, cell), False)) and topic.in_force not in said
     ]
     if not found:
         return None
     return replace(found[0], keys=reduce(merged, (each.keys for each in found)), otherwise={"ignore": [heading]})
+
+
+def speaks(shape: Shape, at: int, cell: str) -> bool:
+    return bool(re.search(r"[^-\d\s.,:/]", cell)) and any(
+        topic.read(_meant(shape.heading(at), cell), False) for topic in _topics(shape)
+    )
+
+
+def _meant(heading: str, cell: str) -> str:
+    """A yes under `Cumulative` says what its heading does."""
+    return heading if cell.strip().casefold() in ("y", "yes", "true") else cell
 
 
 def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:
@@ -122,10 +138,12 @@ def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:
 
 
 def id_in(heading: str) -> tuple[str, str]:
-    """The heading of a `wide` column, as its id and the unit in brackets after that."""
-    found = re.fullmatch(r"(.+?) ?([(\[][^()\[\]]+[)\]])", heading)
-    is_unit = found and any(units.named_in(found[2], own, heading=True) for own in ("MW", "$/MWh"))
-    return (found[1], found[2]) if found and is_unit else (heading, "")
+    """The heading of a `wide` column, as its id and the unit at its end. Only one in brackets is no part of the id."""
+    found = re.fullmatch(r"(.+?) ?([(\[（][^()\[\]]+[)\]）])", heading)
+    if found and any(units.named_in(found[2], own, heading=True) for own in ("MW", "$/MWh")):
+        return found[1], found[2]
+    last = re.search(r"(?i)(?<=[ ._:-])(\S+/)?[kmg]wh?$", heading)
+    return heading, last[0] if last else ""
 
 
 def _judged(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence[str]) -> Entry | Objection | None:
@@ -140,9 +158,11 @@ def _judged(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence
     ]
     own = {where: words for where, words in own.items() if where not in named}
     values = {value for _, said in own.values() for value in said}
+    # Under `wide`, one meter's unit says nothing of the next one's.
+    is_whole = not shape.layout.wide or len(own) >= len(_places(shape, topic.column))
     for where, (text, said) in own.items():
         if said != {topic.in_force} and topic.chosen not in said:
-            certain = len(values) == 1 and not topic.chosen and not named and topic.is_certain(text)
+            certain = len(values) == 1 and not topic.chosen and not named and is_whole and topic.is_certain(text)
             if certain and (keys := topic.keys.get(min(values))):
                 # Each channel of a meter may have a unit of its own.
                 return {"units": {topic.column: keys["unit"]}} if "unit" in keys else keys
@@ -192,7 +212,8 @@ def _topics(shape: Shape) -> tuple[_Topic, ...]:
             found += [_unit(layout, column), *_sums(layout, column.name), *_scale(layout, column)]
         elif column.bounds == HOURS and _places(shape, column.name):
             found.append(_hours(layout, column.name))
-    return (*found, *[_stamps(layout)] * shape.header.stamped)
+    has_length = layout.measures and (shape.header.stamped or _places(shape, "interval"))
+    return (*found, *[_stamps(layout)] * shape.header.stamped, *[_length(layout)] * bool(has_length))
 
 
 def _unit(layout: Layout, column: InputColumn) -> _Topic:
@@ -204,6 +225,8 @@ def _unit(layout: Layout, column: InputColumn) -> _Topic:
         said = units.named_in(text, own, heading=heading)
         if name == "loss_pct" and heading and not said and "factor" in units.words(text):
             return {units.FRACTION}
+        if own == units.FRACTION and re.search(rf"^%$|\b{name}s?\b.{{0,8}}(%|per ?cent)", units.words(text)):
+            return {units.PERCENT}
         if own == "kWh":
             return said
         # Over an hour, a MW and a MWh are the same number.
@@ -237,6 +260,19 @@ def _stamps(layout: Layout) -> _Topic:
 
     keys: dict[str, Entry] = {f"interval {edge}s": {"stamps": edge} for edge in ("end", "start")}
     return _Topic("timestamp", "interval ends", layout.stamps and f"interval {layout.stamps}s", keys, read)
+
+
+def _length(layout: Layout) -> _Topic:
+    """Ten and thirty minutes also name classes of reserve, so the words must be about readings."""
+    spelt = {minutes: rf"{minutes}[ -]?min(ute)?s?" for minutes in MINUTES[:-1]}
+    spelt |= {15: rf"({spelt[15]}|quarter.hour(ly)?)", 30: rf"({spelt[30]}|half.hour(ly)?)"}
+    patterns = {
+        f"{minutes} minutes": rf"\b{length} (interval|read|data|value)|\b(interval|length|resolution)\W+{length}\b"
+        for minutes, length in spelt.items()
+    }
+    keys: dict[str, Entry] = {f"{minutes} minutes": {"minutes": minutes} for minutes in MINUTES}
+    chosen = f"{layout.minutes} minutes" if layout.minutes_given else None
+    return _Topic("interval", "5 minutes", chosen, keys, lambda text, _: _matching(text, patterns))
 
 
 def _sums(layout: Layout, name: str) -> Iterator[_Topic]:

@@ -22,11 +22,13 @@ _REMARKS = {
     "minutes": r"minutes|interval ?(length|minutes)|duration|resolution",
     "multiplier": r".*\b(multiplier|mult|multiplication|scaling|scalar)\b.*|scale( ?factor)?|factor"
     r"|(meter|billing) (constant|factor)|((ct|pt|vt|transformer) )+ratio",
+    "lacking": r"(is )?(missing|invalid|bad|gap)( (data|read(ing)?|value|flag))?",
+    "sound": r"(is )?(valid|good)( (data|read(ing)?|value|flag))?",
     "flag": r".*(quality|status|flags?|validity|validation)( (code|indicator))?( ?\d+)?|qual|qc|vee",
-    "estimate": r".*\b(estimat\w+|substitut\w+|interpolated|edited|filled|est [km]wh?)\b.*",
+    "estimate": r".*\b(estimat\w+|substitut\w+|interpolated|edited|filled|est [km]wh?|[km]wh? est)\b.*",
     "words": r"(.* )?(units?|uom|measure|measurement|currency|type|basis|mode|convention)|unitofmeasure",
 }
-_OF_TIMES = ("zone", "daylight", "minutes", "flag")
+_OF_TIMES = ("zone", "daylight", "minutes", "flag", "lacking", "sound")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,7 @@ class Shape:
 def find_shape(
     layout: Layout,
     rows: Iterable[tuple[int | None, Sequence[str]]],
-    row_under: Callable[[headers.Header], Sequence[str]] = lambda header: (),
+    rows_under: Callable[[headers.Header], Sequence[Sequence[str]]],
     sheet: str = "",
 ) -> Shape:
     """The header is the first row that has every column, or else the one that has most. Rows above it are titles."""
@@ -105,13 +107,17 @@ def find_shape(
         remedy = f"Start with a row that names the columns {wanted}, or give its headings in {layout.entry}"
         raise Unreadable(f"No header for {layout.table.name} is in the first {TITLE_ROWS} rows", remedy, 1)
     titles = tuple("\t".join(other.header.names) for at, other in found if (at or 0) < (line or 0))
-    under = tuple(row_under(replace(shape.header, line=line)))
-    under = under if sayings.is_row_of_units(shape, under) else ()
+    below = rows_under(replace(shape.header, line=line))
+    under = tuple(below[0]) if below and sayings.is_row_of_units(shape, below[0]) else ()
     settled, objections = sayings.heeded(shape, (*titles, sheet), under)
     if settled:
         shape = _shape(layout.but(**settled), shape.header.names)
+    # Whatever its heading, a column whose first cells say something of the numbers is read to its end.
+    cells = {(at, row[at]) for row in below[bool(under) :] for at in shape.header.spare if at < len(row)}
+    speaking = {at: "words" for at, cell in sorted(cells) if sayings.speaks(shape, at, cell)}
     return replace(
         shape,
+        remarks=speaking | shape.remarks,
         header=replace(shape.header, line=line),
         faults=tuple(replace(fault, line=line) for fault in shape.faults),
         titles=titles,
@@ -167,6 +173,10 @@ def remark_in(heading: str) -> str | None:
 def _remark(header: headers.Header, heading: str, wide: bool) -> str | None:
     """The kind of a column that describes its row. Under `wide`, `Peaker Unit` is a unit's own column."""
     kind, text = remark_in(heading), words(heading)
+    if not kind and not wide and header.table.name == "meters" and re.search(r"\b[km]wh\b", text):
+        return "energy"
+    if wide and re.fullmatch("(note|comment|remark)s?", text):
+        return "words"
     if wide and kind == "words" and " " in text and not text.endswith(("of measure", "read type")):
         return None
     described = "hour" in header.table.key if kind in _OF_TIMES else any(column.decimals for column in header.given)

@@ -71,10 +71,14 @@ def named_in(text: str, own: str, *, heading: bool) -> set[str]:
     text = words(text)
     if not heading:  # A plant of 50 MW, or one named MW-2, says nothing of the unit.
         figure = r"(?<![\w/.-])(?!(?:19|20)\d\d )\d[\d.,]*[ -]?"
+        text = re.sub(rf"\b(capacity|nameplate|rating|rated|peak( demand)?|from)\W*(in )?{_QUANTITY}", "", text)
         text = re.sub(rf"{figure}(?:{_RATE.pattern}|{_QUANTITY})|{_QUANTITY}-?\d", "", text)
     rates, rest = list(_RATE.finditer(text)), _RATE.sub(" ", text)
     if own == "$/MWh":
-        bare = _money(rest) - {"$"} | {"a price per kWh" for _ in re.findall(r"\bkwh?\b", rest) if heading}
+        if other := re.search(r"(/|\bper )([gm]j|(mm)?btu|therm|[km]w\W+(day|week|mo|month|yr|year))\b", text):
+            return {f"a price per {other[2]}"}
+        per_kwh = re.search(r"\bkwh?\b" if heading else "^kwh$", rest)
+        bare = _money(rest) - {"$"} | ({"a price per kWh"} if per_kwh else set())
         return bare | {_rate(rate) for rate in rates}
     if own == "$":
         scales = {"k$": rf"\bk\$|\$ ?k\b|{THOUSANDS}", "M$": rf"\bm\$|\$ ?mm?\b|{MILLIONS}"}
@@ -84,9 +88,8 @@ def named_in(text: str, own: str, *, heading: bool) -> set[str]:
         if heading and re.search(r"%|\bper ?cent|\bpct\b", text):
             return {PERCENT}
         return {FRACTION} if re.search(r"\bfractions?\b|\bper.unit\b|\bp\.?u\b", text) else set()
-    if not heading and re.search("capacity|nameplate|rating|rated|peak (demand|[km]w)", rest):
-        return set()
     found = {_SPELT[unit] for unit in re.findall(_QUANTITY, rest)}
+    found |= {PERCENT} if heading and PERCENT in rest else set()
     return found or {unit.upper() for unit in re.findall(_NOT_REAL_ENERGY, rest)}
 
 

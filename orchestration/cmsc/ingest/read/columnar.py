@@ -9,10 +9,12 @@ from pathlib import Path
 import duckdb
 
 from cmsc.engine import parquet
+from cmsc.ingest.layouts.header import Header
 from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.layouts.shape import Shape, find_shape
 from cmsc.ingest.layouts.sheet import read_sheet
 from cmsc.ingest.parts import Part
+from cmsc.ingest.read import limits
 from cmsc.ingest.read.grid import Sheet
 from cmsc.ingest.read.job import FileReader, Unreadable
 from cmsc.ingest.read.text import COPY_AGAIN
@@ -27,7 +29,12 @@ class ParquetFile:
     @classmethod
     def open(cls, job: FileReader, path: Path, layout: Layout) -> ParquetFile:
         names, types, *_ = zip(*probe(job, f"describe from {parquet([path])}"), strict=True)
-        return cls(path, find_shape(layout, [(None, names)]), types)
+
+        def rows_under(header: Header) -> list[tuple[str, ...]]:
+            """The first is empty, since Parquet has no row of units."""
+            return [(), *first_cells(job, path, types, limits.TITLE_ROWS)] if header.spare else []
+
+        return cls(path, find_shape(layout, [(None, names)], rows_under), types)
 
     def read(self, job: FileReader) -> Part:
         return self.read_with(job, [self])[0]
@@ -42,6 +49,11 @@ class ParquetFile:
             # The fault is the file's only if reading alone fails too. Otherwise it was the write.
             probe(job, f"select max(columns(*)) from {rows}")
             raise
+
+
+def first_cells(job: FileReader, path: Path, types: Sequence[str], count: int) -> list[tuple[str, ...]]:
+    cells = ", ".join(f"coalesce({as_text(f'#{at}', sql_type)}, '')" for at, sql_type in enumerate(types, 1))
+    return probe(job, f"select {cells} from {parquet([path])} limit {count}")
 
 
 def probe(job: FileReader, query: str) -> list[tuple[str, ...]]:

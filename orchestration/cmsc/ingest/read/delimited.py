@@ -61,11 +61,11 @@ class TextFile:
                         tried[number + 1, tuple(names)] = separator, number + reader.line_num
                         yield number + 1, names
 
-        def row_under(header: Header) -> list[str]:
+        def rows_under(header: Header) -> list[list[str]]:
             separator, skip = tried[header.line, header.names]
-            return cells_of("".join(lines[skip : skip + 1]), separator)
+            return [cells_of(line, separator) for line in lines[skip : skip + (_ENOUGH_ROWS if header.spare else 1)]]
 
-        shape = find_shape(layout, headers(), row_under)
+        shape = find_shape(layout, headers(), rows_under)
         separator, skip = tried[shape.header.line, shape.header.names]
         skip += shape.has_row_of_units
         rows = [cells_of(line, separator) for line in lines[skip : skip + _ENOUGH_ROWS] if line.strip()] or [[]]

@@ -55,7 +55,7 @@ def _read_unpacked(job: FileReader, files: Sequence[InputFile]) -> dict[InputFil
             reading.parts = opened
         else:
             shape = opened.shape
-            said = remarks.zone_named(shape), *(objection.cause for objection in shape.objections)
+            said = remarks.zone_named(shape), *shape.remarks, *(objection.cause for objection in shape.objections)
             alike[shape.layout, shape.header.names, shape.header.line, said, opened.likeness].append((reading, opened))
     for group in alike.values():
         _read_alike(job, group)

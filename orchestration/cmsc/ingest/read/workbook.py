@@ -105,8 +105,8 @@ def _read_sheet(job: FileReader, book: Workbook, name: str, layout: Layout) -> t
     try:
         if not (page := book.page(name)).width:
             return None
-        top = list(islice(rows_of(page), limits.TITLE_ROWS + 2))
-        shape = find_shape(layout, top[: limits.TITLE_ROWS + 1], lambda it: dict(top).get((it.line or 0) + 1, ()), name)
+        top = list(islice(rows_of(page), 2 * limits.TITLE_ROWS))
+        shape = find_shape(layout, top[: limits.TITLE_ROWS + 1], lambda it: [row for _, row in top[it.line :]], name)
         places, rows = (
             shape.places,
             islice(rows_of(page, shape), (shape.header.line or 0) + shape.has_row_of_units, None),
