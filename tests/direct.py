@@ -1,9 +1,9 @@
 """The assets' own steps without Dagster and dbt around them, so that a test settles in a second."""
 
-from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.runs.closing import close_period
 from cmsc.runs.day_run import by_standing, open_day_run
 from cmsc.store import DAY
+from cmsc.warehouse import refresh_warehouse
 
 
 def run_directly(request, snapshot, plans):

@@ -1,7 +1,7 @@
 """The column tables of docs/tables.md. `python -m tests.manual` writes them again."""
 
-from cmsc.analysis.warehouse.export import EXPORTED
 from cmsc.store.tables import OUTPUTS, VERSIONS
+from cmsc.warehouse.export import EXPORTED
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "tables.md"

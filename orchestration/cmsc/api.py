@@ -13,14 +13,9 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyRelation
 
-from cmsc.analysis.diff import FLAT_LINES, comparing
-from cmsc.analysis.differences.reminders import after_settling
-from cmsc.analysis.explain import explain, moment_of
-from cmsc.analysis.explain.forms import as_text
-from cmsc.analysis.outcome import amendments_of, held_back, restatements_of, warnings_of
-from cmsc.analysis.query import querying
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.deliveries.records import Answer
+from cmsc.disputes.register.reminders import after_settling
 from cmsc.faults import CmscError, UsageError, checked_doubts, listed
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import parse_day
@@ -29,6 +24,11 @@ from cmsc.runs.request import Request
 from cmsc.runs.wording import why_not
 from cmsc.store import Home
 from cmsc.store.reading import output_table, reading, selected
+from cmsc.trace.diff import FLAT_LINES, comparing
+from cmsc.trace.explain import explain, moment_of
+from cmsc.trace.explain.forms import as_text
+from cmsc.trace.outcome import amendments_of, held_back, restatements_of, warnings_of
+from cmsc.warehouse.query import querying
 
 __all__ = ["CmscError", "Warehouse", "open", "settle"]
 

@@ -4,11 +4,11 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from cmsc.analysis.diff import LINES, comparing
-from cmsc.analysis.explain import explain
 from cmsc.engine import records
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
+from cmsc.trace.diff import LINES, comparing
+from cmsc.trace.explain import explain
 from tests.support import SHARED, Market, cmsc, csv_rows, needs_shared, settle_directly
 
 pytestmark = pytest.mark.slow

@@ -11,13 +11,13 @@ from decimal import Decimal
 import duckdb
 import pytest
 
-from cmsc.analysis.explain import explain
-from cmsc.analysis.explain.forms import as_text
-from cmsc.analysis.explain.picture import shaded, write_html
 from cmsc.faults import CmscError, UsageError
 from cmsc.rulebook import Period, Rulebook
 from cmsc.settlement.units import EXCLUSIONS, RECOVERIES
 from cmsc.store import Home
+from cmsc.trace.explain import explain
+from cmsc.trace.explain.forms import as_text
+from cmsc.trace.explain.picture import shaded, write_html
 from tests.support import Market, cmsc, csv_rows, published
 
 pytestmark = pytest.mark.slow

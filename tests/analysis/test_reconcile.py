@@ -5,9 +5,9 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from cmsc.analysis.reconcile import reconcile
+from cmsc.billing.files import refresh_statements
+from cmsc.disputes.reconcile import reconcile
 from cmsc.faults import CmscError, UsageError
-from cmsc.statements.files import refresh_statements
 from cmsc.store import Home
 from tests.desk.statements import changed
 from tests.statements.records import DAY, LAST_DAY, corrected_homes, run, statement

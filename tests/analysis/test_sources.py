@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
-from cmsc.analysis.diff import LINES, comparing
-from cmsc.analysis.explain import explain
-from cmsc.analysis.explain.forms import as_text
 from cmsc.engine import records
 from cmsc.store import Home
+from cmsc.trace.diff import LINES, comparing
+from cmsc.trace.explain import explain
+from cmsc.trace.explain.forms import as_text
 from tests.support import Market, settle_directly
 
 DAY = date(2012, 10, 15)

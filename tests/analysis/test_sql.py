@@ -6,13 +6,13 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import cmsc as cmsc_package
-from cmsc.analysis.query import querying
-from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.engine import literal
 from cmsc.engine.csv_files import csv_text
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
+from cmsc.warehouse import refresh_warehouse
+from cmsc.warehouse.query import querying
 from tests.statements.records import run
 from tests.support import cmsc, csv_rows, settle_directly
 

@@ -4,9 +4,9 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from cmsc.analysis.study import rule_of_thumb
-from cmsc.analysis.study.impact import months_in
 from cmsc.faults import CmscError
+from cmsc.reports.study import rule_of_thumb
+from cmsc.reports.study.impact import months_in
 from cmsc.rulebook import days_between
 from tests.analysis.studies import answer, folder_of, study_market
 from tests.statements.records import run

@@ -4,9 +4,9 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from cmsc.analysis.whatif import examples
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError, UsageError
+from cmsc.reports.whatif import examples
 from cmsc.store import Home
 from cmsc.store.reading import reading, selected
 from tests.analysis.studies import answer, folder_of, study_market

@@ -15,7 +15,6 @@ from dagster._core.scheduler.instigation import InstigatorState, InstigatorStatu
 from dagster._core.test_utils import create_run_for_test
 from playwright.sync_api import expect
 
-from cmsc.analysis.analytics.starter import write_starter
 from cmsc.defs.assets.analytics.builds import own_project
 from cmsc.defs.instance import BATCHES_AT_ONCE, open_instance
 from cmsc.defs.liveness import alive
@@ -25,6 +24,7 @@ from cmsc.engine.cache import cache_folder
 from cmsc.rulebook import RUNS, today
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
+from cmsc.warehouse.analytics.starter import write_starter
 from tests.defs.markets import trading
 from tests.servers import TOKENS, chromium, ended_backfill, graphql, green_and_red, needs_chromium, ui, wait_until
 from tests.support import all_published, settle_directly

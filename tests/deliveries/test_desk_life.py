@@ -12,11 +12,11 @@ from itertools import cycle
 import pytest
 from typer.testing import CliRunner
 
+from cmsc.billing.invoices import invoice_of, issue_invoice
 from cmsc.cli import app
 from cmsc.deliveries.storage import load
 from cmsc.faults import CmscError, listed
 from cmsc.rulebook import RUNS, Period
-from cmsc.statements.invoices import invoice_of, issue_invoice
 from cmsc.store import DAY, Home
 from tests.reference import Refused
 from tests.reference.dates import run_date

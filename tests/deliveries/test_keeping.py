@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
-from cmsc.analysis.changed_files import changed_files
 from cmsc.faults import CmscError
 from cmsc.store import DAY, Home
 from cmsc.store.audit import Signature
 from cmsc.store.reverting import lock_range
+from cmsc.trace.changed_files import changed_files
 from tests.deliveries.desk import DAILY, FIRST, HEADERS, LATE, OCTOBER, SECOND, Desk, rows_of, schedule
 from tests.support import published
 

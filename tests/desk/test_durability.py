@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
-from cmsc.analysis.differences.audit import register_damage
-from cmsc.analysis.differences.decisions import set_state
+from cmsc.disputes.register.audit import register_damage
+from cmsc.disputes.register.decisions import set_state
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from tests.defs.test_cluster import HAS_POSTGRES, servers

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import pytest
 
+from cmsc.billing.accounts import SHIPPED, Accounts
 from cmsc.faults import CmscError
-from cmsc.statements.accounts import SHIPPED, Accounts
 from cmsc.store import Home
 from tests.desk.books import balances, invoiced, journal, owed
 from tests.statements.records import corrected_market, run

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import pytest
 
+from cmsc.billing.files import refresh_statements
 from cmsc.example import write_example
 from cmsc.rulebook import days_between
-from cmsc.statements.files import refresh_statements
 from cmsc.store import Home
 from tests.desk.books import balances, invoiced, journal, owed
 from tests.desk.statements import paying, register, saved

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from cmsc.analysis.report.figures import figures_of
-from cmsc.analysis.report.scope import Scope
+from cmsc.reports.report.figures import figures_of
+from cmsc.reports.report.scope import Scope
 from cmsc.rulebook import Period
 from cmsc.store import Home
 from tests.desk.statements import paying, saved

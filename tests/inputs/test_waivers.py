@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 import cmsc as api
-from cmsc.analysis.estimates import pricing
+from cmsc.billing.estimates import pricing
 from cmsc.defs.advice import for_the_ui
 from cmsc.faults import DOUBTS, CmscError, UsageError, listed
 from cmsc.runs.request import Request

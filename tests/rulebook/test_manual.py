@@ -2,7 +2,7 @@
 
 import re
 
-from cmsc.analysis.whatif import examples
+from cmsc.reports.whatif import examples
 from tests.rulebook.manual import BOOK, PAGE, page_in_step
 from tests.support import ROOT
 

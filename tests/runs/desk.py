@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from cmsc.analysis.outcome import restatements_of, warnings_of
 from cmsc.runs.request import Request
 from cmsc.store import Home
+from cmsc.trace.outcome import restatements_of, warnings_of
 from tests.statements.records import run
 from tests.support import Market, csv_rows, settle_directly
 

@@ -5,12 +5,12 @@ from datetime import date
 
 import pytest
 
-from cmsc.analysis.outcome import held_back
-from cmsc.analysis.reconcile import reconcile
+from cmsc.billing.files import statement_path
+from cmsc.disputes.reconcile import reconcile
 from cmsc.faults import CmscError, Fault, grouped
 from cmsc.runs.plan import State
-from cmsc.statements.files import statement_path
 from cmsc.store import DAY, Home
+from cmsc.trace.outcome import held_back
 from tests.runs.desk import OCTOBER, invoiced, paid_generator, reading, rows_of, settle_range, told
 from tests.statements.records import run
 from tests.support import Market, cmsc

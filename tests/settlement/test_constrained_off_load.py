@@ -5,12 +5,12 @@ from datetime import date
 
 import pytest
 
-from cmsc.analysis.diff import comparing
-from cmsc.analysis.explain import explain
-from cmsc.analysis.explain.forms import as_text
 from cmsc.rulebook import Rulebook, book
 from cmsc.runs.verification import recomputed_differences
 from cmsc.store import DAY, Home
+from cmsc.trace.diff import comparing
+from cmsc.trace.explain import explain
+from cmsc.trace.explain.forms import as_text
 from tests.support import Market, settle_directly
 
 IN_FORCE = "constrained_off_load.from.2010-08-27 = true"

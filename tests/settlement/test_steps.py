@@ -4,11 +4,11 @@ import re
 
 import pytest
 
-from cmsc.analysis.batch_inputs import inputs_of
 from cmsc.engine.models import FOLDER_OF
 from cmsc.example import DEMO_LAST_DAY
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Stage
+from cmsc.runs.batch_inputs import inputs_of
 from cmsc.settlement.step import Step, needed_for
 from cmsc.settlement.steps import day_steps, event_steps
 from cmsc.settlement.unit import active

@@ -8,10 +8,10 @@ from functools import cache
 
 from typer.testing import CliRunner
 
+from cmsc.billing.single import statement_of
+from cmsc.billing.statement_days import statement_day_of
 from cmsc.cli import app
 from cmsc.rulebook import RUNS
-from cmsc.statements.single import statement_of
-from cmsc.statements.statement_days import statement_day_of
 from cmsc.store import Home
 from tests.support import Market
 

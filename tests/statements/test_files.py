@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from cmsc.statements.files import refresh_statements, statement_path
+from cmsc.billing.files import refresh_statements, statement_path
 from cmsc.store import Home
 from tests.statements.records import DAY, LAST_DAY, statement
 
@@ -69,7 +69,7 @@ def test_callers_at_once_all_succeed(home):
 KILLED_BETWEEN_RENAMES = """
 import os, signal, sys
 from datetime import date
-from cmsc.statements.files import refresh_statements
+from cmsc.billing.files import refresh_statements
 from cmsc.store import Home
 def kill(event, arguments):
     if event == "os.rename" and ".unfinished-" in str(arguments[0]):

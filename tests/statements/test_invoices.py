@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
+from cmsc.billing.invoices import invoice_of, issue_invoice
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period
-from cmsc.statements.invoices import invoice_of, issue_invoice
 from cmsc.store import Home
 from tests.statements.records import DAY, LAST_DAY, lines, run, statement, summed
 from tests.support import csv_rows, published, settle_directly

@@ -5,10 +5,10 @@ from urllib.parse import unquote
 import openpyxl
 import pytest
 
+from cmsc.billing.files import refresh_statements, statement_path
+from cmsc.billing.lines import open_statements
 from cmsc.faults import CmscError
 from cmsc.rulebook import Rulebook
-from cmsc.statements.files import refresh_statements, statement_path
-from cmsc.statements.lines import open_statements
 from cmsc.store import Home
 from tests.statements.records import DAY, LAST_DAY, by_line, lines, picked, run, statement, summed
 from tests.support import Market, cmsc, published, settle_directly

@@ -6,11 +6,11 @@ import dagster as dg
 import duckdb
 import pytest
 
-from cmsc.analysis.analytics.starter import write_starter
-from cmsc.analysis.screens import screened
 from cmsc.defs.assemble import assemble
 from cmsc.defs.assets.analytics import analytics_sensor
+from cmsc.reports.screens import screened
 from cmsc.store import Home
+from cmsc.warehouse.analytics.starter import write_starter
 from tests.support import all_published, cmsc, published
 from tests.warehouse.test_warehouse import ask
 

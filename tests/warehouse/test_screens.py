@@ -7,9 +7,9 @@ from decimal import Decimal
 import duckdb
 import pytest
 
-from cmsc.analysis.screens import screened
-from cmsc.analysis.screens.finding import write_events
-from cmsc.analysis.screens.surroundings import surroundings
+from cmsc.reports.screens import screened
+from cmsc.reports.screens.finding import write_events
+from cmsc.reports.screens.surroundings import surroundings
 from cmsc.store import Home
 from tests.support import cmsc, csv_rows, published, settle_directly
 from tests.warehouse.planted import FIRST, LAST, PlantedMarket

@@ -5,17 +5,17 @@ from decimal import Decimal
 import duckdb
 import pytest
 
-from cmsc.analysis.query import querying
-from cmsc.analysis.screens import screened
-from cmsc.analysis.warehouse import refresh_warehouse
-from cmsc.analysis.warehouse.export import exporting
+from cmsc.billing.invoices import issue_invoice
 from cmsc.engine import records
 from cmsc.faults import CmscError
 from cmsc.ingest.tables import TABLES
+from cmsc.reports.screens import screened
 from cmsc.rulebook import Period
-from cmsc.statements.invoices import issue_invoice
 from cmsc.store import Home
 from cmsc.store.tables import OUTPUTS
+from cmsc.warehouse import refresh_warehouse
+from cmsc.warehouse.export import exporting
+from cmsc.warehouse.query import querying
 from tests.support import Market, cmsc, csv_rows, published, settle_directly
 
 UNCOMMENTED = """select table_name from duckdb_columns() where not internal and coalesce(comment, '') = ''

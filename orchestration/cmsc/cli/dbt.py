@@ -11,7 +11,7 @@ from cmsc.cli.output import tell, warn
 from cmsc.faults import CmscError, UsageError, listed
 
 if TYPE_CHECKING:
-    from cmsc.analysis.batch_inputs import BatchInputs
+    from cmsc.runs.batch_inputs import BatchInputs
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -73,9 +73,9 @@ def _batch_file(home: "Home", run: str | None, first: date | None, last: date | 
 
 
 def _warehouse_file(home: "Home", first: date | None, last: date | None) -> tuple[Path, bool]:
-    from cmsc.analysis.analytics import write_analytics_input
     from cmsc.defs.dbt.database import dbt_folder, keep_current
     from cmsc.store.reading import current_rules
+    from cmsc.warehouse.analytics import write_analytics_input
 
     database = dbt_folder(home) / "analytics" / "analytics.duckdb"
     made_of = (home.path, first, last, home.catalog.publications(), current_rules(home, None).to_toml())
@@ -84,10 +84,10 @@ def _warehouse_file(home: "Home", first: date | None, last: date | None) -> tupl
 
 def _inputs(home: "Home", run: str | None, first: date | None, last: date | None) -> "BatchInputs":
     """What the days were settled on, if that was one reading of the folder. Otherwise the last reading."""
-    from cmsc.analysis.batch_inputs import BatchInputs, inputs_of
     from cmsc.deliveries.reading import last_kept
     from cmsc.rulebook import RUNS
     from cmsc.runs.batch import LONGEST_BATCH
+    from cmsc.runs.batch_inputs import BatchInputs, inputs_of
     from cmsc.runs.day_plan import input_days
     from cmsc.runs.request import Request
     from cmsc.settlement.scope import BatchDay

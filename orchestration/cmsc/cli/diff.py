@@ -13,8 +13,8 @@ from cmsc.cli.output import emit_json, print_table, printable, stream_csv, tell,
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from cmsc.analysis.diff import Comparison
     from cmsc.store import Version
+    from cmsc.trace.diff import Comparison
 
 app = typer.Typer()
 
@@ -34,9 +34,9 @@ def diff(
     home: HomeOption = None,
 ) -> None:
     """Compare two runs or versions, with the cause of each changed line. Exits 1 if an amount differs."""
-    from cmsc.analysis.diff import FLAT_LINES, LINES, TOTALS, comparing
     from cmsc.engine import records, scalar
     from cmsc.engine.workbook import write_workbook
+    from cmsc.trace.diff import FLAT_LINES, LINES, TOTALS, comparing
 
     with comparing(open_home(home), before, after, first, last, participant) as comparison:
         con = comparison.con
@@ -62,9 +62,9 @@ def _sheet(comparison: Comparison, query: str) -> tuple[list[str], list[tuple[An
 
 
 def _print(comparison: Comparison, changed: int, limit: int) -> None:
-    from cmsc.analysis.diff import LINE_ORDER, TOTALS
-    from cmsc.analysis.diff.pairs import label
     from cmsc.engine import records
+    from cmsc.trace.diff import LINE_ORDER, TOTALS
+    from cmsc.trace.diff.pairs import label
 
     compared: defaultdict[str, list[Version]] = defaultdict(list)
     for pair in comparison.pairs:

@@ -21,8 +21,8 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, print_table, printable, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.analysis.differences import Difference
     from cmsc.store import Home
+    from cmsc.store.differences import Difference
 
 app = typer.Typer()
 differences_app = typer.Typer()
@@ -65,14 +65,14 @@ def differences(
     if context.invoked_subcommand:
         context.obj = home
         return
-    from cmsc.analysis.differences import differences_between
-    from cmsc.analysis.differences.reminders import reminders, summary
+    from cmsc.disputes.register.reminders import reminders, summary
     from cmsc.rulebook import today
+    from cmsc.store.differences import differences_between
 
     opened, on = _reviewed(home), on or today()
     found = differences_between(opened, first or date.min, last or date.max)
     if participant is not None and not (found := [one for one in found if one.participant_id == participant]):
-        from cmsc.statements.owners import require_participant
+        from cmsc.billing.owners import require_participant
 
         require_participant(opened, participant)
     remarks = [summary(found, differences_between(opened)), *reminders(opened, found, on, first, last)]
@@ -90,9 +90,9 @@ def set_state(
     home: HomeOption = None,
 ) -> None:
     """Dispute, accept or reopen differences, or add a note to them."""
-    from cmsc.analysis.differences import decisions
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.disputes.register import decisions
     from cmsc.store.audit import Signature
+    from cmsc.warehouse import refresh_warehouse
 
     opened = _reviewed(home or context.obj)
     entries = decisions.set_state(opened, ids, state, note, ticket, Signature.here())
@@ -106,7 +106,7 @@ def set_state(
 @differences_app.command()
 def history(context: typer.Context, ids: Ids, format: FormatOption = "table", home: HomeOption = None) -> None:
     """Show every change to these differences, with who made it and when."""
-    from cmsc.analysis.differences.decisions import entries_by_id
+    from cmsc.disputes.register.decisions import entries_by_id
 
     with _reviewed(home or context.obj).catalog.database.transaction() as transaction:
         entries = entries_by_id(transaction, ids)
@@ -130,9 +130,9 @@ def dispute(
     home: HomeOption = None,
 ) -> None:
     """Write the notice of disagreement for one statement, from its disputed differences, with the evidence."""
-    from cmsc.analysis.differences.dispute import write_dispute
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.disputes.notices.dispute import write_dispute
     from cmsc.store.audit import Signature
+    from cmsc.warehouse import refresh_warehouse
 
     opened = open_home(home)
     items, caveats = write_dispute(opened, participant, day, out, Signature.here())
@@ -149,9 +149,9 @@ def show(
     """The remarks follow a table. Beside CSV or JSON they go to standard error."""
     from dataclasses import asdict
 
-    from cmsc.analysis.differences import DIFFERENCES
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Calendar
+    from cmsc.store.differences import DIFFERENCES
     from cmsc.store.reading import current_rules
 
     calendar = Calendar(current_rules(home, None))
@@ -172,7 +172,7 @@ def show(
 
 def _reviewed(home: Path | None) -> "Home":
     """The home, with its register brought level with our latest runs."""
-    from cmsc.analysis.differences.review import review_if_possible
+    from cmsc.disputes.register.review import review_if_possible
 
     opened = open_home(home)
     warn(review_if_possible(opened))

@@ -26,7 +26,7 @@ from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, grouped, listed
 
 if TYPE_CHECKING:
-    from cmsc.analysis.estimates.pricing import Estimation
+    from cmsc.billing.estimates.pricing import Estimation
 
 app = typer.Typer()
 KINDS = {"cmsc": "CMSC", "recovery": "Recoveries", "uplift": "Uplift"}
@@ -50,14 +50,14 @@ def estimate(
     home: HomeOption = None,
 ) -> None:
     """Price days before their meter data is complete. Without both dates: the past days that are not settled."""
-    from cmsc.analysis.estimates import Estimate, pricing
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.billing.estimates import Estimate, pricing
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import days_between
     from cmsc.rulebook.calendar import check_range
     from cmsc.runs.request import Request
     from cmsc.runs.wording import spans
     from cmsc.store import Home
+    from cmsc.warehouse import refresh_warehouse
 
     check_range(first, last)
     refuse_both_markets(own_data, whole_market)

@@ -35,15 +35,15 @@ def explain(
 ) -> None:
     """Show how an amount arose: a resource's CMSC, or a participant's hourly uplift or manual lines."""
     start_duckdb()
-    from cmsc.analysis import explain as explaining
-    from cmsc.analysis.explain import forms
+    from cmsc.trace import explain as explaining
+    from cmsc.trace.explain import forms
 
     moment = explaining.moment_of(when)
     explanation = explaining.explain(
         open_home(home), name, moment, hour, interval, run=run, number=version, participant=participant
     )
     if html:
-        from cmsc.analysis.explain.picture import write_html
+        from cmsc.trace.explain.picture import write_html
 
         write_html(html, explanation)
         tell(f"Wrote {html}.")

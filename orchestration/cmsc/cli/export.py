@@ -57,7 +57,7 @@ def export(
 
     tables = OUTPUTS | REPORTS
     if table not in tables:  # slow to import, and the published tables do not need it
-        from cmsc.analysis.warehouse.export import EXPORTED
+        from cmsc.warehouse.export import EXPORTED
 
         tables |= EXPORTED
     if table not in tables:
@@ -97,8 +97,8 @@ class _Export:
         return computed.get(self.table, self._from_warehouse)()
 
     def _from_warehouse(self) -> AbstractContextManager["Connection"]:
-        from cmsc.analysis.warehouse.export import exporting
         from cmsc.rulebook.calendar import check_range
+        from cmsc.warehouse.export import exporting
 
         check_range(self.first, self.last)
         return exporting(open_home(self.home), self.table, self.run, self.first, self.last)
@@ -120,10 +120,10 @@ class _Export:
 
     @contextmanager
     def _revised_schedules(self) -> Iterator["Connection"]:
-        from cmsc.analysis.batch_inputs import current_input, stop_on
-        from cmsc.analysis.posted import report_rows, schedule_batches, schedule_inputs, unsettled_inputs
+        from cmsc.reports.posted import report_rows, schedule_batches, schedule_inputs, unsettled_inputs
         from cmsc.rulebook import today
         from cmsc.rulebook.calendar import check_range
+        from cmsc.runs.batch_inputs import current_input, stop_on
         from cmsc.runs.fingerprints import days_with
         from cmsc.store import Home
         from cmsc.store.reading import current_rules
@@ -150,8 +150,8 @@ class _Export:
 
     @contextmanager
     def _compliance(self) -> Iterator["Connection"]:
-        from cmsc.analysis.batch_inputs import current_input, settled_range
-        from cmsc.analysis.posted import compliance_batches, report_rows
+        from cmsc.reports.posted import compliance_batches, report_rows
+        from cmsc.runs.batch_inputs import current_input, settled_range
         from cmsc.runs.fingerprints import days_with
         from cmsc.runs.wording import spans
         from cmsc.store.reading import current_rules

@@ -22,8 +22,8 @@ def extract(
     home: HomeOption = None,
 ) -> None:
     """Copy the latest runs and their inputs to files that another machine can read."""
-    from cmsc.analysis.batch_inputs import settled_range
-    from cmsc.analysis.warehouse.extract import write_extract
+    from cmsc.runs.batch_inputs import settled_range
+    from cmsc.warehouse.extract import write_extract
 
     opened = open_home(home)
     days, warnings = settled_range(opened, None, first, last)

@@ -49,12 +49,12 @@ def derive(
     home: HomeOption = None,
 ) -> None:
     """Derive correlation factors from telemetry and delivered energy, as rows of dmp_factors."""
-    from cmsc.analysis.batch_inputs import current_input, settled_range
-    from cmsc.analysis.factors import FILE_COLUMNS, factor_rows
-    from cmsc.analysis.factors import derive as derive_factors
-    from cmsc.analysis.metering import HOW_TO_ADD_TELEMETRY
     from cmsc.deliveries.reading import last_kept
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.factors import FILE_COLUMNS, factor_rows
+    from cmsc.reports.factors import derive as derive_factors
+    from cmsc.reports.metering import HOW_TO_ADD_TELEMETRY
+    from cmsc.runs.batch_inputs import current_input, settled_range
     from cmsc.store.reading import current_rules
 
     opened = open_home(home)
@@ -93,12 +93,12 @@ def review(
     home: HomeOption = None,
 ) -> None:
     """List the factors that are due for their annual review, or have drifted from the meters."""
-    from cmsc.analysis.batch_inputs import current_input, settled_range
-    from cmsc.analysis.factors import REVIEW_COLUMNS
-    from cmsc.analysis.factors import review as review_factors
-    from cmsc.analysis.metering import some_of
     from cmsc.deliveries.reading import last_kept
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.factors import REVIEW_COLUMNS
+    from cmsc.reports.factors import review as review_factors
+    from cmsc.reports.metering import some_of
+    from cmsc.runs.batch_inputs import current_input, settled_range
     from cmsc.store.reading import current_rules
 
     opened = open_home(home)

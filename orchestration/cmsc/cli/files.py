@@ -72,11 +72,11 @@ def withdraw(
     home: HomeOption = None,
 ) -> None:
     """Take a file's rows out of force, even while it is in the folder. Amounts change at the next run."""
-    from cmsc.analysis.warehouse import refresh_warehouse
     from cmsc.deliveries import answers
     from cmsc.rulebook.calendar import check_range
     from cmsc.runs.questions import last_folder
     from cmsc.store.audit import Signature
+    from cmsc.warehouse import refresh_warehouse
 
     if not reason.strip():
         raise UsageError("--reason is blank. Say why the file is withdrawn.")
@@ -88,11 +88,11 @@ def withdraw(
 
 
 def _answer(given: str, names: list[str], reason: str | None, home: Path | None) -> None:
-    from cmsc.analysis.warehouse import refresh_warehouse
     from cmsc.deliveries.answers import answer
     from cmsc.deliveries.records import Answer
     from cmsc.runs.questions import last_folder
     from cmsc.store.audit import Signature
+    from cmsc.warehouse import refresh_warehouse
 
     opened, paths = open_home(home), [Path(name).as_posix() for name in names]
     if not (done := answer(opened, last_folder(opened), Answer(given), paths, Signature.here(reason))):

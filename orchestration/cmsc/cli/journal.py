@@ -12,7 +12,7 @@ from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
 from cmsc.cli.output import emit, print_table, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.statements.journal_store import JournalLine
+    from cmsc.billing.journal_store import JournalLine
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -36,15 +36,15 @@ def journal(
     home: HomeOption = None,
 ) -> None:
     """Write a billing period's double entries, with accruals for the days that are not settled yet."""
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.billing.accounts import Accounts
+    from cmsc.billing.journal import draw_journal
+    from cmsc.billing.journal_store import JournalLine
+    from cmsc.billing.owners import require_participant
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Period
-    from cmsc.statements.accounts import Accounts
-    from cmsc.statements.journal import draw_journal
-    from cmsc.statements.journal_store import JournalLine
-    from cmsc.statements.owners import require_participant
     from cmsc.store.audit import Signature
     from cmsc.store.journals import booked_journals
+    from cmsc.warehouse import refresh_warehouse
 
     billing_period, opened = Period.parse(period), open_home(home)
     chart = Accounts.load(opened, accounts)

@@ -28,7 +28,7 @@ def history(
     """List every version, lock, withdrawal and invoice of a day or period, with who made it and why."""
     from dataclasses import astuple
 
-    from cmsc.analysis.history import VersionRow, actions_of, versions_of
+    from cmsc.trace.history import VersionRow, actions_of, versions_of
 
     subject, opened = _day_or_period(when), open_home(home)
     done = [(a.done_at, a.name, a.run, a.detail, *astuple(a.signature)) for a in actions_of(opened, subject)]
@@ -85,13 +85,13 @@ def revert(
     home: HomeOption = None,
 ) -> None:
     """Publish an earlier version's amounts again, as a new version, and lock them."""
-    from cmsc.analysis.differences.reminders import after_settling
-    from cmsc.analysis.restatements import restatement_lines
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.billing.files import refresh_statements
+    from cmsc.disputes.register.reminders import after_settling
     from cmsc.runs.staleness import stale_close_warnings
-    from cmsc.statements.files import refresh_statements
     from cmsc.store import DAY, PERIOD, reverting
     from cmsc.store.audit import Signature
+    from cmsc.trace.restatements import restatement_lines
+    from cmsc.warehouse import refresh_warehouse
 
     if not reason.strip():
         raise UsageError("--reason is blank. Say why the day is reverted.")

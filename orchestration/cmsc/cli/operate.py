@@ -25,11 +25,11 @@ def init(
     home: HomeOption = None,
 ) -> None:
     """Make a home, with commented settings, an input folder of templates, and a dbt project for your own models."""
-    from cmsc.analysis.analytics.starter import write_starter
-    from cmsc.analysis.warehouse import refresh_warehouse
     from cmsc.ingest.templates import write_sources_template, write_templates
     from cmsc.store import Home
     from cmsc.store.settings import SETTINGS_FILE, write_first_settings
+    from cmsc.warehouse import refresh_warehouse
+    from cmsc.warehouse.analytics.starter import write_starter
 
     path = Home.locate(folder or home)
     if (path / SETTINGS_FILE).exists():
@@ -73,8 +73,8 @@ def verify(
     """Check every stored file against its hash, and compute every version again from its stored inputs."""
     from datetime import date
 
-    from cmsc.analysis.differences.audit import register_damage
     from cmsc.deliveries.files import kept_damage
+    from cmsc.disputes.register.audit import register_damage
     from cmsc.runs.verification import FileAudit, recomputed_differences
     from cmsc.store import DAY, PERIOD
 

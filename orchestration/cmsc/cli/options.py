@@ -81,8 +81,8 @@ def open_home(path: Path | None) -> Home:
     """An existing home. If it has moved, its warehouse is mended on the way."""
     import duckdb
 
-    from cmsc.analysis.warehouse import refresh_warehouse
     from cmsc.store import Home
+    from cmsc.warehouse import refresh_warehouse
 
     home = Home.open(path)
     with suppress(OSError, duckdb.Error):  # reading must work on a read-only home, and `verify` on a damaged one

@@ -10,16 +10,16 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 
-from cmsc.analysis.differences.reminders import after_settling
-from cmsc.analysis.outcome import amendments_of, held_back, restatements_of, warnings_of
 from cmsc.cli.output import print_table, printable, tell, warn
 from cmsc.defs.launch import settle_with_dagster
+from cmsc.disputes.register.reminders import after_settling
 from cmsc.faults import listed
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
 from cmsc.runs.settling import READING, Outcome, Progress
 from cmsc.runs.wording import named, why_not
 from cmsc.store import DAY
+from cmsc.trace.outcome import amendments_of, held_back, restatements_of, warnings_of
 
 QUIET_SECONDS = 60
 

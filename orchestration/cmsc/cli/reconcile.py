@@ -15,8 +15,8 @@ from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, UsageError
 
 if TYPE_CHECKING:
-    from cmsc.analysis.differences.recording import Recording
-    from cmsc.analysis.reconcile import Reconciliation
+    from cmsc.disputes.reconcile import Reconciliation
+    from cmsc.disputes.register.recording import Recording
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -68,10 +68,10 @@ def reconcile(
     home: HomeOption = None,
 ) -> None:
     """Compare statement files with our runs. Exits 1 on a difference."""
-    from cmsc.analysis.differences.reminders import missing_statements
-    from cmsc.analysis.reconcile import reconcile_files
-    from cmsc.analysis.reconcile.files import statement_files
-    from cmsc.analysis.reconcile.our_runs import parse_run
+    from cmsc.disputes.reconcile import reconcile_files
+    from cmsc.disputes.reconcile.files import statement_files
+    from cmsc.disputes.reconcile.our_runs import parse_run
+    from cmsc.disputes.register.reminders import missing_statements
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook.calendar import check_range
 
@@ -88,7 +88,7 @@ def reconcile(
     warn(skipped)
     opened = open_home(home)
     if record:
-        from cmsc.analysis.differences.recording import record as record_files
+        from cmsc.disputes.register.recording import record as record_files
         from cmsc.store.audit import Signature
         from cmsc.store.register_statements import recorded_statements
 
@@ -108,9 +108,9 @@ def reconcile(
 
 def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: Path | None, on: date | None) -> bool:
     """The differences of these statements' days. Returns whether any is open or disputed."""
-    from cmsc.analysis.differences import differences_between
-    from cmsc.analysis.differences.reminders import summary
+    from cmsc.disputes.register.reminders import summary
     from cmsc.rulebook import today
+    from cmsc.store.differences import differences_between
 
     days, register = recording.read.days, differences_between(home)
     found = [one for one in register if (one.participant_id, one.trading_date) in days]
@@ -125,7 +125,7 @@ def _show(found: "Reconciliation", format: Format) -> None:
         tell(*found.notes, _verdict(found))
         return
     if found.rows:
-        from cmsc.analysis.reconcile.causes import with_amendments
+        from cmsc.disputes.reconcile.causes import with_amendments
 
         shown = [
             [*(line[name] for name in HEADINGS), with_amendments(line["cause"], line["amendments"])]
@@ -152,7 +152,7 @@ def _verdict(found: "Reconciliation") -> str:
 
 
 def _draft_notice(found: "Reconciliation", path: Path) -> None:
-    from cmsc.analysis.reconcile.dispute import notice_of_disagreement
+    from cmsc.disputes.reconcile.dispute import notice_of_disagreement
     from cmsc.engine.files import write_atomically
 
     if not found.rows:

@@ -29,17 +29,17 @@ def report(
     home: HomeOption = None,
 ) -> None:
     """Write the report of a billing period, a year or a range, as one HTML page, and print its totals."""
-    from cmsc.analysis.report import report_path
-    from cmsc.analysis.report.figures import figures_of
-    from cmsc.analysis.report.scope import Scope
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.report import report_path
+    from cmsc.reports.report.figures import figures_of
+    from cmsc.reports.report.scope import Scope
 
     first, last = _range(period, first, last)
     opened = open_home(home)
     scope = Scope.between(opened, first, last, run, participant)
     figures = figures_of(opened, scope)
 
-    from cmsc.analysis.report.page import write_report
+    from cmsc.reports.report.page import write_report
 
     path = out or report_path(opened, scope.name, scope.run, participant)
     write_report(path, scope, figures)

@@ -25,10 +25,10 @@ def screen(
     home: HomeOption = None,
 ) -> None:
     """List credits that should perhaps be taken back, the largest first. It changes no amount."""
-    from cmsc.analysis.batch_inputs import settled_range
-    from cmsc.analysis.screens import Finding, screened
-    from cmsc.analysis.screens.finding import write_events
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.screens import Finding, screened
+    from cmsc.reports.screens.finding import write_events
+    from cmsc.runs.batch_inputs import settled_range
     from cmsc.store.settings import Settings
 
     opened = open_home(home)
@@ -66,9 +66,9 @@ def analytics(
     home: HomeOption = None,
 ) -> None:
     """Have dbt build the totals, the screens and your own project, into analytics.duckdb in the home."""
-    from cmsc.analysis.analytics import analytics_file
-    from cmsc.analysis.analytics.starter import write_starter
-    from cmsc.analysis.batch_inputs import settled_range
+    from cmsc.runs.batch_inputs import settled_range
+    from cmsc.warehouse.analytics import analytics_file
+    from cmsc.warehouse.analytics.starter import write_starter
 
     opened = open_home(home)
     if starter:

@@ -22,9 +22,9 @@ def sql(
     home: HomeOption = None,
 ) -> None:
     """Run a read-only query on the warehouse. Schema `latest` has one run of each day, and `inputs` what it saw."""
-    from cmsc.analysis.query import querying
     from cmsc.engine.csv_files import write_csv
     from cmsc.engine.workbook import MOST_ROWS, write_workbook
+    from cmsc.warehouse.query import querying
 
     with querying(open_home(home), sys.stdin.read() if query == "-" else query) as (result, scratch):
         if xlsx:

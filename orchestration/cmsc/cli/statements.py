@@ -20,7 +20,7 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, print_table, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.statements.invoices import Invoice, InvoiceLine
+    from cmsc.billing.invoices import Invoice, InvoiceLine
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -35,8 +35,8 @@ def statement(
     home: HomeOption = None,
 ) -> None:
     """Print a participant's settlement statement for a trading day."""
-    from cmsc.statements.single import statement_of
-    from cmsc.statements.statement_days import statement_day_of
+    from cmsc.billing.single import statement_of
+    from cmsc.billing.statement_days import statement_day_of
 
     opened = open_home(home)
     sys.stdout.buffer.write(statement_of(opened, participant, statement_day_of(opened, day, run), xlsx))
@@ -59,12 +59,12 @@ def invoice(
     home: HomeOption = None,
 ) -> None:
     """Show a billing period's invoice, or issue it."""
-    from cmsc.analysis.warehouse import refresh_warehouse
+    from cmsc.billing.invoices import invoice_of, issue_invoice
     from cmsc.faults import UsageError
     from cmsc.rulebook import Period
-    from cmsc.statements.invoices import invoice_of, issue_invoice
     from cmsc.store.audit import Signature
     from cmsc.store.invoices import CORRECTIONS
+    from cmsc.warehouse import refresh_warehouse
 
     if corrections == (period is not None):
         raise UsageError("Give either a billing period, as 2012-10, or --corrections.")
@@ -84,9 +84,9 @@ def invoice(
 
 
 def _show(home: "Home", found: "Invoice", participant: str | None, format: Format, xlsx: Path | None) -> None:
+    from cmsc.billing.invoices import InvoiceLine
+    from cmsc.billing.owners import require_participant
     from cmsc.engine.workbook import Sheet, write_workbook
-    from cmsc.statements.invoices import InvoiceLine
-    from cmsc.statements.owners import require_participant
 
     lines = [line for line in found.lines if participant in (None, line.participant_id)]
     if participant is not None and not lines:

@@ -23,9 +23,9 @@ from cmsc.cli.output import emit, print_table, printable, tell, warn
 from cmsc.faults import CmscError, grouped, listed
 
 if TYPE_CHECKING:
-    from cmsc.analysis.status import Status
     from cmsc.ingest.snapshot import Snapshot
     from cmsc.runs.request import Request
+    from cmsc.runs.status import Status
 
 app = typer.Typer()
 cases_app = typer.Typer()
@@ -54,8 +54,8 @@ def status(
 ) -> None:
     """Show a calendar of days by run, the billing periods and what blocks them, warnings and case deadlines."""
     start_duckdb()
-    from cmsc.analysis.differences.reminders import status_lines
-    from cmsc.analysis.status import Standing, status_of, versions_with_warnings
+    from cmsc.disputes.register.reminders import status_lines
+    from cmsc.runs.status import Standing, status_of, versions_with_warnings
 
     if warnings:
         warned = versions_with_warnings(open_home(home), first, last)
@@ -130,7 +130,7 @@ def cases(
     if context.invoked_subcommand:
         context.obj = (run, on, home)
         return
-    from cmsc.analysis.cases import Matter, known_cases, matters
+    from cmsc.runs.cases import Matter, known_cases, matters
 
     request, snapshot = _latest(home, on)
     known = known_cases(request, snapshot)
@@ -149,8 +149,8 @@ def notice(
     home: HomeOption = None,
 ) -> None:
     """Write the notice of intent to recover, with the lines behind it."""
-    from cmsc.analysis.cases import known_cases
-    from cmsc.analysis.cases.notice import notice_of_intent
+    from cmsc.runs.cases import known_cases
+    from cmsc.runs.cases.notice import notice_of_intent
 
     outer_run, on, outer_home = context.obj
     request, snapshot = _latest(home or outer_home, on)

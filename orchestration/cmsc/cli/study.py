@@ -22,7 +22,7 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, emit_json, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.analysis.study import StudyTable
+    from cmsc.reports.study import StudyTable
 
 app, study = typer.Typer(), typer.Typer(help="Studies of settled days.", no_args_is_help=True)
 app.add_typer(study, name="study")
@@ -45,9 +45,9 @@ def dmp(
     home: HomeOption = None,
 ) -> None:
     """The 2003 study's tables: CMSC paid, the two meters' difference, and what converting schedules changes."""
-    from cmsc.analysis.batch_inputs import current_input, settled_range
-    from cmsc.analysis.study import impact_table, meters_table, payments_table
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.study import impact_table, meters_table, payments_table
+    from cmsc.runs.batch_inputs import current_input, settled_range
     from cmsc.runs.wording import spans
     from cmsc.store.reading import current_rules
 
@@ -66,8 +66,8 @@ def dmp(
     if xlsx:
         write_workbook(xlsx, {f"Table {made.number}": (made.columns, made.cells) for made in tables})
     if html:
-        from cmsc.analysis.pages import write_page
-        from cmsc.analysis.study.page import study_page
+        from cmsc.pages import write_page
+        from cmsc.reports.study.page import study_page
 
         scope = f"{spans(day.day for day in days)}, {run or 'latest'} run"
         write_page(html, study_page(tables, scope, warnings))

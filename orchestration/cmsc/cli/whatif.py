@@ -21,7 +21,7 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, print_table, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.analysis.whatif import Comparison
+    from cmsc.reports.whatif import Comparison
 
 app = typer.Typer()
 TOTALS = 4  # the columns before those that split the change
@@ -46,9 +46,9 @@ def whatif(
     home: HomeOption = None,
 ) -> None:
     """Settle a range again under other rules or input, and show who gains and who loses. Nothing is published."""
-    from cmsc.analysis.batch_inputs import read_aside, settled_range
-    from cmsc.analysis.whatif import Scenario, examples, what_if
     from cmsc.engine.workbook import write_workbook
+    from cmsc.reports.whatif import Scenario, examples, what_if
+    from cmsc.runs.batch_inputs import read_aside, settled_range
     from cmsc.runs.wording import spans
 
     if list_examples:

@@ -11,15 +11,15 @@ from datetime import date
 from threading import Lock
 from typing import TYPE_CHECKING
 
-from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.billing.files import refresh_statements
 from cmsc.defs.surroundings import without_variables
 from cmsc.engine.files import lock, write_atomically
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.plan import AnyPlan
 from cmsc.runs.request import Request
 from cmsc.runs.settling import READING, Outcome, Progress, no_progress, settle
-from cmsc.statements.files import refresh_statements
 from cmsc.store import Home
+from cmsc.warehouse import refresh_warehouse
 
 if TYPE_CHECKING:
     from cmsc.defs.runner import DagsterRunner

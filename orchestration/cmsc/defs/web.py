@@ -13,11 +13,11 @@ from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from cmsc.analysis.report import write_period_report
 from cmsc.defs.dbt.database import docs_page
 from cmsc.defs.internals import dagster_app
 from cmsc.desk.serving import serve_behind_door, token_of
 from cmsc.faults import CmscError
+from cmsc.reports.report import write_period_report
 from cmsc.rulebook import RUNS, Period
 from cmsc.store import Home
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import dagster as dg
 
+from cmsc.billing.files import refresh_statements
 from cmsc.defs.assets.metadata import FilesBehind, described_columns, figures, log_check, materialization
 from cmsc.defs.assets.models import check_inputs, dbt_models, dbt_staging, model_checks
 from cmsc.defs.assets.steps import in_steps, step, table_spec
@@ -12,7 +13,6 @@ from cmsc.defs.partitions import Partitions
 from cmsc.defs.resources import DayBatch, Work
 from cmsc.runs.batch import LONGEST_BATCH, Stage
 from cmsc.settlement.lineage import parents
-from cmsc.statements.files import refresh_statements
 
 LINE_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
 DAY_TABLES = ("delivered_energy", *LINE_TABLES)

@@ -4,11 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from cmsc.analysis.differences import DIFFERENCES, differences_between
-from cmsc.analysis.differences.arrivals import arrivals_state, record_arrivals
-from cmsc.analysis.differences.reminders import reminders, summary
-from cmsc.analysis.estimates import pricing
-from cmsc.analysis.warehouse import refresh_warehouse
+from cmsc.billing.estimates import pricing
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.assets.steps import NotSettled
 from cmsc.defs.automation.changes import whole_job_on_change
@@ -16,13 +12,17 @@ from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
 from cmsc.defs.partitions import TIMEZONE
 from cmsc.defs.resources import Work
 from cmsc.defs.tags import TODAY_TAG, WHY_TAG
+from cmsc.disputes.register.arrivals import arrivals_state, record_arrivals
+from cmsc.disputes.register.reminders import reminders, summary
 from cmsc.faults import grouped, listed
 from cmsc.runs import agenda
 from cmsc.runs.wording import spans
 from cmsc.store import Home
+from cmsc.store.differences import DIFFERENCES, differences_between
 from cmsc.store.estimates import ESTIMATES
 from cmsc.store.register import OPEN
 from cmsc.store.register_statements import recorded_statements
+from cmsc.warehouse import refresh_warehouse
 
 RECORDING_JOB, ESTIMATING_JOB = "record_statements", "estimate_days"
 

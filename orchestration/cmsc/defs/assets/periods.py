@@ -4,16 +4,16 @@ from typing import Any
 
 import dagster as dg
 
-from cmsc.analysis.report import write_period_report
+from cmsc.billing.files import refresh_statements
 from cmsc.defs.assets.days import DAY_TABLES
 from cmsc.defs.assets.metadata import FilesBehind, described_columns, figures, log_check, materialization, provenance
 from cmsc.defs.assets.steps import NotSettled, in_steps, step, table_spec
 from cmsc.defs.partitions import Partitions, days_of_a_period, key_of
 from cmsc.defs.resources import Work
+from cmsc.reports.report import write_period_report
 from cmsc.rulebook import Period
 from cmsc.runs.closing import Unbalanced, close_period
 from cmsc.settlement.lineage import parents
-from cmsc.statements.files import refresh_statements
 from cmsc.store import DAY, PERIOD
 
 PERIODS_AT_ONCE = 12

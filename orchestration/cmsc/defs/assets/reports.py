@@ -6,13 +6,13 @@ from datetime import date
 import dagster as dg
 from dagster_dbt import dbt_assets
 
-from cmsc.analysis.posted import compliance_batches, post, schedule_batches, unposted_days, unsettled_inputs
 from cmsc.defs.assets.steps import NotSettled
 from cmsc.defs.dbt.project import manifest_json
 from cmsc.defs.dbt.specs import Translator, report_tests
 from cmsc.defs.partitions import Partitions, key_of
 from cmsc.defs.resources import Work
 from cmsc.faults import Fault, listed
+from cmsc.reports.posted import compliance_batches, post, schedule_batches, unposted_days, unsettled_inputs
 from cmsc.rulebook import days_between
 from cmsc.runs.batch import Batch
 from cmsc.runs.day_plan import input_days

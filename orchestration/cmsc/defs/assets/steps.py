@@ -9,8 +9,6 @@ from itertools import pairwise
 
 import dagster as dg
 
-from cmsc.analysis.restatements import restatement_lines
-from cmsc.analysis.warehouse import refresh_warehouse
 from cmsc.defs.advice import for_the_ui
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.resources import Work
@@ -18,6 +16,8 @@ from cmsc.faults import listed
 from cmsc.runs.wording import why_not
 from cmsc.settlement.lineage import LINEAGE
 from cmsc.store.tables import OUTPUTS, RUN, VERSION
+from cmsc.trace.restatements import restatement_lines
+from cmsc.warehouse import refresh_warehouse
 
 
 class NotSettled(dg.Failure):

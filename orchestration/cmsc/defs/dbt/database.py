@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from cmsc.analysis.batch_inputs import BatchInputs
-from cmsc.analysis.warehouse.drafts import log_of
 from cmsc.defs.dbt.command import dbt_command
 from cmsc.defs.dbt.project import project_hash
 from cmsc.engine import connect, install_macros
@@ -19,10 +17,12 @@ from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs.batch import Stage, reach, touching
+from cmsc.runs.batch_inputs import BatchInputs
 from cmsc.runs.fingerprints import day_tables
 from cmsc.runs.hashing import hash_of
 from cmsc.settlement.scope import load_scope
 from cmsc.store import Home
+from cmsc.warehouse.drafts import log_of
 
 
 def dbt_folder(home: Home) -> Path:

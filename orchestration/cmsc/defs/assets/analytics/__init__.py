@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 import dagster as dg
 
-from cmsc.analysis.screens.kept import state_of
-from cmsc.analysis.warehouse.scope import Scope
 from cmsc.defs.assets.analytics.builds import bundled_assets, own_assets, own_models, own_project
 from cmsc.defs.assets.analytics.projects import Outline
 from cmsc.defs.automation.changes import whole_job_on_change
@@ -17,9 +15,11 @@ from cmsc.defs.instance import open_instance
 from cmsc.defs.internals import defined_from
 from cmsc.defs.jobs import settlement
 from cmsc.defs.tags import WHY_TAG
+from cmsc.reports.screens.kept import state_of
 from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.reading import current_rules
+from cmsc.warehouse.scope import Scope
 
 JOB = "build_analytics"
 

@@ -7,16 +7,6 @@ from pathlib import Path
 
 import dagster as dg
 
-from cmsc.analysis.analytics import add_rules, analytics_file
-from cmsc.analysis.analytics.starter import OWN_PROJECT
-from cmsc.analysis.screens import priced
-from cmsc.analysis.screens.kept import keep, state_of
-from cmsc.analysis.warehouse import refresh_warehouse
-from cmsc.analysis.warehouse.contents import write_warehouse
-from cmsc.analysis.warehouse.drafts import drafting
-from cmsc.analysis.warehouse.records import SCREENS_VIEW
-from cmsc.analysis.warehouse.scope import Scope
-from cmsc.analysis.warehouse.screens import SCREENS
 from cmsc.defs.assets.analytics.projects import Outline, Project
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.assets.steps import NotSettled
@@ -24,10 +14,20 @@ from cmsc.defs.dbt.command import MACHINE_ERRORS, ON_WAREHOUSE, PROJECT
 from cmsc.engine import connect
 from cmsc.engine.files import lock
 from cmsc.ingest.tables import TABLES
+from cmsc.reports.screens import priced
+from cmsc.reports.screens.kept import keep, state_of
 from cmsc.store import Home
 from cmsc.store.integrity import check_published
 from cmsc.store.reading import current_rules
 from cmsc.store.tables import rows_query
+from cmsc.warehouse import refresh_warehouse
+from cmsc.warehouse.analytics import add_rules, analytics_file
+from cmsc.warehouse.analytics.starter import OWN_PROJECT
+from cmsc.warehouse.contents import write_warehouse
+from cmsc.warehouse.drafts import drafting
+from cmsc.warehouse.records import SCREENS_VIEW
+from cmsc.warehouse.scope import Scope
+from cmsc.warehouse.screens import SCREENS
 
 BUNDLED = Project(PROJECT, "analytics", "main", ON_WAREHOUSE)
 Results = Iterator[dg.MaterializeResult[None]]

@@ -1,1 +1,0 @@
-"""What an analyst asks of settled runs: explanations, comparisons, reports and studies."""

@@ -1,6 +1,0 @@
-"""Correlation factors between operational and revenue meters: the study's Option A."""
-
-from cmsc.analysis.factors.derive import FILE_COLUMNS, derive, factor_rows
-from cmsc.analysis.factors.review import REVIEW_COLUMNS, review
-
-__all__ = ["FILE_COLUMNS", "REVIEW_COLUMNS", "derive", "factor_rows", "review"]

@@ -1,0 +1,1 @@
+"""Statements, invoices, estimates and the journal."""

@@ -1,0 +1,1 @@
+"""The notice of disagreement, and its evidence."""

@@ -1,0 +1,1 @@
+"""The register of differences: recorded statements, what differs in them, and what a person decided."""

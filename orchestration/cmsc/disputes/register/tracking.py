@@ -1,0 +1,99 @@
+"""What a comparison does to one day of the register: it finds differences, resolves them and opens them again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from cmsc.disputes.reconcile.causes import CAUSES, DifferingLine, with_amendments
+from cmsc.disputes.register.comparison import Compared, Comparison, LineKey
+from cmsc.store import DAY
+from cmsc.store.audit import Signature
+from cmsc.store.database import Transaction
+from cmsc.store.register import ACCEPTED, OPEN, RESOLVED, Amounts, Entry, Line, log_change, next_id
+from cmsc.store.register_statements import ParticipantDay
+
+
+def track(
+    transaction: Transaction, key: ParticipantDay, known: Sequence[Entry], comparison: Comparison, signature: Signature
+) -> list[Entry]:
+    """Returns the differences that were found or have changed."""
+    entries, changed = list(known), {}
+    for compared in comparison.statements:
+        covered = {key_of(entry, line) for entry in entries for line in entry.lines}
+        for stretch in _stretches(compared, [line for line in compared.differing if line not in covered]):
+            lines = [Line(at.hour, at.interval, compared.amounts[at], compared.amounts[at]) for at in stretch]
+            record_type, charge_type, resource_id, *_ = stretch[0]
+            cause = _cause(compared.differing[stretch[0]])
+            entry = Entry(next_id(transaction), key[0], key[1], record_type, charge_type, resource_id, cause, lines)
+            log_change(transaction, entry, "found", OPEN, _sides(compared), signature)
+            entries.append(entry)
+            changed[entry.id] = entry
+    for entry in entries:
+        if moved := _follow(entry, comparison):
+            log_change(transaction, entry, "compared", *moved, signature)
+            changed[entry.id] = entry
+    return list(changed.values())
+
+
+def key_of(entry: Entry, line: Line) -> LineKey:
+    return LineKey(entry.record_type, entry.charge_type, entry.resource_id, line.hour, line.interval)
+
+
+def _stretches(compared: Compared, keys: Sequence[LineKey]) -> Iterator[list[LineKey]]:
+    """Consecutive intervals, or hours, of one resource, charge type and cause."""
+    stretch: list[LineKey] = []
+    for key in sorted(keys):
+        if stretch and (
+            key != _next(stretch[-1])
+            or compared.differing[key]["cause_kind"] != compared.differing[stretch[-1]]["cause_kind"]
+        ):
+            yield stretch
+            stretch = []
+        stretch.append(key)
+    if stretch:
+        yield stretch
+
+
+def _next(key: LineKey) -> LineKey:
+    if key.interval in (0, 12):
+        return key._replace(hour=key.hour + 1, interval=key.interval and 1)
+    return key._replace(interval=key.interval + 1)
+
+
+def _follow(entry: Entry, comparison: Comparison) -> tuple[str, str] | None:
+    """Bring its lines up to the latest statement. If they have changed, returns its state and the reason."""
+    before = entry.lines
+    if not comparison.statements:
+        entry.lines = [line._replace(differs=False) for line in before]
+        return None if entry.lines == before else (RESOLVED, "its statement is now recorded as another participant's")
+    last, latest = comparison.statements[-1], comparison.with_our_latest
+    entry.lines, decided_by, standing = [], last, []
+    for line in before:
+        key, compared = key_of(entry, line), last
+        if key in last.differing and latest and key not in latest.differing:
+            compared = decided_by = latest
+        if differs := key in compared.differing:
+            standing.append(compared.differing[key])
+        entry.lines.append(line._replace(now=compared.amounts.get(key, Amounts()), differs=differs))
+    if entry.lines == before:
+        return None
+    if not standing:
+        return RESOLVED, f"{_sides(decided_by)}: they agree"
+    entry.cause = _cause(standing[0])
+    # Accepting a difference accepts those amounts, and no others.
+    other_amounts = any(
+        new.differs and not (old.differs and old.now.gaps == new.now.gaps)
+        for old, new in zip(before, entry.lines, strict=True)
+    )
+    reopens = entry.state == RESOLVED or (entry.state == ACCEPTED and other_amounts)
+    return OPEN if reopens else entry.state, f"{_sides(decided_by)}: it still differs"
+
+
+def _cause(line: DifferingLine) -> str:
+    return with_amendments(CAUSES[line["cause_kind"]].summary, line["amendments"])
+
+
+def _sides(compared: Compared) -> str:
+    ours = min(compared.ours.standing, key=lambda version: version.kind != DAY)
+    theirs = compared.files[-1]
+    return f"the {theirs.run} statement in {theirs.name} against our {ours.run} run, version {ours.number}"

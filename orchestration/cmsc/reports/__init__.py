@@ -1,0 +1,1 @@
+"""Studies of settled runs: the report, screens, what-if runs and correlation factors."""

@@ -1,0 +1,66 @@
+"""What a reader of the report must know before trusting its amounts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from cmsc.deliveries.reading import last_kept
+from cmsc.engine import Connection
+from cmsc.engine.text import dollars
+from cmsc.faults import grouped
+from cmsc.reports.report.scope import Scope
+from cmsc.rulebook import RUNS
+from cmsc.runs.cases import known_cases, stakes_in
+from cmsc.runs.cases.postings import periods_that_posted
+from cmsc.runs.request import Request
+from cmsc.runs.wording import spans
+from cmsc.settlement.cases import Case
+from cmsc.store import DAY, PERIOD, Home
+
+
+def warnings_of(home: Home, scope: Scope, con: Connection) -> list[str]:
+    """`con` holds the report's tables."""
+    kept = grouped(warning for version in scope.versions for warning in version.warnings)
+    if kept and scope.participant:
+        kept = ["The runs have warnings, which are left out because they may name other participants."]
+    return [*_refusals(home, scope), *_cases(home, scope, con), *kept]
+
+
+def _refusals(home: Home, scope: Scope) -> Iterator[str]:
+    for kind, what in ((DAY, "settle"), (PERIOD, "close the period that ends on")):
+        for run in RUNS:
+            if days := [
+                day for of, day in home.catalog.refusals(kind) if of == run and scope.first <= day <= scope.last
+            ]:
+                yield f"The last attempt to {what} {spans(days)} was refused in the {run} run. `cmsc status` says why."
+
+
+def _cases(home: Home, scope: Scope, con: Connection) -> Iterator[str]:
+    """Every claim of these days that needs a case and is not posted, and every case of these days that has no claim."""
+    request = Request.of(home, remembered=True)
+    cases = {case.case_id: case for case in known_cases(request, last_kept(home))}
+    stakes, posted = stakes_in(con), periods_that_posted(home, home.catalog.select(PERIOD))
+    for stake in stakes:
+        case, days = cases.get(stake["case_id"]), spans({stake["first_day"], stake["last_day"]})
+        claim = f"{dollars(stake['at_stake'])} of {stake['resource_id']} under {stake['section']} ({days})"
+        if not case:
+            named = f"Case {stake['case_id']} is not" if stake["case_id"] else "No case is"
+            yield f"{named} opened, so {claim} is not taken back."
+        elif not posted[case.case_id] and _waits(case, stake["at_stake"], request.today):
+            yield f"Case {case.case_id} {_standing(case, request.today)}, so {claim} is not taken back."
+    for case in () if scope.participant else cases.values():
+        elsewhere = posted[case.case_id] or any(stake["case_id"] == case.case_id for stake in stakes)
+        if case.period.first <= scope.last and scope.first <= case.period.last and not elsewhere and case.amount != 0:
+            yield f"Case {case.case_id} {_standing(case, request.today)}."
+
+
+def _waits(case: Case, at_stake: object, today: date) -> bool:
+    return case.state(today) != "determined" or bool(at_stake if case.amount is None else case.amount)
+
+
+def _standing(case: Case, today: date) -> str:
+    return {
+        "determined": f"was determined on {case.determined_on}, and no close has posted it",
+        "deadline passed": f"is overdue: its deadline passed on {case.response_due}, and it is not determined",
+    }.get(case.state(today), f"is not determined ({case.state(today)})")

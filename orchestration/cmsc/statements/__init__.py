@@ -1,1 +1,0 @@
-"""Settlement statements and invoices, computed from the published tables."""

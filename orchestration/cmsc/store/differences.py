@@ -1,0 +1,124 @@
+"""The register as its users see it. This module only reads, and imports little."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from cmsc.rulebook import Calendar
+from cmsc.rulebook.calendar import EST
+from cmsc.rulebook.deadlines import deadline, notice_due
+from cmsc.store import Home
+from cmsc.store.reading import current_rules
+from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in
+from cmsc.store.tables import (
+    CHARGE_TYPE,
+    DATE,
+    MONEY,
+    PARTICIPANT,
+    TEXT,
+    TRADING_DATE,
+    WHOLE,
+    OutputColumn,
+    OutputTable,
+    rows_query,
+)
+
+DIFFERENCES = OutputTable(
+    "differences",
+    "Where the operator's recorded statements differ from our runs, and what has become of each difference.",
+    "id",
+    (
+        OutputColumn("id", WHOLE, "The difference's number, which never changes."),
+        PARTICIPANT,
+        TRADING_DATE,
+        OutputColumn("resource_id", TEXT, "The resource. A share has none."),
+        CHARGE_TYPE,
+        OutputColumn("lines", WHOLE, "The statement lines that it covers."),
+        OutputColumn("difference", MONEY, "The statement less ours, before tax, on the lines that still differ."),
+        OutputColumn("cause", TEXT, "The likely cause."),
+        OutputColumn("state", TEXT, "open, disputed, accepted or resolved."),
+        OutputColumn("due", DATE, "The last day for a notice of disagreement."),
+        OutputColumn("intervals", TEXT, "Its first and last hour and interval."),
+        OutputColumn("tax_difference", MONEY, "The statement's tax less ours."),
+        OutputColumn("first_difference", MONEY, "The difference when it was found."),
+        OutputColumn("recovered", MONEY, "What later statements have put right. Positive is paid to the participant."),
+        OutputColumn("tax_recovered", MONEY, "The same for tax."),
+        OutputColumn("notice_written", DATE, "When `cmsc dispute` wrote a notice for it, since it was last opened."),
+        OutputColumn("ticket", TEXT, "Your ticket."),
+        OutputColumn("note", TEXT, "The last note by a person."),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A row of table `differences`."""
+
+    id: int
+    participant_id: str
+    trading_date: date
+    resource_id: str | None
+    charge_type: int
+    lines: int
+    difference: Decimal
+    cause: str
+    state: str
+    due: date
+    intervals: str
+    tax_difference: Decimal
+    first_difference: Decimal
+    recovered: Decimal
+    tax_recovered: Decimal
+    notice_written: date | None
+    ticket: str
+    note: str
+
+    def deadline(self, on: date, calendar: Calendar) -> str:
+        """`overdue`, `due soon` or nothing. It matters only until someone accepts the difference or writes a notice."""
+        waits = self.state == OPEN or (self.state == DISPUTED and not self.notice_written)
+        return deadline(self.due, on, calendar) if waits else ""
+
+
+def differences_between(home: Home, first: date = date.min, last: date = date.max) -> list[Difference]:
+    """Those of these trading days, as they were last compared, by id."""
+    with home.catalog.database.transaction() as transaction:
+        entries = entries_in(transaction, first, last)
+    if not entries:
+        return []
+    calendar = Calendar(current_rules(home, None))
+    return [_difference(entry, calendar) for entry in entries]
+
+
+def differences_query(home: Home) -> str:
+    return rows_query(DIFFERENCES, [astuple(difference) for difference in differences_between(home)])
+
+
+def intervals_of(entry: Entry) -> str:
+    """In words, as `hour 15, intervals 1 to 12`. A manual line has none."""
+    (hour, interval, *_), (last_hour, last_interval, *_) = entry.lines[0], entry.lines[-1]
+    if not interval:
+        return "" if not hour else f"hour {hour}" if hour == last_hour else f"hours {hour} to {last_hour}"
+    if hour != last_hour:
+        return f"hour {hour}, interval {interval} to hour {last_hour}, interval {last_interval}"
+    within = f"interval {interval}" if interval == last_interval else f"intervals {interval} to {last_interval}"
+    return f"hour {hour}, {within}"
+
+
+def _difference(entry: Entry, calendar: Calendar) -> Difference:
+    notice_written, note = None, ""
+    for change in entry.changes:
+        if change.event == "notice":
+            notice_written = datetime.fromisoformat(change.changed_at).astimezone(EST).date()
+        elif change.state == OPEN:
+            notice_written = None
+        if change.event == "set":
+            note = change.note
+    totals = entry.changes[-1].totals
+    return Difference(
+        *(entry.id, entry.participant_id, entry.day, entry.resource_id or None, entry.charge_type, len(entry.lines)),
+        *(totals.difference, entry.cause, entry.state, notice_due(entry.day, calendar), intervals_of(entry)),
+        *(totals.tax_difference, entry.changes[0].totals.difference, totals.recovered, totals.tax_recovered),
+        *(notice_written, entry.changes[-1].ticket, note),
+    )

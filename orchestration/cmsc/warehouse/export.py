@@ -1,0 +1,52 @@
+"""The warehouse's tables for a range of days, for `cmsc export` and `cmsc extract`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from cmsc.engine import Connection, literal
+from cmsc.faults import UsageError
+from cmsc.store import Home
+from cmsc.store.tables import OutputTable, rows_query
+from cmsc.warehouse.contents import private_warehouse
+from cmsc.warehouse.records import RECORD_VIEWS, SCREENS_VIEW
+from cmsc.warehouse.scope import Scope
+from cmsc.warehouse.statements import STATEMENT_VIEWS
+
+_VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS)}
+EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the published tables
+
+
+@contextmanager
+def exporting(home: Home, name: str, run: str | None, first: date | None, last: date | None) -> Iterator[Connection]:
+    """A connection on which `name` has just the rows of those days."""
+    view = _VIEWS[name]
+    if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
+        raise UsageError(f"{name} does not belong to a run. Leave out --run.")
+    with private_warehouse(Scope.of(home, first, last, run), [view.name]) as con:
+        if view is SCREENS_VIEW:
+            screen_now(con, home, first, last, run)
+        rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"
+        con.execute(f"create temp table {name} as {rows}")
+        yield con
+
+
+def screen_now(con: Connection, home: Home, first: date | None, last: date | None, run: str | None = None) -> None:
+    """Give a private warehouse the findings of these days, whether or not they were screened before."""
+    from cmsc.reports.screens import screened
+
+    findings = screened(home, first, last, run=run).findings
+    con.execute(SCREENS_VIEW.pointed_at(rows_query(SCREENS_VIEW.table, findings)))
+
+
+def in_range(table: OutputTable, first: date | None, last: date | None) -> str:
+    """A condition that keeps the rows of these days. A table without dates is kept whole."""
+    start, end = first or date.min, last or date.max
+    names = {column.name for column in table.columns}
+    if dated := [name for name in ("trading_date", "date") if name in names]:
+        return f'"{dated[0]}" between {literal(start)} and {literal(end)}'
+    if "billing_period" in names:
+        return f"billing_period between {literal(start.isoformat()[:7])} and {literal(end.isoformat()[:7])}"
+    return "true"
