@@ -22,8 +22,8 @@ from cmsc.rulebook.calendar import EST
 from cmsc.runs.agenda import folder_state
 from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
+from tests.billing.records import run as command
 from tests.defs.markets import trading
-from tests.statements.records import run as command
 from tests.support import all_published, settle_directly
 
 D = date.fromisoformat

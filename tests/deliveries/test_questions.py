@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 
 from cmsc.cli import app
 from cmsc.faults import CmscError
+from tests.billing.records import run
 from tests.defs.test_cluster import HAS_POSTGRES, servers
 from tests.deliveries.desk import FIRST, OCTOBER, SECOND, Desk, rows_of, schedule
-from tests.runs.test_upgrade import killed_copies
-from tests.statements.records import run
+from tests.store.test_upgrade import killed_copies
 from tests.support import cmsc, csv_rows
 
 pytestmark = pytest.mark.slow

@@ -1,6 +1,7 @@
 import pytest
 
 from cmsc.engine import connect
+from tests.ingest.folders import Desk
 from tests.ingest.reading import Reader
 
 
@@ -8,3 +9,8 @@ from tests.ingest.reading import Reader
 def read(tmp_path_factory):
     with connect() as con:
         yield Reader(con, tmp_path_factory.mktemp("reading"))
+
+
+@pytest.fixture
+def desk(tmp_path):
+    return Desk(tmp_path)

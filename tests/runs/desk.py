@@ -5,7 +5,7 @@ from datetime import date
 from cmsc.runs.request import Request
 from cmsc.store import Home
 from cmsc.trace.outcome import restatements_of, warnings_of
-from tests.statements.records import run
+from tests.billing.records import run
 from tests.support import Market, csv_rows, settle_directly
 
 OCTOBER, NOVEMBER = (date(2012, 10, 1), date(2012, 10, 31)), (date(2012, 11, 1), date(2012, 11, 30))

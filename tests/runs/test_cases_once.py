@@ -8,8 +8,8 @@ import pytest
 from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import Home
+from tests.billing.records import run
 from tests.runs.desk import NOVEMBER, OCTOBER, invoiced, reading, rows_of, settle_range, told
-from tests.statements.records import run
 from tests.support import Market
 
 pytestmark = pytest.mark.slow

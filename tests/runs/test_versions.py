@@ -10,8 +10,8 @@ from cmsc.rulebook.entry import Entry
 from cmsc.runs.plan import State
 from cmsc.runs.wording import why_not
 from cmsc.store import DAY, Home
+from tests.billing.records import run
 from tests.runs.desk import paid_generator, reading, rows_of, told
-from tests.statements.records import run
 from tests.support import csv_rows, published, settle_directly
 
 pytestmark = pytest.mark.slow
