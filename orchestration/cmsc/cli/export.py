@@ -101,7 +101,13 @@ class _Export:
         from cmsc.warehouse.export import exporting
 
         check_range(self.first, self.last)
-        return exporting(open_home(self.home), self.table, self.run, self.first, self.last)
+        home = open_home(self.home)
+        if self.table != "screens":
+            return exporting(home, self.table, self.run, self.first, self.last)
+        from cmsc.reports.screens import screened
+
+        findings = screened(home, self.first, self.last, run=self.run).findings
+        return exporting(home, self.table, self.run, self.first, self.last, findings)
 
     @contextmanager
     def _published(self) -> Iterator["Connection"]:

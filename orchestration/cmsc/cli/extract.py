@@ -23,10 +23,12 @@ def extract(
 ) -> None:
     """Copy the latest runs and their inputs to files that another machine can read."""
     from cmsc.runs.batch_inputs import settled_range
+    from cmsc.reports.screens import screened
     from cmsc.warehouse.extract import write_extract
 
     opened = open_home(home)
     days, warnings = settled_range(opened, None, first, last)
-    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format).items()))
+    findings = screened(opened, first, last).findings
+    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format, findings).items()))
     tell(f"Wrote {days[0].day} to {days[-1].day} to {folder}.")
     warn(warnings)

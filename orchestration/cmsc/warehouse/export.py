@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
@@ -15,29 +15,29 @@ from cmsc.warehouse.records import RECORD_VIEWS, SCREENS_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.statements import STATEMENT_VIEWS
 
+Findings = Sequence[tuple[object, ...]]  # rows of table `screens`
 _VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS)}
 EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the published tables
 
 
 @contextmanager
-def exporting(home: Home, name: str, run: str | None, first: date | None, last: date | None) -> Iterator[Connection]:
+def exporting(
+    home: Home, name: str, run: str | None, first: date | None, last: date | None, findings: Findings = ()
+) -> Iterator[Connection]:
     """A connection on which `name` has just the rows of those days."""
     view = _VIEWS[name]
     if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
         raise UsageError(f"{name} does not belong to a run. Leave out --run.")
     with private_warehouse(Scope.of(home, first, last, run), [view.name]) as con:
         if view is SCREENS_VIEW:
-            screen_now(con, home, first, last, run)
+            show_findings(con, findings)
         rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"
         con.execute(f"create temp table {name} as {rows}")
         yield con
 
 
-def screen_now(con: Connection, home: Home, first: date | None, last: date | None, run: str | None = None) -> None:
-    """Give a private warehouse the findings of these days, whether or not they were screened before."""
-    from cmsc.reports.screens import screened
-
-    findings = screened(home, first, last, run=run).findings
+def show_findings(con: Connection, findings: Findings) -> None:
+    """Give a private warehouse these findings, since the kept ones lack the days that were never screened."""
     con.execute(SCREENS_VIEW.pointed_at(rows_query(SCREENS_VIEW.table, findings)))
 
 

@@ -15,7 +15,7 @@ from cmsc.engine.folders import filling
 from cmsc.store import Home
 from cmsc.store.tables import OutputTable
 from cmsc.warehouse.contents import private_warehouse
-from cmsc.warehouse.export import in_range, screen_now
+from cmsc.warehouse.export import Findings, in_range, show_findings
 from cmsc.warehouse.frame import OPEN_TABLES, VIEWS, add_comments
 from cmsc.warehouse.scope import Scope
 
@@ -24,12 +24,17 @@ Tables = list[tuple[str, OutputTable, str]]  # each with its schema, and the que
 
 
 def write_extract(
-    home: Home, folder: Path, first: date | None, last: date | None, form: Literal["parquet", "duckdb"]
+    home: Home,
+    folder: Path,
+    first: date | None,
+    last: date | None,
+    form: Literal["parquet", "duckdb"],
+    findings: Findings,
 ) -> dict[str, int]:
     """Fill a new or empty folder, whole or not at all. Returns each table's number of rows."""
     scope = Scope.of(home, first, last)
     with filling(folder) as draft, private_warehouse(scope, [view.name for view in VIEWS]) as con:
-        screen_now(con, home, first, last)
+        show_findings(con, findings)
         con.execute("set preserve_insertion_order = false")
         tables = [(s, t, f"from warehouse.{s}.{t.name} where {in_range(t, first, last)}") for s, t in OPEN_TABLES]
         counts = _as_duckdb(con, draft, tables) if form == "duckdb" else _as_parquet(con, draft, tables)

@@ -92,7 +92,7 @@ def _explanations(
 
 
 def _for_the_operator(explanation: Explanation) -> Explanation:
-    """Less the parts of a pool or a posting, which are other participants', and our own guesses at the operator's reasons."""
+    """The operator is shown neither other participants' parts of a pool or posting, nor our guesses at its reasons."""
     sections = [
         replace(section, parts=[part for part in section.parts if not (isinstance(part, Grid) and part.of_others)])
         for section in explanation.sections
