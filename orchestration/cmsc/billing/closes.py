@@ -11,10 +11,10 @@ from itertools import groupby
 from cmsc.deliveries.reading import last_kept
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period, Rulebook
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.runs.staleness import changed_days, how_to_close, options_of
 from cmsc.runs.unseen_events import how_to_take, is_seen, unseen_events, why_unseen
-from cmsc.runs.wording import spans
 from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home, Version

@@ -13,8 +13,8 @@ from cmsc.billing.journal_scope import JournalScope
 from cmsc.billing.journal_store import JournalLine, booked_lines, commit_journal
 from cmsc.faults import CmscError
 from cmsc.rulebook import Period
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.questions import open_questions
-from cmsc.runs.wording import spans
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.audit import Signature
 from cmsc.store.estimates import newest_days

@@ -76,8 +76,8 @@ def check(
 def _report(inspection: "Inspection", found: "Findings", waivers: "Waivers") -> bool:
     """Print the findings, and say whether every day can be settled."""
     from cmsc.rulebook import Period
+    from cmsc.rulebook.calendar import spans
     from cmsc.runs.fingerprints import TRADING, days_with
-    from cmsc.runs.wording import spans
 
     days, known = inspection.trading_days, days_with(inspection.snapshot, TRADING)
     doubts, warnings = inspection.judged(found.warnings, waivers)

@@ -60,7 +60,7 @@ def _announce(address: str) -> None:
 
 def _batch_file(home: "Home", run: str | None, first: date | None, last: date | None) -> tuple[Path, bool]:
     from cmsc.defs.dbt.database import dbt_folder, keep_current, without_refused_days, write_database
-    from cmsc.runs.wording import spans
+    from cmsc.rulebook.calendar import spans
 
     inputs, faults = without_refused_days(_inputs(home, run, first, last), home.settings.memory)
     warn(f"{line} Its day is left out." for line in listed(faults))

@@ -93,7 +93,7 @@ def _which(line: dict[str, Any]) -> str:
 
 
 def _named(versions: Sequence[Version]) -> str:
-    from cmsc.runs.wording import spans
+    from cmsc.rulebook.calendar import spans
     from cmsc.store import DAY
 
     periods = [f"the close of {version.day:%Y-%m}" for version in versions if version.kind != DAY]

@@ -53,9 +53,8 @@ def estimate(
     from cmsc.billing.estimates import Estimate, pricing
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import days_between
-    from cmsc.rulebook.calendar import check_range
+    from cmsc.rulebook.calendar import check_range, spans
     from cmsc.runs.request import Request
-    from cmsc.runs.wording import spans
     from cmsc.store import Home
     from cmsc.warehouse import refresh_warehouse
 

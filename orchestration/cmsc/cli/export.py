@@ -157,9 +157,9 @@ class _Export:
     @contextmanager
     def _compliance(self) -> Iterator["Connection"]:
         from cmsc.reports.posted import compliance_batches, report_rows
+        from cmsc.rulebook.calendar import spans
         from cmsc.runs.batch_inputs import current_input, settled_range
         from cmsc.runs.fingerprints import days_with
-        from cmsc.runs.wording import spans
         from cmsc.store.reading import current_rules
         from cmsc.store.reports import COMPLIANCE
 

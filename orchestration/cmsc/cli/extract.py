@@ -22,8 +22,8 @@ def extract(
     home: HomeOption = None,
 ) -> None:
     """Copy the latest runs and their inputs to files that another machine can read."""
-    from cmsc.runs.batch_inputs import settled_range
     from cmsc.reports.screens import screened
+    from cmsc.runs.batch_inputs import settled_range
     from cmsc.warehouse.extract import write_extract
 
     opened = open_home(home)

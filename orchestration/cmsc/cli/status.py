@@ -95,7 +95,7 @@ def _print_warnings(found: "Status") -> None:
 
 
 def _print_days(found: "Status") -> None:
-    from cmsc.runs.wording import spans
+    from cmsc.rulebook.calendar import spans
 
     days = {(s.label, s.run): s for s in found.standings if s.kind == "day"}
     print(f"{'':21}{''.join(f'{day:<5}' for day in range(1, 32, 5))}".rstrip())

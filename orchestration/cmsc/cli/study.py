@@ -47,8 +47,8 @@ def dmp(
     """The 2003 study's tables: CMSC paid, the two meters' difference, and what converting schedules changes."""
     from cmsc.engine.workbook import write_workbook
     from cmsc.reports.study import impact_table, meters_table, payments_table
+    from cmsc.rulebook.calendar import spans
     from cmsc.runs.batch_inputs import current_input, settled_range
-    from cmsc.runs.wording import spans
     from cmsc.store.reading import current_rules
 
     opened = open_home(home)

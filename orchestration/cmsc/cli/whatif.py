@@ -48,8 +48,8 @@ def whatif(
     """Settle a range again under other rules or input, and show who gains and who loses. Nothing is published."""
     from cmsc.engine.workbook import write_workbook
     from cmsc.reports.whatif import Scenario, examples, what_if
+    from cmsc.rulebook.calendar import spans
     from cmsc.runs.batch_inputs import read_aside, settled_range
-    from cmsc.runs.wording import spans
 
     if list_examples:
         about = {name: path.read_text(encoding="utf-8").splitlines()[0][2:] for name, path in examples().items()}

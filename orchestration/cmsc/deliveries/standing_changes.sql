@@ -5,7 +5,8 @@ select
     sides.trading_date,
     sides.side,
     given.*,
-    sides.trading_date between coalesce(given.valid_from, '-infinity') and coalesce(given.valid_to, 'infinity') as covers
+    sides.trading_date between coalesce(given.valid_from, '-infinity') and coalesce(given.valid_to, 'infinity')
+        as covers
 from sides
 inner join given using (rank);
 
@@ -53,8 +54,10 @@ with moments as (
 ),
 
 sided as (
-    select *, unnest([if(had or dated_later, 'had', null), if(offered, 'offered', null), if(declined, 'declined', null)])
-        as side
+    select
+        *,
+        unnest([if(had or dated_later, 'had', null), if(offered, 'offered', null), if(declined, 'declined', null)])
+            as side
     from revisions
 ),
 
@@ -63,7 +66,8 @@ in_force as (
     from sided
     inner join moments using (trading_date)
     where side is not null and since <= moment
-    qualify since = max(since) over (partition by trading_date, moment, side, table_name, point_id, meter_id, valid_from)
+    qualify
+        since = max(since) over (partition by trading_date, moment, side, table_name, point_id, meter_id, valid_from)
 ),
 
 compared as (

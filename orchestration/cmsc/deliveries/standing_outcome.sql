@@ -28,7 +28,10 @@ had as (
 
 -- A resource that the day did not have is taken without a question, along with its rows that came since.
 concerned as (
-    select below.trading_date, below.point_id, count(had.point_id) = 0 and bool_and(mentioned.since > days.read_at) as new
+    select
+        below.trading_date,
+        below.point_id,
+        count(had.point_id) = 0 and bool_and(mentioned.since > days.read_at) as new
     from below
     inner join mentioned using (trading_date, id)
     inner join days using (trading_date)

@@ -14,10 +14,9 @@ from cmsc.deliveries.reading import Folder, last_kept, read_alone
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook, days_between
-from cmsc.rulebook.calendar import check_range
+from cmsc.rulebook.calendar import check_range, spans
 from cmsc.runs.batch import Batch, open_batch
 from cmsc.runs.request import read_options
-from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, rules_of

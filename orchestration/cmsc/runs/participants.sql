@@ -9,10 +9,11 @@ with latest as (
     from resources
     cross join days
     where resources.received is null or resources.received <= days.as_of
-    qualify row_number() over (
-        partition by days.trading_date, resources.resource_id, resources.valid_from
-        order by resources.received desc nulls last
-    ) = 1
+    qualify
+        row_number() over (
+            partition by days.trading_date, resources.resource_id, resources.valid_from
+            order by resources.received desc nulls last
+        ) = 1
 )
 
 select trading_date from latest

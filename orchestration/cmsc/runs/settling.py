@@ -13,7 +13,7 @@ from cmsc.ingest.checks.years import mistyped_years
 from cmsc.ingest.snapshot import Question, Snapshot
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period, days_between
-from cmsc.rulebook.calendar import check_range
+from cmsc.rulebook.calendar import check_range, spans
 from cmsc.runs.agenda import consecutive_batches, is_mended, refused_days
 from cmsc.runs.batch import in_batches
 from cmsc.runs.day_plan import input_days, plan_days
@@ -21,7 +21,6 @@ from cmsc.runs.day_run import record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.wording import spans
 from cmsc.store import DAY
 
 Progress = Callable[[str, int, int], None]  # what is being done; days done, and days in all

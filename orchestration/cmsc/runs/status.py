@@ -8,6 +8,7 @@ from datetime import date
 
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, RUNS, Period
+from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda
 from cmsc.runs.agenda import SCHEDULED_RUNS
 from cmsc.runs.cases import known_cases
@@ -16,7 +17,7 @@ from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.wording import spans, why_not
+from cmsc.runs.wording import why_not
 from cmsc.settlement.cases import Case
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.locks import locked_runs

@@ -8,9 +8,8 @@ from datetime import date
 
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, RUNS, Period, Rulebook
-from cmsc.rulebook.calendar import consecutive
+from cmsc.rulebook.calendar import consecutive, spans
 from cmsc.runs.period_inputs import open_period_inputs
-from cmsc.runs.wording import spans
 from cmsc.settlement.cases import Case
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading

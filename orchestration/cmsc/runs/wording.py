@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cmsc.rulebook.calendar import RECALCULATED
-from cmsc.rulebook.calendar import spans as spans
+from cmsc.rulebook.calendar import RECALCULATED, spans
 from cmsc.runs.period_plan import PeriodPlan
 from cmsc.runs.plan import Plan, State
 from cmsc.store import DAY, Version

@@ -11,7 +11,8 @@ from functools import cache
 
 from cmsc.engine.text import dollars
 from cmsc.rulebook import RUNS, Period
-from cmsc.runs.wording import named, spans
+from cmsc.rulebook.calendar import spans
+from cmsc.runs.wording import named
 from cmsc.store import DAY, Home, Version
 from cmsc.store.integrity import manifest_of
 from cmsc.store.invoices import issued_invoices

@@ -14,7 +14,7 @@ from cmsc.store.register import count_changes
 from cmsc.store.settings import Settings
 from cmsc.warehouse.drafts import drafting, log_of
 
-LAYOUT = 4  # raise it when the tables change, so that a warehouse of an earlier release is made again
+LAYOUT = 5  # raise it when the tables change, so that a warehouse of an earlier release is made again
 
 
 def refresh_warehouse(home: Home, *, force: bool = False) -> None:
@@ -36,9 +36,15 @@ def refresh_warehouse(home: Home, *, force: bool = False) -> None:
 
 
 def _state(home: Home) -> str:
-    counts = len(home.catalog.publications()), count_changes(home.catalog.database)
+    counts = len(home.catalog.publications()), count_changes(home.catalog.database), _files_read_at(home)
     rules = Settings.load(home.path, remembered=True).rules  # they set the differences' deadlines
     return f"{home.path}\n{counts}\n{LAYOUT}\n{rules and rules.is_file() and sha256_of(rules)}\n"
+
+
+def _files_read_at(home: Home) -> list[tuple[int]]:
+    """A run that publishes nothing may still change table `files`."""
+    with home.catalog.database.transaction() as transaction:
+        return transaction.execute("select read_at from cmsc_kept_seal")
 
 
 def _is_current(home: Home) -> bool:

@@ -12,6 +12,7 @@ from cmsc.engine.findings import find
 from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.batch import Batch, Stage, in_batches, open_batch, touching
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.fingerprints import day_tables, days_with
@@ -19,7 +20,6 @@ from cmsc.runs.hashing import hash_of
 from cmsc.runs.own_data import apart
 from cmsc.runs.request import Request
 from cmsc.runs.waivers import Waivers, as_waived
-from cmsc.runs.wording import spans
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
 from cmsc.store.estimates import Estimate, newest_days, store_estimates

@@ -15,8 +15,8 @@ from cmsc.defs.tags import TODAY_TAG, WHY_TAG
 from cmsc.disputes.register.arrivals import arrivals_state, record_arrivals
 from cmsc.disputes.register.reminders import reminders, summary
 from cmsc.faults import grouped, listed
+from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda
-from cmsc.runs.wording import spans
 from cmsc.store import Home
 from cmsc.store.differences import DIFFERENCES, differences_between
 from cmsc.store.estimates import ESTIMATES

@@ -14,9 +14,9 @@ from cmsc.defs.resources import Work
 from cmsc.faults import Fault, listed
 from cmsc.reports.posted import compliance_batches, post, schedule_batches, unposted_days, unsettled_inputs
 from cmsc.rulebook import days_between
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.batch import Batch
 from cmsc.runs.day_plan import input_days
-from cmsc.runs.wording import spans
 from cmsc.store import DAY
 from cmsc.store.reports import COMPLIANCE, POSTED, REVISED_SCHEDULES
 

@@ -10,9 +10,9 @@ from cmsc.defs.jobs import DAYS_JOB
 from cmsc.defs.partitions import TIMEZONE
 from cmsc.defs.tags import SETTLES_TAG, TODAY_TAG, WHY_TAG
 from cmsc.rulebook import Rulebook
+from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda
 from cmsc.runs.plan import Plan
-from cmsc.runs.wording import spans
 from cmsc.store import Home
 
 POSTING_JOB = "revise_schedules"

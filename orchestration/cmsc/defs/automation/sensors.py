@@ -12,12 +12,13 @@ from cmsc.defs.automation.ticks import GROWING, request_on, run_request, sensor_
 from cmsc.defs.jobs import DAYS_JOB, REPORTED_JOB
 from cmsc.defs.partitions import Partitions, key_of
 from cmsc.rulebook import RUNS, today
+from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda
 from cmsc.runs.day_plan import input_days
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
-from cmsc.runs.wording import named, spans, why_not
+from cmsc.runs.wording import named, why_not
 from cmsc.store import DAY, PERIOD, Home, Version
 
 TOO_LATE = "a change of its input or rules came too late for it; use --run recalculated"

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
 from cmsc.rulebook import Calendar, days_between
+from cmsc.rulebook.calendar import spans
 from cmsc.rulebook.deadlines import DUE_SOON, OVERDUE, deadline, notice_due
-from cmsc.runs.wording import spans
 from cmsc.store import DAY, Home
 from cmsc.store.differences import Difference, differences_between
 from cmsc.store.reading import current_rules

@@ -14,7 +14,7 @@ from cmsc.reports.report.findings import pictures_of
 from cmsc.reports.report.recoveries import recovery_flows
 from cmsc.reports.report.scope import Scope
 from cmsc.rulebook import Rulebook, days_between
-from cmsc.runs.wording import spans
+from cmsc.rulebook.calendar import spans
 from cmsc.store import DAY, PERIOD
 
 ROWS_SHOWN = 15

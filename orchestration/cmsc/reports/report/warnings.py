@@ -11,10 +11,10 @@ from cmsc.engine.text import dollars
 from cmsc.faults import grouped
 from cmsc.reports.report.scope import Scope
 from cmsc.rulebook import RUNS
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.cases import known_cases, stakes_in
 from cmsc.runs.cases.postings import periods_that_posted
 from cmsc.runs.request import Request
-from cmsc.runs.wording import spans
 from cmsc.settlement.cases import Case
 from cmsc.store import DAY, PERIOD, Home
 

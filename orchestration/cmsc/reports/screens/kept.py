@@ -15,8 +15,8 @@ from cmsc.engine.files import lock, replacing, sha256_of, write_atomically
 from cmsc.ingest.stored import read_notes
 from cmsc.reports.screens.finding import Finding
 from cmsc.rulebook import Rulebook
+from cmsc.rulebook.calendar import spans
 from cmsc.runs.hashing import hash_of
-from cmsc.runs.wording import spans
 from cmsc.store import Home
 from cmsc.store.tables import rows_query
 from cmsc.warehouse.frame import code_digest
