@@ -15,7 +15,7 @@ from duckdb import DuckDBPyRelation
 
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.deliveries.records import Answer
-from cmsc.disputes.register.reminders import after_settling
+from cmsc.disputes.reminders import after_settling
 from cmsc.faults import CmscError, UsageError, checked_doubts, listed
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import parse_day

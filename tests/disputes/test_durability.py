@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
-from cmsc.disputes.register.audit import register_damage
-from cmsc.disputes.register.decisions import set_state
+from cmsc.disputes.audit import register_damage
+from cmsc.disputes.decisions import set_state
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from tests.billing.books import invoiced, journal, owed

@@ -10,8 +10,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from cmsc.disputes.register.audit import register_damage
-from cmsc.disputes.register.reminders import status_lines
+from cmsc.disputes.audit import register_damage
+from cmsc.disputes.reminders import status_lines
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
 from cmsc.store.register import Amounts, Line

@@ -65,7 +65,7 @@ def differences(
     if context.invoked_subcommand:
         context.obj = home
         return
-    from cmsc.disputes.register.reminders import reminders, summary
+    from cmsc.disputes.reminders import reminders, summary
     from cmsc.rulebook import today
     from cmsc.store.differences import differences_between
 
@@ -90,7 +90,7 @@ def set_state(
     home: HomeOption = None,
 ) -> None:
     """Dispute, accept or reopen differences, or add a note to them."""
-    from cmsc.disputes.register import decisions
+    from cmsc.disputes import decisions
     from cmsc.store.audit import Signature
     from cmsc.warehouse import refresh_warehouse
 
@@ -106,7 +106,7 @@ def set_state(
 @differences_app.command()
 def history(context: typer.Context, ids: Ids, format: FormatOption = "table", home: HomeOption = None) -> None:
     """Show every change to these differences, with who made it and when."""
-    from cmsc.disputes.register.decisions import entries_by_id
+    from cmsc.disputes.decisions import entries_by_id
 
     with _reviewed(home or context.obj).catalog.database.transaction() as transaction:
         entries = entries_by_id(transaction, ids)
@@ -130,7 +130,7 @@ def dispute(
     home: HomeOption = None,
 ) -> None:
     """Write the notice of disagreement for one statement, from its disputed differences, with the evidence."""
-    from cmsc.disputes.notices.dispute import write_dispute
+    from cmsc.disputes.dispute import write_dispute
     from cmsc.store.audit import Signature
     from cmsc.warehouse import refresh_warehouse
 
@@ -172,7 +172,7 @@ def show(
 
 def _reviewed(home: Path | None) -> "Home":
     """The home, with its register brought level with our latest runs."""
-    from cmsc.disputes.register.review import review_if_possible
+    from cmsc.disputes.review import review_if_possible
 
     opened = open_home(home)
     warn(review_if_possible(opened))

@@ -86,7 +86,7 @@ def revert(
 ) -> None:
     """Publish an earlier version's amounts again, as a new version, and lock them."""
     from cmsc.billing.files import refresh_statements
-    from cmsc.disputes.register.reminders import after_settling
+    from cmsc.disputes.reminders import after_settling
     from cmsc.runs.staleness import stale_close_warnings
     from cmsc.store import DAY, PERIOD, reverting
     from cmsc.store.audit import Signature

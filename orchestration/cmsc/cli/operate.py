@@ -74,7 +74,7 @@ def verify(
     from datetime import date
 
     from cmsc.deliveries.files import kept_damage
-    from cmsc.disputes.register.audit import register_damage
+    from cmsc.disputes.audit import register_damage
     from cmsc.runs.verification import FileAudit, recomputed_differences
     from cmsc.store import DAY, PERIOD
 

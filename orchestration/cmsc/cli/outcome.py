@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from cmsc.cli.output import print_table, printable, tell, warn
 from cmsc.defs.launch import settle_with_dagster
-from cmsc.disputes.register.reminders import after_settling
+from cmsc.disputes.reminders import after_settling
 from cmsc.faults import listed
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request

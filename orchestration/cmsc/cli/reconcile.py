@@ -16,7 +16,7 @@ from cmsc.faults import CmscError, UsageError
 
 if TYPE_CHECKING:
     from cmsc.disputes.reconcile import Reconciliation
-    from cmsc.disputes.register.recording import Recording
+    from cmsc.disputes.recording import Recording
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -68,10 +68,10 @@ def reconcile(
     home: HomeOption = None,
 ) -> None:
     """Compare statement files with our runs. Exits 1 on a difference."""
+    from cmsc.disputes.files import statement_files
+    from cmsc.disputes.our_runs import parse_run
     from cmsc.disputes.reconcile import reconcile_files
-    from cmsc.disputes.reconcile.files import statement_files
-    from cmsc.disputes.reconcile.our_runs import parse_run
-    from cmsc.disputes.register.reminders import missing_statements
+    from cmsc.disputes.reminders import missing_statements
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook.calendar import check_range
 
@@ -88,7 +88,7 @@ def reconcile(
     warn(skipped)
     opened = open_home(home)
     if record:
-        from cmsc.disputes.register.recording import record as record_files
+        from cmsc.disputes.recording import record as record_files
         from cmsc.store.audit import Signature
         from cmsc.store.register_statements import recorded_statements
 
@@ -108,7 +108,7 @@ def reconcile(
 
 def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: Path | None, on: date | None) -> bool:
     """The differences of these statements' days. Returns whether any is open or disputed."""
-    from cmsc.disputes.register.reminders import summary
+    from cmsc.disputes.reminders import summary
     from cmsc.rulebook import today
     from cmsc.store.differences import differences_between
 
@@ -125,7 +125,7 @@ def _show(found: "Reconciliation", format: Format) -> None:
         tell(*found.notes, _verdict(found))
         return
     if found.rows:
-        from cmsc.disputes.reconcile.causes import with_amendments
+        from cmsc.disputes.causes import with_amendments
 
         shown = [
             [*(line[name] for name in HEADINGS), with_amendments(line["cause"], line["amendments"])]
@@ -152,7 +152,7 @@ def _verdict(found: "Reconciliation") -> str:
 
 
 def _draft_notice(found: "Reconciliation", path: Path) -> None:
-    from cmsc.disputes.reconcile.dispute import notice_of_disagreement
+    from cmsc.disputes.wording import notice_of_disagreement
     from cmsc.engine.files import write_atomically
 
     if not found.rows:

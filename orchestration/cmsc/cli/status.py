@@ -54,7 +54,7 @@ def status(
 ) -> None:
     """Show a calendar of days by run, the billing periods and what blocks them, warnings and case deadlines."""
     start_duckdb()
-    from cmsc.disputes.register.reminders import status_lines
+    from cmsc.disputes.reminders import status_lines
     from cmsc.runs.status import Standing, status_of, versions_with_warnings
 
     if warnings:

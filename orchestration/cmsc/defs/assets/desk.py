@@ -12,8 +12,8 @@ from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
 from cmsc.defs.partitions import TIMEZONE
 from cmsc.defs.resources import Work
 from cmsc.defs.tags import TODAY_TAG, WHY_TAG
-from cmsc.disputes.register.arrivals import arrivals_state, record_arrivals
-from cmsc.disputes.register.reminders import reminders, summary
+from cmsc.disputes.arrivals import arrivals_state, record_arrivals
+from cmsc.disputes.reminders import reminders, summary
 from cmsc.faults import grouped, listed
 from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda

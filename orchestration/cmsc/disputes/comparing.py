@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cmsc.billing.lines import attach_lines, open_statements
-from cmsc.billing.reading import load_records, read_compared
 from cmsc.billing.statement_days import StatementDay
-from cmsc.disputes.reconcile.causes import DifferingLine, load_causes
-from cmsc.disputes.reconcile.caveats import has_hourly_prices
-from cmsc.disputes.reconcile.charge_types import load_charge_types
-from cmsc.disputes.reconcile.pieces import Piece
+from cmsc.disputes.causes import DifferingLine, load_causes
+from cmsc.disputes.caveats import has_hourly_prices
+from cmsc.disputes.charge_types import load_charge_types
+from cmsc.disputes.pieces import Piece
+from cmsc.disputes.reading import load_records, read_compared
 from cmsc.engine import Connection, literal, records, sql_beside, values
 from cmsc.rulebook import Rulebook
 from cmsc.settlement.amendments import amendments_of
@@ -36,7 +36,7 @@ def open_records(home: Home, files: Sequence[Path], names: Sequence[str]) -> Ite
         load_records(con, files, names)
         load_charge_types(con, home)
         read_compared(con)
-        con.execute(sql_beside(__file__, "sheet_days"))
+        con.execute(sql_beside(__file__, "sql/sheet_days"))
         yield con
 
 
@@ -65,8 +65,8 @@ def compare(
             {amendments_of(rules, "cmsc_lines")} as amendments
         from cmsc_lines"""
     )
-    con.execute(sql_beside(__file__, "compare"))
-    con.execute(sql_beside(__file__, "differences"))
+    con.execute(sql_beside(__file__, "sql/compare"))
+    con.execute(sql_beside(__file__, "sql/differences"))
 
 
 def differing_lines(con: Connection) -> list[DifferingLine]:

@@ -6,10 +6,10 @@ from collections import defaultdict
 from datetime import date
 
 from cmsc.billing.owners import load_owners
-from cmsc.disputes.reconcile.addressing import addressed
-from cmsc.disputes.reconcile.comparing import Pair
-from cmsc.disputes.reconcile.our_runs import OurRuns
-from cmsc.disputes.reconcile.pieces import Piece, in_force, pieces_of, statement_of
+from cmsc.disputes.addressing import addressed
+from cmsc.disputes.comparing import Pair
+from cmsc.disputes.our_runs import OurRuns
+from cmsc.disputes.pieces import Piece, in_force, pieces_of, statement_of
 from cmsc.engine import Connection
 from cmsc.rulebook import RUNS
 from cmsc.store import Home

@@ -22,7 +22,7 @@ def status_lines(home: Home, on: date, first: date | None = None, last: date | N
     """For `cmsc status`. A home that does not use the register has none, and pays for one query."""
     if not (recorded_statements(home) or home.settings.operator_statements):
         return []
-    from cmsc.disputes.register.review import review_if_possible
+    from cmsc.disputes.review import review_if_possible
 
     warnings = review_if_possible(home)
     differences = differences_between(home, first or date.min, last or date.max)
@@ -34,7 +34,7 @@ def after_settling(home: Home) -> list[str]:
     """For `cmsc settle`: compares the recorded statements with the new runs, and says what that has changed."""
     if not recorded_statements(home):
         return []
-    from cmsc.disputes.register.review import review_if_possible
+    from cmsc.disputes.review import review_if_possible
 
     before = differences_between(home)
     warnings = review_if_possible(home)

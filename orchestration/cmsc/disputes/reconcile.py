@@ -10,13 +10,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cmsc.disputes.reconcile.causes import DifferingLine
-from cmsc.disputes.reconcile.caveats import caveats_of
-from cmsc.disputes.reconcile.comparing import compare, differing_lines, open_records
-from cmsc.disputes.reconcile.dispute import StatementKey, by_statement
-from cmsc.disputes.reconcile.files import StatementFile, statement_files
-from cmsc.disputes.reconcile.pairing import pair_up
-from cmsc.disputes.reconcile.pieces import Piece
+from cmsc.disputes.causes import DifferingLine
+from cmsc.disputes.caveats import caveats_of
+from cmsc.disputes.comparing import compare, differing_lines, open_records
+from cmsc.disputes.files import StatementFile, statement_files
+from cmsc.disputes.pairing import pair_up
+from cmsc.disputes.pieces import Piece
+from cmsc.disputes.wording import StatementKey, by_statement
 from cmsc.engine import Connection, sql_beside
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.rulebook import RUNS
@@ -78,7 +78,7 @@ def reconcile_files(
         warnings = _require_comparable(con, files)
         pieces, pairs = pair_up(con, home, run, participant, warnings)
         compare(con, home, current_rules(home, None), pairs, tolerance, by_comment=True)
-        con.execute(sql_beside(__file__, "remarks"))
+        con.execute(sql_beside(__file__, "sql/remarks"))
         remarks = con.execute("select is_warning, remark from remarks order by position, remark").fetchall()
         warnings += [remark for is_warning, remark in remarks if is_warning]
         notes = [remark for is_warning, remark in remarks if not is_warning]
@@ -105,7 +105,7 @@ def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list
             file,
             line,
         )
-        for file, line, types in con.execute(sql_beside(__file__, "incomparable")).fetchall()
+        for file, line, types in con.execute(sql_beside(__file__, "sql/incomparable")).fetchall()
     ]
     named = {file.name for file in files if file.named}
     any_left = con.execute("from sheet_days limit 1").fetchall()

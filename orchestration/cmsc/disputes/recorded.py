@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from cmsc.billing.owners import load_owners
 from cmsc.billing.statement_days import StatementDay
-from cmsc.disputes.reconcile.causes import DifferingLine
-from cmsc.disputes.reconcile.comparing import Pair, compare, differing_lines, open_records
-from cmsc.disputes.reconcile.our_runs import OurRuns
-from cmsc.disputes.reconcile.pieces import Piece, in_force, pieces_of, statement_of
+from cmsc.disputes.causes import DifferingLine
+from cmsc.disputes.comparing import Pair, compare, differing_lines, open_records
+from cmsc.disputes.our_runs import OurRuns
+from cmsc.disputes.pieces import Piece, in_force, pieces_of, statement_of
 from cmsc.engine import Connection, values
 from cmsc.faults import CmscError
 from cmsc.rulebook import RUNS

@@ -7,14 +7,14 @@ from datetime import date
 from pathlib import Path
 
 from cmsc.billing.owners import require_participant
-from cmsc.disputes.notices.evidence import write_evidence
-from cmsc.disputes.notices.notice import NOTICE, Item, notice_text
-from cmsc.disputes.reconcile.caveats import caveats_of
-from cmsc.disputes.reconcile.our_runs import OurRuns
-from cmsc.disputes.register.comparison import Compared, compare_recorded
-from cmsc.disputes.register.decisions import entries_by_id
-from cmsc.disputes.register.review import review
-from cmsc.disputes.register.tracking import key_of
+from cmsc.disputes.caveats import caveats_of
+from cmsc.disputes.decisions import entries_by_id
+from cmsc.disputes.evidence import write_evidence
+from cmsc.disputes.notice import NOTICE, Item, notice_text
+from cmsc.disputes.our_runs import OurRuns
+from cmsc.disputes.recorded import Compared, compare_recorded
+from cmsc.disputes.review import review
+from cmsc.disputes.tracking import key_of
 from cmsc.engine.files import sha256_of
 from cmsc.engine.folders import filling
 from cmsc.faults import CmscError

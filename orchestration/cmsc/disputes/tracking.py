@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cmsc.disputes.reconcile.causes import CAUSES, DifferingLine, with_amendments
-from cmsc.disputes.register.comparison import Compared, Comparison, LineKey
+from cmsc.disputes.causes import CAUSES, DifferingLine, with_amendments
+from cmsc.disputes.recorded import Compared, Comparison, LineKey
 from cmsc.store import DAY
 from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction

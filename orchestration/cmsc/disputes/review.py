@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field
 from datetime import date
 
-from cmsc.disputes.reconcile.our_runs import OurRuns
+from cmsc.disputes.our_runs import OurRuns
 from cmsc.faults import CmscError
 from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
@@ -81,8 +81,8 @@ def review_if_possible(home: Home) -> list[str]:
 def _review_days(
     home: Home, backlog: Backlog, keys: Sequence[ParticipantDay], signature: Signature, outcome: Review
 ) -> None:
-    from cmsc.disputes.register.comparison import compare_recorded  # most calls find nothing to do
-    from cmsc.disputes.register.tracking import track
+    from cmsc.disputes.recorded import compare_recorded  # most calls find nothing to do
+    from cmsc.disputes.tracking import track
 
     span = keys[0][1], keys[-1][1]
     with home.catalog.database.transaction() as transaction:

@@ -51,7 +51,7 @@ def load_records(con: Connection, files: Sequence[Path], names: Sequence[str]) -
             set variable files = {literal(list(names))};
             create temp view texts as select filename, content from read_text([{", ".join(map(exact, copies))}])"""
         )
-        con.execute(sql_beside(__file__, "records"))
+        con.execute(sql_beside(__file__, "sql/records"))
 
 
 def _on_disk(job: FileReader, file: Path) -> Path:
@@ -68,7 +68,7 @@ def read_compared(con: Connection) -> None:
 
     The others may have any layout, so only their charge type is checked.
     """
-    con.execute(sql_beside(__file__, "stated"))
+    con.execute(sql_beside(__file__, "sql/stated"))
     if faults := list(_faults(con)):
         raise CmscError("\n".join(listed(faults)))
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from cmsc.disputes.reconcile.causes import CAUSES, DifferingLine
-from cmsc.disputes.reconcile.dispute import SIGNS, plain, subject_of, workings_of
-from cmsc.disputes.register.comparison import Compared
+from cmsc.disputes.causes import CAUSES, DifferingLine
+from cmsc.disputes.recorded import Compared
+from cmsc.disputes.wording import SIGNS, plain, subject_of, workings_of
 from cmsc.rulebook import Calendar
 from cmsc.rulebook.deadlines import notice_due, statement_date
 from cmsc.store.differences import intervals_of

@@ -45,7 +45,7 @@ class Piece:
 
 
 def pieces_of(con: Connection) -> list[Piece]:
-    return [Piece(**row) for row in records(con, sql_beside(__file__, "pieces"))]
+    return [Piece(**row) for row in records(con, sql_beside(__file__, "sql/pieces"))]
 
 
 def in_force(con: Connection, pieces: Sequence[Piece], warnings: list[str]) -> list[Piece]:
@@ -78,7 +78,7 @@ def statement_of(pieces: Sequence[Piece], run: str, warnings: list[str]) -> list
 def _share_a_line(con: Connection, one: Piece, other: Piece) -> bool:
     """The parts of a statement that was split have no line in common."""
     con.execute(f"set variable sheets = {literal([one.sheet, other.sheet])}; set variable day = {literal(one.day)}")
-    return bool(scalar(con, sql_beside(__file__, "shared_lines")))
+    return bool(scalar(con, sql_beside(__file__, "sql/shared_lines")))
 
 
 def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:

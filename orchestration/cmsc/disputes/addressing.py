@@ -9,7 +9,7 @@ from datetime import date
 
 from cmsc.billing.owners import require_participant
 from cmsc.billing.statement_days import StatementDay, statement_day_of
-from cmsc.disputes.reconcile.pieces import Piece
+from cmsc.disputes.pieces import Piece
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.faults import CmscError
 from cmsc.store import DAY, Home
@@ -21,7 +21,7 @@ def addressed(
 ) -> list[Piece]:
     """Each piece with its participant: the user's, else its header's, else the owner of its locations or its uplift."""
     known = {name for (name,) in con.execute("select distinct participant_id from owners").fetchall()}
-    owners = {(sheet, day): names for sheet, day, names in con.execute(sql_beside(__file__, "owners")).fetchall()}
+    owners = {(sheet, day): names for sheet, day, names in con.execute(sql_beside(__file__, "sql/owners")).fetchall()}
     found = []
     for piece, ours in pieces.items():
         name = participant or piece.participant or (piece.named if piece.named in known else None)

@@ -9,10 +9,10 @@ from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cmsc.disputes.files import StatementFile
+from cmsc.disputes.pieces import ONLY_CHANGES
 from cmsc.disputes.reconcile import Reconciliation, reconcile_files
-from cmsc.disputes.reconcile.files import StatementFile
-from cmsc.disputes.reconcile.pieces import ONLY_CHANGES
-from cmsc.disputes.register.review import Review, review
+from cmsc.disputes.review import Review, review
 from cmsc.engine.files import sha256_of
 from cmsc.engine.text import storable
 from cmsc.faults import CmscError

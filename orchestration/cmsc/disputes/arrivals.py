@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+from cmsc.disputes.files import StatementFile, files_in
 from cmsc.disputes.reconcile import NothingToCompare
-from cmsc.disputes.reconcile.files import StatementFile, files_in
-from cmsc.disputes.register.recording import record
-from cmsc.disputes.register.review import review
+from cmsc.disputes.recording import record
+from cmsc.disputes.review import review
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError
 from cmsc.runs.hashing import hash_of

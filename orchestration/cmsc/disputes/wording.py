@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import PurePath
 
-from cmsc.disputes.reconcile.causes import DifferingLine
+from cmsc.disputes.causes import DifferingLine
 
 StatementKey = tuple[str, date, str]  # participant, day and our run
 SIGNS = "A positive amount is paid to the participant. Amounts are in dollars, before tax."

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cmsc.disputes.notices.notice import SOURCE_ROWS, WORKBOOK, Item
-from cmsc.disputes.register.comparison import Compared
+from cmsc.disputes.notice import SOURCE_ROWS, WORKBOOK, Item
+from cmsc.disputes.recorded import Compared
 from cmsc.engine import identifier, literal
 from cmsc.engine.csv_files import write_csv
 from cmsc.engine.workbook import Sheet, write_workbook

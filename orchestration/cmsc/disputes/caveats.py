@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cmsc.billing.statement_days import StatementDay
-from cmsc.disputes.reconcile.causes import DifferingLine
+from cmsc.disputes.causes import DifferingLine
 from cmsc.faults import DOUBTS
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import sources_of

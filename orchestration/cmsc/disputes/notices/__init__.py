@@ -1,1 +1,0 @@
-"""The notice of disagreement, and its evidence."""

@@ -1,1 +1,0 @@
-"""The register of differences: recorded statements, what differs in them, and what a person decided."""
