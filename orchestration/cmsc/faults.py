@@ -8,10 +8,13 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from datetime import date
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Literal
 
 FAULTS_SHOWN = 20
 ALIKE_SHOWN = 2
+
+# Logic that must tell one fault from another reads its code, so that the sentence may be reworded.
+FaultCode = Literal["", "hourly-prices", "hour-25", "stray-day"]
 
 # A doubt is input whose likeliest explanation makes an amount wrong. `--allow` takes these names.
 DOUBTS = {
@@ -76,6 +79,7 @@ class Fault:
     unlisted: int = 0  # how many more of its kind were counted but not kept
     doubt: str = ""  # a name in DOUBTS: the fault refuses its days unless that kind is waived
     strict: bool = False  # a warning that is no doubt, and that only --strict refuses
+    code: FaultCode = ""
 
     def __post_init__(self) -> None:
         if self.doubt and self.doubt not in DOUBTS:
@@ -106,15 +110,21 @@ class Fault:
         dates: dict[str, Any] = {
             key: date.fromisoformat(fields[key]) for key in ("first_day", "last_day", "received") if fields[key]
         }
-        return cls(**fields | dates | ({} if "strict" in fields else _marks_of_unnamed(fields)))
+        return cls(**fields | dates | _marks_from_words(fields))
 
 
-def _marks_of_unnamed(fields: dict[str, Any]) -> dict[str, Any]:
-    """A fault that was stored before doubts had names has `doubt` true, or is a file's warning with no remedy."""
-    marked = bool(fields.get("doubt"))
-    named = (name for name, words in _DOUBTS_BY_STORED_WORDS.items() if re.search(words, fields["cause"]))
-    doubt = next(named, "") if marked or not fields["remedy"] else ""
-    return {"doubt": doubt, "strict": marked and not doubt}
+def _marks_from_words(fields: dict[str, Any]) -> dict[str, Any]:
+    """The code and the doubt of a fault that an older format stored without them."""
+    marks: dict[str, Any] = {}
+    if "code" not in fields and "come from the hourly report" in fields["cause"]:
+        marks["code"] = "hourly-prices"
+    if "strict" not in fields:
+        # Such a doubt has `doubt` set to true, or is a file's warning with no remedy.
+        marked = bool(fields.get("doubt"))
+        named = (name for name, words in _DOUBTS_BY_STORED_WORDS.items() if re.search(words, fields["cause"]))
+        doubt = next(named, "") if marked or not fields["remedy"] else ""
+        marks |= {"doubt": doubt, "strict": marked and not doubt}
+    return marks
 
 
 def checked_doubts(names: Iterable[str]) -> tuple[str, ...]:

@@ -16,8 +16,7 @@ HOURLY_PRICES = (
 
 
 def has_hourly_prices(version: Version) -> bool:
-    # The warning of settlement/hourly_prices.sql is all that a version keeps of this.
-    return any("hourly report" in warning.cause for warning in version.warnings)
+    return any(warning.code == "hourly-prices" for warning in version.warnings)
 
 
 def caveats_of(home: Home, ours: StatementDay, lines: Sequence[DifferingLine]) -> list[str]:

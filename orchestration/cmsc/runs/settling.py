@@ -119,7 +119,8 @@ def _range(
         cause = f"{request.input} has no schedules or readings{span}. `cmsc check` shows what it holds."
         raise CmscError("\n".join([*snapshot.not_read(), *listed(snapshot.faults(*TABLES)), cause]))
     # A day with a mistyped year is refused by itself. It must not stretch the range over the years between.
-    stray = {day for fault in mistyped_years(snapshot) for day in found if fault.cause.startswith(str(day))}
+    mistyped = {fault.first_day for fault in mistyped_years(snapshot) if fault.code == "stray-day"}
+    stray = [day for day in found if day in mistyped]
     spanned = [day for day in found if day not in stray] or found
     days = days_between(first or spanned[0], last or spanned[-1])
     return sorted({*days, *stray}), [Period.of(day) for day in days if day == Period.of(day).last]

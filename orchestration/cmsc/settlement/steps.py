@@ -11,7 +11,7 @@ from functools import partial
 
 from cmsc.engine import Connection, sql_beside
 from cmsc.engine.findings import find
-from cmsc.faults import Fault
+from cmsc.faults import Fault, FaultCode
 from cmsc.settlement.exclusions import apply_exclusions
 from cmsc.settlement.recoveries import measure_claims
 from cmsc.settlement.step import Check, Severity, Step
@@ -48,7 +48,7 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             severity=WARNING if allow_gaps else REFUSAL,
         ),
         Check(_finding("beyond_curve", doubt="beyond-curve"), reads=("lines",), severity=WARNING),
-        Check(_finding("hourly_prices"), reads=("lines",), severity=WARNING),
+        Check(_finding("hourly_prices", code="hourly-prices"), reads=("lines",), severity=WARNING),
         Step(partial(list_active_units, units=UNITS), reads=("lines", "event_lines"), makes=("active_units",)),
         Step(apply_exclusions, reads=("active_units", *LINES), makes=("exclusions",), units=EXCLUSIONS),
         Step(
@@ -103,8 +103,10 @@ def _running(name: str) -> Callable[[Connection], object]:
     return lambda con: con.execute(sql_beside(__file__, name))
 
 
-def _finding(name: str, *, doubt: str = "", strict: bool = False) -> Callable[[Connection], list[Fault]]:
-    return lambda con: find(con, sql_beside(__file__, name), doubt=doubt, strict=strict)
+def _finding(
+    name: str, *, doubt: str = "", strict: bool = False, code: FaultCode = ""
+) -> Callable[[Connection], list[Fault]]:
+    return lambda con: find(con, sql_beside(__file__, name), doubt=doubt, strict=strict, code=code)
 
 
 def _allowed_gaps(con: Connection) -> list[Fault]:

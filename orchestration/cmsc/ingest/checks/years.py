@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 
 from cmsc.engine import connect, literal
@@ -51,4 +52,5 @@ def _stray_rows(snapshot: Snapshot, table: str, day: date, meant: date, *, whole
     cause = f"{day} has {f'{rows:,} rows' if rows > 1 else 'one row'} of {table} and no other input"
     remedy = f"Is the year mistyped, for {meant}? Correct the date, or remove the rows"
     name = snapshot.parts[number].name
-    return [Fault(cause, remedy, name, line, "trading_date", it, it, received) for it in (day, meant)]
+    fault = Fault(cause, remedy, name, line, "trading_date", meant, meant, received)
+    return [replace(fault, first_day=day, last_day=day, code="stray-day"), fault]

@@ -166,7 +166,7 @@ class Signs:
 
     def _has_extra_hour(self, doubled: list[int] | None, faults: list[Fault]) -> bool:
         twice = bool(doubled) and self.shape.layout.table.name != "offers" and max(doubled or [0]) < 3 * self._per_hour
-        return twice or any(fault.cause.startswith("There is no hour '25") for fault in faults)
+        return twice or any(fault.code == "hour-25" for fault in faults)
 
     def _numbering(self) -> Iterator[tuple[int, Fault]]:
         """Intervals that stop at 96 may be quarter-hours, and those that stop at 12 may have lost their hour."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cmsc.engine import identifier, literal
+from cmsc.faults import FaultCode
 from cmsc.ingest.columns import CORRELATION, HOUR_BEGINNINGS, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
 from cmsc.ingest.layouts.layout import MULTIPLIER, Layout
 from cmsc.ingest.parts import HALVES, ReadOptions
@@ -27,6 +28,7 @@ class Check:
     remedy: str
     # The column's highest number. If a row has 0 and none has this, the whole file counts from 0.
     last: int | None = None
+    code: FaultCode = ""
 
 
 def in_words(bounds: Bounds) -> str:
@@ -70,7 +72,8 @@ def _column_checks(column: InputColumn, price_bound: Decimal, layout: Layout) ->
     elif bounds == HOURS:
         remedy = f'Hours end at 1–24. If the file\'s run from 0 to 23, set hours = "beginning" in {layout.entry}'
         yield Check(name, f"{value} < 1", "There is no hour {cell}", remedy, bounds.high)
-        yield Check(name, f"{value} > 24", "There is no hour {cell}", STANDARD_TIME)
+        yield Check(name, f"{value} = 25", "There is no hour {cell}", STANDARD_TIME, code="hour-25")
+        yield Check(name, f"{value} > 25", "There is no hour {cell}", STANDARD_TIME)
     elif bounds == HOUR_BEGINNINGS:
         remedy = f'Hours begin at 0–23. If the file\'s run from 1 to 24, set hours = "ending" in {layout.entry}'
         yield Check(name, _outside(value, bounds), "There is no hour beginning {cell}", remedy)

@@ -124,7 +124,8 @@ class Listing:
                 raise BadCell("cannot be read", "Write it plainly")
             except BadCell as why:
                 cause, remedy = f"{shown(cell)} {why.cause}", why.remedy
-        return Fault(cause, remedy, column=grid.headings.get(check.column, check.column) or row["heading"], **place)
+        heading = grid.headings.get(check.column, check.column) or row["heading"]
+        return Fault(cause, remedy, column=heading, code=check.code, **place)
 
 
 def with_doubt(job: FileReader, table: InputTable, part: Part, doubt: Fault, rows: str) -> Part:
