@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -24,35 +23,47 @@ OWN_DATABASE = "Give each home an empty database of its own, in postgres_url."
 
 @dataclass(frozen=True)
 class Transaction:
+    """SQL that SQLite and PostgreSQL both take, with `?` for each parameter."""
+
     cursor: Any
-    placeholder: str
 
     def execute(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
-        self.cursor.execute(sql.replace("?", self.placeholder), parameters)
+        self.cursor.execute(sql, parameters)
         return list(self.cursor.fetchall()) if self.cursor.description else []
+
+    def add_tables(self) -> None:
+        self.cursor.executescript(f"begin immediate; {_table_definitions()}")  # it commits what came before
+
+
+class PostgresTransaction(Transaction):
+    def execute(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        # SQLAlchemy would hide psycopg2's own placeholder, but importing it adds 0.3 s to every command.
+        return super().execute(sql.replace("%", "%%").replace("?", "%s"), parameters)
+
+    def add_tables(self) -> None:
+        self.cursor.execute(_table_definitions())
 
 
 @dataclass(frozen=True)
 class Database:
     home: Path
     postgres_url: str | None = field(default=None, repr=False)
-    read_only_copy: bool = False  # of a SQLite catalog in an older format, in a home that cannot be written to
+    outdated: bool = False  # the home cannot be upgraded, so a copy in memory is given the tables that SQLite lacks
 
     def create(self) -> None:
         """An empty catalog, unless there is one."""
         if self.postgres_url:
             self._claim()
+            self.upgrade()
         else:
             self._file.touch()
-        with (self._postgres if self.postgres_url else self._sqlite)(write=True) as transaction:
-            if self.postgres_url:
-                self._check_owner(transaction)
-            _add_tables(transaction)
+            with self._sqlite(write=True) as transaction:
+                transaction.add_tables()
 
     def upgrade(self) -> None:
         """Add the tables that an older format lacks. It changes no row, and may be done any number of times."""
         with self.transaction(write=True) as transaction:
-            _add_tables(transaction)
+            transaction.add_tables()
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Transaction]:
@@ -109,15 +120,16 @@ class Database:
         path = self._file
         try:
             with closing(sqlite3.connect(path, timeout=WAIT_SECONDS, isolation_level=None)) as con:
-                if self.read_only_copy and not write:
+                if self.outdated and not write:
                     with closing(sqlite3.connect(":memory:")) as copy:
                         con.backup(copy)
-                        _add_tables(transaction := Transaction(copy.cursor(), "?"))
+                        transaction = Transaction(copy.cursor())
+                        transaction.add_tables()
                         yield transaction
                     return
                 con.execute("pragma synchronous = extra")  # or a power cut could undo a commit
                 con.execute("begin immediate" if write else "begin")
-                yield Transaction(con.cursor(), "?")
+                yield Transaction(con.cursor())
                 con.execute("commit")
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
@@ -144,7 +156,7 @@ class Database:
             )
         try:
             with closing(psycopg2.connect(**{"connect_timeout": CONNECT_SECONDS} | address)) as con, con:
-                transaction = Transaction(con.cursor(), "%s")
+                transaction = PostgresTransaction(con.cursor())
                 if write:
                     transaction.execute(f"select pg_advisory_xact_lock({WRITER_LOCK})")
                 yield transaction
@@ -160,9 +172,7 @@ def lost_catalog(path: Path) -> str:
     )
 
 
-def _add_tables(transaction: Transaction) -> None:
+def _table_definitions() -> str:
     """Each part of the store declares its own tables, in a file named `*_tables.sql`."""
-    for path in sorted(Path(__file__).parent.glob("*_tables.sql")):
-        for statement in re.sub(r"--.*", "", path.read_text(encoding="utf-8")).split(";"):
-            if statement.strip():
-                transaction.execute(statement)
+    files = sorted(Path(__file__).parent.glob("*_tables.sql"))
+    return ";\n".join(path.read_text(encoding="utf-8") for path in files)
