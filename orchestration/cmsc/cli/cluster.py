@@ -27,7 +27,7 @@ def worker(
     from cmsc.defs.instance import require_cluster_extra
 
     require_cluster_extra()
-    from cmsc.defs.cluster import work
+    from cmsc.defs.worker import work
 
     def announce(log: Path) -> None:
         # Celery has taken over sys.stdout by now.
