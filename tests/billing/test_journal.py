@@ -82,7 +82,7 @@ def test_a_users_accounts_stand_alone_and_a_charge_type_without_one_is_named(hom
 @pytest.mark.parametrize(
     ("old", "new", "told"),
     [
-        ("settled =", "setled =", "no entry setled. Did you mean settled?"),
+        ("settled =", "setled =", "unknown key, setled. Did you mean settled?"),
         ('"2300 Sales tax"', '""', "tax needs an account"),
         ("155 =", "uplift =", "uplift is not a charge type"),
         ("8200-8299", "8199-8299", "8100-8199 and 8199-8299 overlap"),

@@ -130,7 +130,7 @@ def test_init_makes_a_home_whose_templates_read_clean_and_whose_settings_are_che
     cmsc("init", tmp_path)
     assert "Read 0 rows from 13 files" in cmsc("check", tmp_path / "input").stdout
     (tmp_path / "cmsc.toml").write_text((tmp_path / "cmsc.toml").read_text().replace("# own_data =", "own_dat ="))
-    assert "no setting own_dat. Did you mean own_data?" in cmsc("status", "--home", tmp_path, status=1).stderr
+    assert "unknown key, own_dat. Did you mean own_data?" in cmsc("status", "--home", tmp_path, status=1).stderr
 
 
 def test_a_flag_given_once_by_hand_steers_the_ui_only_in_a_home_without_its_own_input(market):

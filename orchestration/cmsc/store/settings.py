@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -12,21 +11,24 @@ from typing import Any
 
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.files import write_atomically
-from cmsc.faults import DOUBTS, CmscError, nearest
+from cmsc.faults import DOUBTS
+from cmsc.toml_files import BadValue, checking, flag_of, matching, read, table_of
 
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
 PATHS = ("input", "rules")
 FOLDERS_AND_FILES = (*PATHS, "operator_statements")
-FORMS = {
-    "allow": ("|".join(DOUBTS), f'a list such as ["two-curves"], of these names: {", ".join(DOUBTS)}'),
-    "date_order": (r"dmy|mdy", '"dmy" or "mdy"'),
-    "memory": (r"\d+(\.\d+)? ?[MG]i?B", 'a size such as "2GB" or "500MB"'),
-    "run_hour": (r"1?\d|2[0-3]", "an hour from 0 to 23"),
-    "quiet_seconds": (r"\d+", "a whole number of seconds"),
-    "postgres_url": (r"postgres(ql)?://\S+", 'an address such as "postgresql://cmsc@host:5432/cmsc"'),
-    "broker_url": (r"rediss?://\S+", 'an address such as "redis://host:6379/0"'),
-    "ui_hosts": (r"(?:[\w.-]+|\[[\da-fA-F:]+\])(?::\d+)?", 'a list of names such as ["cmsc.example.com", "desk:8443"]'),
-    "ui_user_header": (r"[A-Za-z][A-Za-z\d_-]*", 'the name of a header, such as "X-Forwarded-User"'),
+# The pattern, the words and the type of each setting that is not true or false.
+FORMS: dict[str, tuple[str, str, type]] = {
+    **dict.fromkeys(FOLDERS_AND_FILES, (".+", "quoted text", str)),
+    "allow": ("|".join(DOUBTS), f'a list such as ["two-curves"], of these names: {", ".join(DOUBTS)}', list),
+    "date_order": (r"dmy|mdy", '"dmy" or "mdy"', str),
+    "memory": (r"\d+(\.\d+)? ?[MG]i?B", 'a size such as "2GB" or "500MB"', str),
+    "run_hour": (r"1?\d|2[0-3]", "an hour from 0 to 23", int),
+    "quiet_seconds": (r"\d+", "a whole number of seconds", int),
+    "postgres_url": (r"postgres(ql)?://\S+", 'an address such as "postgresql://cmsc@host:5432/cmsc"', str),
+    "broker_url": (r"rediss?://\S+", 'an address such as "redis://host:6379/0"', str),
+    "ui_hosts": (r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", 'a list such as ["cmsc.example.com", "desk:8443"]', list),
+    "ui_user_header": (r"[A-Za-z][A-Za-z\d_-]*", 'the name of a header, such as "X-Forwarded-User"', str),
 }
 
 
@@ -77,23 +79,15 @@ def write_first_settings(home: Path, **addresses: str | None) -> None:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except FileNotFoundError:
+    if not path.exists():
         return {}
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise CmscError(f"{path}: {error}. Write each setting as `name = value`, in TOML.") from None
-    defaults = {field.name: field.default for field in fields(Settings)} | {"own_data": False}
-    for name, value in given.items():
-        if name not in defaults:
-            raise CmscError(f"{path}: there is no setting {name}.{nearest(name, defaults)}")
-        is_list = defaults[name] == ()
-        expected = str if is_list or defaults[name] is None else type(defaults[name])
-        form, about = FORMS.get(name, (".+", "true or false" if expected is bool else "quoted text"))
-        items = value if isinstance(value, list) else [value]
-        well_formed = all(type(item) is expected and re.fullmatch(form, str(item)) for item in items)
-        if isinstance(value, list) != is_list or not well_formed:
-            raise CmscError(f"{path}: {name} must be {about}.")
-    if "broker_url" in given and "postgres_url" not in given:
-        raise CmscError(f"{path}: broker_url needs postgres_url, because machines cannot safely share SQLite.")
+    with checking(path):
+        given = table_of(read(path), "the file", [field.name for field in fields(Settings)])
+        for name, value in given.items():
+            if name in FORMS:
+                matching(value, name, *FORMS[name])
+            else:
+                flag_of(value, name)
+        if "broker_url" in given and "postgres_url" not in given:
+            raise BadValue("broker_url needs postgres_url, because machines cannot safely share SQLite.")
     return given

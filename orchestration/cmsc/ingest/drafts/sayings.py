@@ -6,18 +6,19 @@ from contextlib import suppress
 
 from cmsc.ingest.drafts.survey import Survey
 from cmsc.ingest.layouts import sayings, units
-from cmsc.ingest.layouts.entry import BadEntry, checked
+from cmsc.ingest.layouts.entry import checked
 from cmsc.ingest.layouts.layout import Entry, Layout
 from cmsc.ingest.layouts.remarks import objection_to_column
 from cmsc.ingest.layouts.shape import Shape, find_shape
 from cmsc.ingest.layouts.sources import read_as
 from cmsc.ingest.read.job import Unreadable, shown
+from cmsc.toml_files import BadValue
 
 
 def draft_sayings(survey: Survey) -> None:
     sample = survey.sample
     # A draft that cannot be read yet says why in its preview.
-    with suppress(BadEntry, Unreadable):
+    with suppress(BadValue, Unreadable):
         layout = Layout.all_of(survey.table.name, read_as(survey.name, checked(survey.draft.as_suggested())))[0]
         below = [sample.under, *sample.first_rows]
         shape = find_shape(layout, enumerate(sample.top, 1), lambda _: below, next(iter(sample.sheets), ""))

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from decimal import Decimal
 from functools import cache
 from itertools import combinations
-from typing import Any
 from zoneinfo import available_timezones
 
 from cmsc.faults import nearest
@@ -17,6 +15,7 @@ from cmsc.ingest.layouts.layout import MEASURES, MINUTES, MULTIPLIER, Entry
 from cmsc.ingest.layouts.patterns import regex_of
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.tables import TABLES
+from cmsc.toml_files import BadValue, flag_of, one_of, table_of, text_of, texts_of
 
 # An entry under `also` takes these from the one above it, where they suit its table and it has none of its own.
 _SHARED = ("unit", "minutes", "hours", "time_zone", "stamps", "blocks", "ignore", "date_order", "decimal")
@@ -39,22 +38,18 @@ _SUITS: dict[str, Collection[str]] = {
 _time_zones = cache(available_timezones)  # each call walks the zones' folders
 
 
-class BadEntry(Exception):
-    """What is wrong, and the remedy, as sentences."""
-
-
 def checked(given: Entry) -> Entry:
     """The entry with every value as `Layout` holds it, and each entry of its `also` made whole."""
-    entry = _table(given, "the entry", ("files", *_KEYS, "rolling", "also", "to_decide"), needed=("files", "table"))
+    entry = table_of(given, "the entry", ("files", *_KEYS, "rolling", "also", "to_decide"), needed=("files", "table"))
     entry["files"] = _pattern(entry["files"])
-    _check_decided(entry, _texts(entry.pop("to_decide", []), "to_decide"))
+    _check_decided(entry, texts_of(entry.pop("to_decide", []), "to_decide"))
     also = entry.pop("also", [])
     entries = [_one(entry)]
     for number, other in enumerate(also if isinstance(also, list) else [also], 1):
         try:
-            entries.append(_one(_under(entries[0], _table(other, "it", _KEYS))) | {"under_also": True})
-        except BadEntry as mistake:
-            raise BadEntry(f"in number {number} of also, {mistake}") from None
+            entries.append(_one(_under(entries[0], table_of(other, "it", _KEYS))) | {"under_also": True})
+        except BadValue as mistake:
+            raise BadValue(f"in number {number} of also, {mistake}") from None
     if not also:
         return entries[0]
     named = sorted(
@@ -73,12 +68,12 @@ def _check_decided(entry: Entry, keys: list[str]) -> None:
 
     if undecided := [path for path in keys if not is_set(path)]:
         remedy = "Set each, as the comments that start `To decide` suggest, or take it out of to_decide"
-        raise BadEntry(f"the draft leaves {' and '.join(undecided)} to decide. {remedy}.")
+        raise BadValue(f"the draft leaves {' and '.join(undecided)} to decide. {remedy}.")
 
 
 def _under(above: Entry, own: Entry) -> Entry:
     """The rows are the same, so what tells their time and their subject holds for both entries."""
-    table = TABLES[_one_of(own.get("table", above["table"]), "table", TABLES)]
+    table = TABLES[one_of(own.get("table", above["table"]), "table", TABLES)]
     given = [*(name for key in ("columns", "constants") if isinstance(own.get(key), dict) for name in own[key])]
     names = {column.name for column in table.stored}
     keys = {*table.key, "received", "void", *["timestamp"] * ("hour" in table.key)} - {*given, str(own.get("sheet"))}
@@ -94,35 +89,35 @@ def _under(above: Entry, own: Entry) -> Entry:
 
 
 def _one(entry: Entry) -> Entry:
-    entry["table"] = _one_of(entry["table"], "table", TABLES)
+    entry["table"] = one_of(entry["table"], "table", TABLES)
     table = TABLES[entry["table"]]
     _check_keys_suit(entry, table)
     ours = [column.name for column in table.stored]
-    for key, choices in (_CHOICES | {"unit": _UNITS.get(table.name, ()), "sheet": ours}).items():
+    known_values: dict[str, Collection[object]] = {**_CHOICES, "unit": _UNITS.get(table.name, ()), "sheet": ours}
+    for key, choices in known_values.items():
         if key in entry:
-            entry[key] = _one_of(entry[key], key, choices)
+            entry[key] = one_of(entry[key], key, choices)
     for key in ("rolling", "blocks"):
-        if not isinstance(entry.get(key, False), bool):
-            raise BadEntry(f"{key} is not true or false. Write one of those, without quotes.")
+        flag_of(entry.get(key, False), key)
     if "time_zone" in entry:
-        entry["time_zone"] = _time_zone(_text(entry["time_zone"], "time_zone"))
+        entry["time_zone"] = _time_zone(text_of(entry["time_zone"], "time_zone"))
     if "ignore" in entry:
-        entry["ignore"] = _texts(entry["ignore"], "ignore")
+        entry["ignore"] = texts_of(entry["ignore"], "ignore")
     ours += [MULTIPLIER.name] * (table.name == "meters")
     numbers = {column.name: column for column in table.columns if column.decimals}
     for key, names, convert in (
         ("columns", ours + ["timestamp"] * ("hour" in table.key), _headings),
-        ("constants", ours, _text),
+        ("constants", ours, text_of),
         ("codes", ours, _codes),
-        ("estimates", list(numbers), _text),
-        ("units", list(numbers), _text),
+        ("estimates", list(numbers), text_of),
+        ("units", list(numbers), text_of),
     ):
         if key in entry:
-            entry[key] = {name: convert(of, f"{key}.{name}") for name, of in _table(entry[key], key, names).items()}
+            entry[key] = {name: convert(of, f"{key}.{name}") for name, of in table_of(entry[key], key, names).items()}
     for name, unit in entry.get("units", {}).items():
         known = units.powers_of(numbers[name], hourly="interval" not in table.key or entry.get("minutes") == 60)
         spelt = units.named_in(unit, units.own_unit(numbers[name]), heading=True) & known.keys()
-        entry["units"][name] = _one_of(spelt.pop() if len(spelt) == 1 else unit, f"units.{name}", known)
+        entry["units"][name] = one_of(spelt.pop() if len(spelt) == 1 else unit, f"units.{name}", known)
     _check_spread(entry, table)
     _check_given_once(entry, table)
     return entry
@@ -131,13 +126,13 @@ def _one(entry: Entry) -> Entry:
 def _check_keys_suit(entry: Entry, table: InputTable) -> None:
     for key, tables in _SUITS.items():
         if key in entry and table.name not in tables:
-            raise BadEntry(f"{key} is only for {', '.join(tables)}. Remove it, or change the table.")
+            raise BadValue(f"{key} is only for {', '.join(tables)}. Remove it, or change the table.")
     if "across" in entry and entry.get("time_zone", "EST") != "EST":
-        raise BadEntry("time_zone cannot go with across. Export the days in Eastern Standard Time, and remove it.")
+        raise BadValue("time_zone cannot go with across. Export the days in Eastern Standard Time, and remove it.")
     apart = [("channel", "wide"), ("channel", "net"), *combinations(("across", "wide", "pairs", "estimates"), 2)]
     for one, other in apart:
         if one in entry and other in entry:
-            raise BadEntry(f"{one} cannot go with {other}. Remove one of them.")
+            raise BadValue(f"{one} cannot go with {other}. Remove one of them.")
 
 
 def _check_spread(entry: Entry, table: InputTable) -> None:
@@ -146,18 +141,22 @@ def _check_spread(entry: Entry, table: InputTable) -> None:
         entry["across"] = _numbered(entry["across"], "across")
     if "pairs" in entry:
         both = ("price", "quantity_mw")
-        entry["pairs"] = {name: _numbered(of, name) for name, of in _table(entry["pairs"], "pairs", both, both).items()}
+        entry["pairs"] = {
+            name: _numbered(of, name) for name, of in table_of(entry["pairs"], "pairs", both, both).items()
+        }
     if "net" in entry:
         needed = ("positive",) if entry.keys() & {"across", "wide"} else ("column", "positive")
-        entry["net"] = {key: _text(of, f"net.{key}") for key, of in _table(entry["net"], "net", needed, needed).items()}
-        entry["net"]["positive"] = _one_of(entry["net"]["positive"], "net.positive", HALVES["meters"])
+        entry["net"] = {
+            key: text_of(of, f"net.{key}") for key, of in table_of(entry["net"], "net", needed, needed).items()
+        }
+        entry["net"]["positive"] = one_of(entry["net"]["positive"], "net.positive", HALVES["meters"])
     if "wide" in entry:
         ids = [column.name for column in table.columns if column.sql_type == TEXT and column.name in table.key]
         values = [HALVES["meters"][entry["net"]["positive"]]] if "net" in entry else MEASURES[table.name]
-        wide = _table(entry["wide"], "wide", ("id", "value"), ("id", "value"))
+        wide = table_of(entry["wide"], "wide", ("id", "value"), ("id", "value"))
         entry["wide"] = {
-            "id": _one_of(wide["id"], "wide.id", ids),
-            "value": _one_of(wide["value"], "wide.value", values),
+            "id": one_of(wide["id"], "wide.id", ids),
+            "value": one_of(wide["value"], "wide.value", values),
         }
     if table.name in HALVES and entry.keys() & {"channel", "across"}:
         entry["channel"] = entry["net"]["positive"] if "net" in entry else _channel(entry, HALVES[table.name])
@@ -175,90 +174,59 @@ def _check_given_once(entry: Entry, table: InputTable) -> None:
     }
     for key, names in filled.items():
         if key in entry and (twice := [name for name in names if name in entry.get("columns", {})]):
-            raise BadEntry(f"{key} gives {twice[0]} already. Remove it from columns.")
+            raise BadValue(f"{key} gives {twice[0]} already. Remove it from columns.")
     for key, names in filled.items():
         if key in entry and key != "sheet" and entry.get("sheet") in names:
-            raise BadEntry(f"{key} gives {entry['sheet']} already. Remove sheet.")
+            raise BadValue(f"{key} gives {entry['sheet']} already. Remove sheet.")
     if "across" in entry and {"hour", "interval"} & entry.get("codes", {}).keys():
-        raise BadEntry("across gives the hour and the interval. Remove them from codes.")
+        raise BadValue("across gives the hour and the interval. Remove them from codes.")
 
 
 def _time_zone(name: str) -> str:
     if name not in (zones := _time_zones()):
         hint = nearest(name, zones) or ' Write a name such as "America/Toronto" or "UTC".'
-        raise BadEntry(f'time_zone "{name}" is not known.{hint}')
+        raise BadValue(f'time_zone "{name}" is not known.{hint}')
     return name
-
-
-def _texts(value: object, what: str) -> list[str]:
-    return [_text(each, what) for each in (value if isinstance(value, list) else [value])]
 
 
 def _channel(entry: Entry, halves: Collection[str]) -> dict[str, str] | str:
     if "across" in entry and not isinstance(entry.get("channel"), dict):
         if "channel" not in entry:
             choices = " or ".join(f'channel = "{half}"' for half in halves)
-            raise BadEntry(f"across needs a channel. Add {choices}, or name the column that tells the channel.")
-        return str(_one_of(entry["channel"], "channel", halves))
+            raise BadValue(f"across needs a channel. Add {choices}, or name the column that tells the channel.")
+        return str(one_of(entry["channel"], "channel", halves))
     needed = ("column",) if "across" in entry else ("column", "value")
-    given = _table(entry["channel"], "channel", (*needed, *halves), needed)
-    channel = {key: _text(value, f"channel.{key}") for key, value in given.items()}
+    given = table_of(entry["channel"], "channel", (*needed, *halves), needed)
+    channel = {key: text_of(value, f"channel.{key}") for key, value in given.items()}
     codes = [channel[half].casefold() for half in halves if half in channel]
     if not codes or len(set(codes)) < len(codes):
-        raise BadEntry(f"channel does not tell its rows apart. Give {' and '.join(halves)} each its own code.")
+        raise BadValue(f"channel does not tell its rows apart. Give {' and '.join(halves)} each its own code.")
     return channel
-
-
-def _table(value: object, what: str, keys: Collection[str], needed: Collection[str] = ()) -> Entry:
-    if not isinstance(value, dict):
-        raise BadEntry(f'{what} is not a table. Write it as {{ {next(iter(keys), "theirs")} = "…", … }}.')
-    for key in value:
-        if key not in keys:
-            raise BadEntry(f"{what} has an unknown key, {key}.{nearest(key, keys)} Its keys are {', '.join(keys)}.")
-    if lacking := [key for key in needed if key not in value]:
-        raise BadEntry(f"{what} has no key {lacking[0]}. Add it.")
-    return dict(value)
-
-
-def _one_of(value: object, what: str, choices: Collection[Any]) -> Any:
-    for choice in choices:
-        if str(choice).casefold() == _text(value, what).casefold():
-            return choice
-    listed = ", ".join(f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices)
-    raise BadEntry(f'{what} "{value}" is not known. Write one of {listed}.')
-
-
-def _text(value: object, what: str) -> str:
-    if isinstance(value, dict | list):
-        raise BadEntry(f"{what} is not a single value. Write one, in quotes.")
-    if isinstance(value, Decimal):
-        return f"{value:f}" if value.is_finite() and abs(value.adjusted()) < 40 else str(value)
-    return str(value).lower() if isinstance(value, bool) else str(value).strip()
 
 
 def _pattern(value: object) -> str:
     try:
-        regex_of(pattern := _text(value, "files"))
+        regex_of(pattern := text_of(value, "files"))
     except re.error:
-        raise BadEntry("files has a range that runs backwards. Write the lower end first, as in [0-9].") from None
+        raise BadValue("files has a range that runs backwards. Write the lower end first, as in [0-9].") from None
     return pattern
 
 
 def _headings(value: object, what: str) -> list[str]:
-    headings = [_text(heading, what) for heading in (value if isinstance(value, list) else [value])]
+    headings = texts_of(value, what)
     if not headings or not all(headings):
-        raise BadEntry(f"{what} is blank. Give the heading that the file has.")
+        raise BadValue(f"{what} is blank. Give the heading that the file has.")
     if len(headings) > 1 and not what.endswith(".timestamp"):
-        raise BadEntry(f"{what} names several columns, as only a timestamp may. Give one.")
+        raise BadValue(f"{what} names several columns, as only a timestamp may. Give one.")
     return headings
 
 
 def _codes(value: object, what: str) -> dict[str, str]:
-    codes = _table(value, what, value if isinstance(value, dict) else ())
-    return {theirs.strip(): _text(ours, f"{what}.{theirs}") for theirs, ours in codes.items()}
+    codes = table_of(value, what)
+    return {theirs.strip(): text_of(ours, f"{what}.{theirs}") for theirs, ours in codes.items()}
 
 
 def _numbered(value: object, what: str) -> str:
-    if (pattern := _text(value, what)).count("{n}") != 1:
-        raise BadEntry(f'{what} "{pattern}" does not show where the number stands. Write it as "Name {{n}}".')
+    if (pattern := text_of(value, what)).count("{n}") != 1:
+        raise BadValue(f'{what} "{pattern}" does not show where the number stands. Write it as "Name {{n}}".')
     return pattern

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import json
-import tomllib
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
 from cmsc.faults import CmscError
 from cmsc.ingest import belonging
-from cmsc.ingest.layouts.entry import BadEntry, checked
+from cmsc.ingest.layouts.entry import checked
 from cmsc.ingest.layouts.layout import SOURCES, Entry
 from cmsc.ingest.layouts.patterns import matches
 from cmsc.ingest.parts import SEVERAL_TABLES, WORKBOOK
+from cmsc.toml_files import BadValue, parse
 
 _BLANK_FOLDERS = ("NULL", "__HIVE_DEFAULT_PARTITION__")  # as DuckDB, and Spark or Arrow, write them
 
@@ -37,12 +35,7 @@ def read_sources(folder: Path) -> list[Entry]:
 
 
 def parse_sources(text: str) -> list[Entry]:
-    try:
-        document: dict[str, Any] = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        raise CmscError(f"{SOURCES} is not valid TOML: {error}. Correct that line; text needs quotes.") from None
-    except (RecursionError, ValueError):
-        raise CmscError(f"{SOURCES} has a value that is nested too deeply or far too long. Remove it.") from None
+    document = parse(text, SOURCES)
     given = document.pop("source", [])
     if document or not isinstance(given, list) or not all(isinstance(entry, dict) for entry in given):
         stray = next(iter(document), "source")
@@ -51,7 +44,7 @@ def parse_sources(text: str) -> list[Entry]:
     for number, entry in enumerate(given, 1):
         try:
             entries.append(checked(entry))
-        except BadEntry as mistake:
+        except BadValue as mistake:
             mistakes.append(f"{named(number, entry)}: {mistake}")
     if mistakes:
         raise CmscError("\n".join(mistakes))
