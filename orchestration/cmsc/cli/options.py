@@ -85,7 +85,7 @@ def open_home(path: Path | None) -> Home:
     from cmsc.warehouse import refresh_warehouse
 
     home = Home.open(path)
-    with suppress(OSError, duckdb.Error):  # reading must work on a read-only home, and `verify` on a damaged one
+    with suppress(OSError, duckdb.Error):  # `verify` must work on a damaged home, and reading on a full disk
         refresh_warehouse(home)
     return home
 

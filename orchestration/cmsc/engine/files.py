@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import hashlib
 import os
 import shutil
@@ -58,16 +57,6 @@ def write_atomically(path: Path, text: str, mode: int = 0o666) -> None:
     with replacing(path) as draft:
         draft.touch(mode)
         draft.write_text(text, encoding="utf-8")
-
-
-@contextmanager
-def unless_read_only() -> Iterator[None]:
-    """Give up a write that permissions or a read-only mount forbid. A full disk is still an error."""
-    try:
-        yield
-    except OSError as error:
-        if not isinstance(error, PermissionError) and error.errno != errno.EROFS:
-            raise
 
 
 def lock(path: Path | str, *, wait: bool = True) -> AbstractContextManager[object]:

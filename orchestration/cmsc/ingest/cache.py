@@ -8,7 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +22,17 @@ from cmsc.ingest.archives import members_of
 from cmsc.ingest.digests import write_digest
 from cmsc.ingest.operator import dated
 from cmsc.ingest.parts import InputFile, Part, ReadOptions
-from cmsc.ingest.stored import DESCRIPTION, STAMPS, Parse, ParsedPart, StoredPart, read_notes, stamp, stored_hash
+from cmsc.ingest.stored import (
+    DESCRIPTION,
+    STAMPS,
+    Parse,
+    ParsedPart,
+    StoredPart,
+    read_notes,
+    stamp,
+    stored_hash,
+    write_notes,
+)
 
 # Parts are kept by content: raise this whenever the same bytes would be read differently.
 READER_VERSION = 6
@@ -124,8 +134,7 @@ class ParsedFiles:
         hashes |= zip(unknown, pool.map(sha256_of, map(Path, unknown)), strict=True)
         settled = {path: [now, hashes[path]] for path, now in stamps.items() if started - max(now[1:3]) > SETTLED_NS}
         if settled != known:
-            with suppress(OSError):  # the home may be read-only
-                write_atomically(self.root / "hashes.json", json.dumps(settled))
+            write_notes(self.root / "hashes.json", settled)
         how = repr((options, READER_VERSION))
         hashed = []
         for file in files:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
@@ -105,9 +105,8 @@ class Parse:
         """Its Parquet files that fail their check. The others' stamps are kept, for the next process to trust."""
         names = {parsed.part.parquet for parsed in self.parts}
         damaged = frozenset(name for name in names if not self.is_whole(name, trust_stamp=True))
-        with suppress(OSError):  # the home may be read-only
-            if (stamps := {name: stamp(self.folder / name) for name in names - damaged}) != self._stamps:
-                write_atomically(self.folder / STAMPS, json.dumps(stamps))
+        if (stamps := {name: stamp(self.folder / name) for name in names - damaged}) != self._stamps:
+            write_notes(self.folder / STAMPS, stamps)
         return damaged
 
     @cached_property
@@ -179,3 +178,9 @@ def read_notes(path: Path) -> dict[str, Any]:
         if isinstance(notes := json.loads(path.read_bytes()), dict):
             return notes
     return {}
+
+
+def write_notes(path: Path, notes: Mapping[str, object]) -> None:
+    """Notes only save work, so a command goes on if they cannot be written, whatever the cause."""
+    with suppress(OSError):
+        write_atomically(path, json.dumps(notes))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
@@ -12,14 +11,13 @@ from datetime import date, timedelta
 from cmsc.deliveries.reading import without_rivals
 from cmsc.engine import connect, literal, scalar, sql_beside
 from cmsc.engine.connection import unnested
-from cmsc.engine.files import write_atomically
 from cmsc.ingest import digests
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.listing import is_format_1
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.ingest.stored import DamagedParse, read_notes
+from cmsc.ingest.stored import DamagedParse, read_notes, write_notes
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import days_between
 from cmsc.runs.hashing import hash_of
@@ -120,8 +118,7 @@ def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, da
                 known |= {names[version]: prints[version.day, version.as_of].input_hash for version in unknown}
         hashes |= {(version.run, version.day): known.get(names[version], version.input_hash) for version in own}
     if len(known) > before:
-        with suppress(OSError):  # the home may be read-only
-            write_atomically(path, json.dumps({digests.method(): known}))
+        write_notes(path, {digests.method(): known})
     return hashes
 
 

@@ -6,7 +6,7 @@ import json
 import os
 import stat
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -23,7 +23,6 @@ MANIFEST = "manifest.json"
 @dataclass(frozen=True)
 class Home:
     path: Path
-    read_only_copy: bool = field(default=False, compare=False)  # of an older format, and not writable
 
     @staticmethod
     def locate(path: Path | str | None = None) -> Path:
@@ -36,7 +35,19 @@ class Home:
             if not create:
                 raise CmscError(f"{home.path} is not a cmsc home. Give --home, or start one with `cmsc settle`.")
             home._create()
-        return home._upgraded() if home._format() < FORMAT else home
+        if home._format() < FORMAT:
+            home._upgrade()
+        return home
+
+    @cached_property
+    def writable(self) -> bool:
+        """False on a read-only mount, or for a user who may only look. Whatever only looks must work all the same."""
+        return all(os.access(folder, os.W_OK) for folder in (self.path, self.work) if folder.exists())
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the home is in an older format, because it cannot be written to."""
+        return not self.writable and self._format() < FORMAT
 
     @cached_property
     def settings(self) -> Settings:
@@ -44,7 +55,7 @@ class Home:
 
     @cached_property
     def catalog(self) -> Catalog:
-        return Catalog(Database(self.path, self.settings.postgres_url, self.read_only_copy))
+        return Catalog(Database(self.path, self.settings.postgres_url, self.outdated))
 
     @property
     def parsed(self) -> Path:
@@ -91,18 +102,15 @@ class Home:
         self.catalog.database.create()
         self._write_stamp()
 
-    def _upgraded(self) -> Home:
+    def _upgrade(self) -> None:
         """The stamp comes last, so an upgrade that is killed is done again."""
         from cmsc.store.journals import publish_kept_drafts  # that module needs this one
 
-        writable = os.access(self.path, os.W_OK)
-        if writable or self.settings.postgres_url:
+        if self.writable or self.settings.postgres_url:
             self.catalog.database.upgrade()
-        if not writable:
-            return Home(self.path, read_only_copy=True)
-        publish_kept_drafts(self)
-        self._write_stamp()
-        return self
+        if self.writable:
+            publish_kept_drafts(self)
+            self._write_stamp()
 
     def _write_stamp(self) -> None:
         write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))

@@ -43,7 +43,7 @@ def booked_journals(home: Home) -> dict[Period, BookedJournal]:
     """Earliest period first."""
     with home.catalog.database.transaction() as transaction:
         booked = listed_journals(transaction)
-    if home.read_only_copy:
+    if home.outdated:
         booked = {period: BookedJournal(period, False, None) for period in _draft_files(home)} | booked
     return dict(sorted(booked.items()))
 

@@ -22,7 +22,7 @@ def refresh_warehouse(home: Home, *, force: bool = False) -> None:
 
     Give `force` after any other change to what it shows.
     """
-    if not force and _is_current(home):
+    if not home.writable or (not force and _is_current(home)):
         return
     from cmsc.warehouse.contents import write_warehouse
     from cmsc.warehouse.scope import Scope
