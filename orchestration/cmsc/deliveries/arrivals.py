@@ -13,6 +13,7 @@ from datetime import date
 from cmsc.deliveries.precedence import SAME_DATE, family, is_higher, names_of, without_endings
 from cmsc.deliveries.records import LISTS, OUT_OF_FORCE, STILL, Days, Delivery, Fate, Kept, days_of_all, meetings
 from cmsc.deliveries.shelf import Shelf, row_hash
+from cmsc.engine import query_on
 from cmsc.ingest import operator
 from cmsc.ingest.cache import key_of
 from cmsc.ingest.coverage import left_of
@@ -129,15 +130,11 @@ class _Changes:
         day = "trading_date" if table.span == "day" else f"date '{date.min}'"
         for deliveries, days in meetings(leaving | new, days_of_all(leaving) & days_of_all(new)):
             olds, news = [it for it in deliveries if it in leaving], [it for it in deliveries if it in new]
-            old_rows, new_rows = (ranked_rows(table, enumerate(self.shelf.parts(it, days))) for it in (olds, news))
-            pieces = self.shelf.query(
-                f"""select rank, origins, list(day) from (
-                    select new.rank, new.day, list_sort(list(distinct old.rank)) as origins
-                    from (select rank, {day} as day, {row_hash(table)} as digest from ({new_rows})) as new
-                    left join (select rank, {row_hash(table)} as digest from ({old_rows})) as old using (digest)
-                    group by all having count(old.rank) = count(*)
-                ) group by all"""
+            ranked = (ranked_rows(table, enumerate(self.shelf.parts(it, days))) for it in (olds, news))
+            old_rows, new_rows = (
+                f"(select rank, {day} as day, {row_hash(table)} as digest from ({it}))" for it in ranked
             )
+            pieces = self.shelf.query(query_on(__file__, "pieces", old_rows=old_rows, new_rows=new_rows))
             heirs: dict[Delivery, Days] = {}
             for rank, origins, own in pieces:
                 first, *others = sorted((olds[it] for it in origins), key=lambda it: (not it.in_force, it.came))

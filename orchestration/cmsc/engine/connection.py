@@ -67,6 +67,12 @@ def sql_beside(module_file: str, name: str) -> str:
     return (Path(module_file).parent / f"{name}.sql").read_text(encoding="utf-8")
 
 
+def query_on(module_file: str, name: str, **relations: str) -> str:
+    """The query in `name`.sql beside a module, given the relations that it reads. Its rows come in no set order."""
+    given = ", ".join(f"{key} as not materialized (from {relation})" for key, relation in relations.items())
+    return f"with {given} from (\n{sql_beside(module_file, name)}\n)"
+
+
 def literal(value: object) -> str:
     """A value as SQL. Binding a parameter makes DuckDB import pandas, which quick commands cannot afford."""
     match value:

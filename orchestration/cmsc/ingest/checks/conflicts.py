@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from cmsc.engine import Connection, identifier, literal, scalar
+from cmsc.engine import Connection, identifier, literal, query_on, scalar
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputTable
@@ -59,10 +59,11 @@ def _comparisons(table: InputTable, rows: str) -> Iterator[tuple[str, dict[str, 
     """Rows that must agree where their key and date do, and the SQL of each value that they must agree on."""
     values = [column.name for column in table.columns if column.name not in table.key and table.name != "offers"]
     if table.name == "meters":
+        channels = query_on(__file__, "channels", readings=f"({rows})")
         for half, value in HALVES["meters"].items():
             # One blank channel is 0. A row with both blank is a missing reading.
             meant = f"coalesce({value}, case when coalesce(injected_kwh, withdrawn_kwh) is not null then 0 end)"
-            yield f"from ({_channel_rows(rows)}) where coalesce(channel, '{half}') = '{half}'", {value: meant}
+            yield f"from ({channels}) where coalesce(channel, '{half}') = '{half}'", {value: meant}
     elif table.name == "schedules":
         optional = [name for name in values if name not in HALVES["schedules"].values()]
         for half, value in HALVES["schedules"].items():
@@ -71,15 +72,6 @@ def _comparisons(table: InputTable, rows: str) -> Iterator[tuple[str, dict[str, 
             yield f"from ({rows}) where half is not distinct from {half}", {name: name for name in optional}
     else:
         yield rows, {name: identifier(name) for name in values}
-
-
-def _channel_rows(rows: str) -> str:
-    """With the `channel` of each row that gives only one. Staging joins such rows in the same way."""
-    only = """case when half is not null or void then null
-        when injected_kwh is not null and withdrawn_kwh is null then 'injected'
-        when injected_kwh is null and withdrawn_kwh is not null then 'withdrawn' end"""
-    return f"""select *, coalesce(half, case when min({only}) over reading != max({only}) over reading then {only} end)
-        as channel from ({rows}) window reading as (partition by meter_id, trading_date, slot, received)"""
 
 
 def _query(table: InputTable, rows: str, values: dict[str, str]) -> str:

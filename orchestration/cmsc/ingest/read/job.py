@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from cmsc.engine import Connection, literal, scalar, sql_beside
+from cmsc.engine import Connection, literal, scalar
 from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputTable
@@ -70,12 +70,6 @@ class FileReader:
         line = f"coalesce(line, {part.first_line} + file_row_number)::integer"
         stored = stored_rows(table, [self.scratch / part.parquet])
         return f"(select * exclude (heading) replace ({line} as line) from {stored})"
-
-
-def query_on(name: str, **relations: str) -> str:
-    """The query in `name`.sql, given the relations that it reads. Its rows come in no set order."""
-    given = ", ".join(f"{key} as not materialized (from {relation})" for key, relation in relations.items())
-    return f"with {given} from (\n{sql_beside(__file__, name)}\n)"
 
 
 def exact(path: Path) -> str:

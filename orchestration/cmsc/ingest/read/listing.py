@@ -9,12 +9,12 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from cmsc.engine import identifier, literal, records, scalar
+from cmsc.engine import identifier, literal, query_on, records, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import MERGED, UNCALCULATED, Check
-from cmsc.ingest.read.job import BadCell, FileReader, query_on, shown
+from cmsc.ingest.read.job import BadCell, FileReader, shown
 from cmsc.ingest.read.spelling import Spelling
 
 _ALIKE_LISTED = 5
@@ -62,7 +62,7 @@ class Listing:
             coalesce({last}, {literal(self._file_days["last_day"])})::date as last_day
             from {self._with_absent(self.problems)} where flaw is distinct from '')"""
         found = f"""(select * replace (if(failed in {literal([-2, *own])}, heading, '') as heading) from {found})"""
-        kept = query_on("faults_kept", found=found) + f" where place <= {_ALIKE_LISTED + 1} or is_first"
+        kept = query_on(__file__, "faults_kept", found=found) + f" where place <= {_ALIKE_LISTED + 1} or is_first"
         kinds: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
         for row in sorted(records(self.job.con, kept), key=lambda row: row["place"]):
             kinds[row["kind"]].append(row)

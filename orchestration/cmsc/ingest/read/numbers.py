@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from cmsc.engine import literal, scalar
+from cmsc.engine import literal, query_on, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.read.grid import Grid
-from cmsc.ingest.read.job import BadCell, FileReader, query_on
+from cmsc.ingest.read.job import BadCell, FileReader
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
 _EXPONENT = "[eE][-+]?[0-9]{1,3}"
@@ -69,7 +69,7 @@ class Notation:
         point, comma = (_holds("cell", _written_with(mark)) for mark in ".,")
         readings = f"""(select cell, {point} as with_point, {comma} as with_comma, {native} as native
             from (select unnest([{", ".join(cells)}]) as cell from {grid.rows}))"""
-        query = query_on("decimal_marks", readings=readings)
+        query = query_on(__file__, "decimal_marks", readings=readings)
         [(points, commas, point_groups, open_points, open_commas)] = job.con.execute(query).fetchall()
         mark, doubtful, guessed = ".", "," if commas else "", ""
         if commas > points:

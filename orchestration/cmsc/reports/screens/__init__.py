@@ -58,8 +58,8 @@ def screened(
         add_rules(con, scope, rules)
         build_models(con, ["findings", "unscreened"])
         screening = priced(con, scope) if is_whole else priced(con, scope, first, last)
-    if is_whole:
-        with suppress(OSError):  # a read-only home
+    if is_whole and home.writable:
+        with suppress(OSError):  # the findings stand even if a full disk cannot keep them
             keep(scope, screening, state)
             refresh_warehouse(home, force=True)
     return screening.within(first, last)
