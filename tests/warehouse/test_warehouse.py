@@ -16,6 +16,7 @@ from cmsc.store.tables import OUTPUTS
 from cmsc.warehouse import refresh_warehouse
 from cmsc.warehouse.export import exporting
 from cmsc.warehouse.query import querying
+from tests.billing.records import run
 from tests.support import Market, cmsc, csv_rows, published, settle_directly
 
 UNCOMMENTED = """select table_name from duckdb_columns() where not internal and coalesce(comment, '') = ''
@@ -186,3 +187,17 @@ def test_an_extract_leaves_a_folder_that_holds_anything_alone(demo_home, tmp_pat
     (tmp_path / "mine.txt").write_text("mine")
     assert "not an empty folder" in cmsc("extract", tmp_path, "--home", demo_home, status=1).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["mine.txt"]
+
+
+@pytest.mark.slow
+def test_refresh_replaces_an_extract_whole_and_nothing_else(demo_copy, tmp_path):
+    out = tmp_path / "out"
+    run(demo_copy, "extract", out, "--refresh")
+    (out / "latest" / "mine.parquet").write_text("mine")
+    with pytest.raises(CmscError, match=r"mine\.parquet is not this command's to replace"):
+        run(demo_copy, "extract", out, "--refresh")
+    (out / "latest" / "mine.parquet").unlink()
+    run(demo_copy, "extract", out, "--refresh", "--format=duckdb", "--from=2012-10-02", "--to=2012-10-02")
+    assert [path.name for path in out.iterdir()] == ["extract.duckdb"]
+    with duckdb.connect(out / "extract.duckdb") as con:
+        assert con.sql("select distinct trading_date from latest.cmsc_lines").fetchall() == [(date(2012, 10, 2),)]

@@ -19,6 +19,7 @@ def extract(
     format: Annotated[
         Literal["parquet", "duckdb"], typer.Option("--format", help="A Parquet file for each table, or one database.")
     ] = "parquet",
+    refresh: Annotated[bool, typer.Option("--refresh", help="Replace the extract that is in DIR, whole.")] = False,
     home: HomeOption = None,
 ) -> None:
     """Copy the latest runs and their inputs to files that another machine can read."""
@@ -29,6 +30,6 @@ def extract(
     opened = open_home(home)
     days, warnings = settled_range(opened, None, first, last)
     findings = screened(opened, first, last).findings
-    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format, findings).items()))
+    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format, findings, refresh).items()))
     tell(f"Wrote {days[0].day} to {days[-1].day} to {folder}.")
     warn(warnings)

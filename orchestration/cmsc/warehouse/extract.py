@@ -30,10 +30,15 @@ def write_extract(
     last: date | None,
     form: Literal["parquet", "duckdb"],
     findings: Findings,
+    refresh: bool = False,
 ) -> dict[str, int]:
-    """Fill a new or empty folder, whole or not at all. Returns each table's number of rows."""
+    """Fill an empty folder or, with `refresh`, an earlier extract's. Returns each table's number of rows."""
+    own = [DUCKDB_FILE, DICTIONARY, *(name for s, t in OPEN_TABLES for name in (s, f"{s}/{t.name}.parquet"))]
     scope = Scope.of(home, first, last)
-    with filling(folder) as draft, private_warehouse(scope, [view.name for view in VIEWS]) as con:
+    with (
+        filling(folder, own if refresh else ()) as draft,
+        private_warehouse(scope, [view.name for view in VIEWS]) as con,
+    ):
         show_findings(con, findings)
         con.execute("set preserve_insertion_order = false")
         tables = [(s, t, f"from warehouse.{s}.{t.name} where {in_range(t, first, last)}") for s, t in OPEN_TABLES]
