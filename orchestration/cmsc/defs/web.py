@@ -14,6 +14,7 @@ from starlette.routing import BaseRoute, Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from cmsc.defs.dbt.database import docs_page
+from cmsc.defs.health import health_of
 from cmsc.defs.internals import dagster_app
 from cmsc.desk.serving import serve_behind_door, token_of
 from cmsc.faults import CmscError
@@ -59,7 +60,7 @@ def main(workspace: str, descriptor: str) -> None:
     home, listener = Home.open(), socket.socket(fileno=int(descriptor))
     with dg.DagsterInstance.get() as instance, dagster_app(instance, Path(workspace)) as app:
         app.router.routes[:0] = page_routes(home)  # ahead of Dagster's, whose last takes any path
-        serve_behind_door(without_mutations_by_get(app), home, token_of(home), listener)
+        serve_behind_door(without_mutations_by_get(app), home, token_of(home), listener, health_of(home, instance))
 
 
 if __name__ == "__main__":

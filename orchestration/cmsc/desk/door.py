@@ -25,9 +25,18 @@ class Door:
     """ASGI middleware. The app behind it must change nothing on a GET, because any site may link to it.
 
     With `user_header`, the app finds the name that a proxy gave, or a blank, in `scope["user"]`.
+    `health` answers `/health` to anyone, so it must tell nothing of the market.
     """
 
-    def __init__(self, app: ASGIApp, token: str, hosts: Collection[str] = (), user_header: str | None = None) -> None:
+    def __init__(
+        self,
+        app: ASGIApp,
+        token: str,
+        hosts: Collection[str] = (),
+        user_header: str | None = None,
+        health: ASGIApp | None = None,
+    ) -> None:
+        self._health = health
         self._app, self._token, self._user_header = app, token, user_header
         self._hosts = {host.lower() for host in hosts}
         self._host_names = {*LOOPBACK, *map(_without_port, self._hosts)}
@@ -38,6 +47,8 @@ class Door:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             await self._app(scope, receive, send)
+        elif self._health and scope["type"] == "http" and scope["path"] == "/health":
+            await self._health(scope, receive, send)
         elif answer := self._answer(request := HTTPConnection(scope)):
             await (answer if scope["type"] == "http" else WebSocketClose())(scope, receive, send)
         else:

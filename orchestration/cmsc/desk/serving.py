@@ -46,9 +46,11 @@ def listen(port: int) -> socket.socket:
         ) from None
 
 
-def serve_behind_door(app: ASGIApp, home: Home, token: str, listener: socket.socket) -> None:
+def serve_behind_door(
+    app: ASGIApp, home: Home, token: str, listener: socket.socket, health: ASGIApp | None = None
+) -> None:
     """Answers until Ctrl-C. Requests are not logged, because an address may hold the token."""
-    door = Door(app, token, home.settings.ui_hosts, home.settings.ui_user_header)
+    door = Door(app, token, home.settings.ui_hosts, home.settings.ui_user_header, health)
     config = uvicorn.Config(door, log_level="warning", workers=1, timeout_graceful_shutdown=2)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
