@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 from types import ModuleType
+from typing import Annotated
 
 import typer
 from typer.models import CommandInfo, TyperInfo
@@ -57,7 +58,7 @@ _TASKS = {
     "Bill, and close the month": "statement invoice estimate journal",
     "Understand an amount": "explain diff history screen report rules",
     "Query and study": "sql export extract analytics dbt whatif study factors",
-    "Run a home": "init ui verify worker",
+    "Run a home": "init ui verify backup restore worker",
 }
 _TASK_OF = {name: task for task, names in _TASKS.items() for name in names.split()}
 
@@ -67,6 +68,20 @@ def _commands_of(module: ModuleType) -> dict[str, CommandInfo | TyperInfo]:
     return commands | {group.name: group for group in module.app.registered_groups}
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cmsc {version('cmsc-warehouse')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the release.")] = False,
+) -> None:
+    """Holds the options that stand before any command."""
+
+
 def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
     whole = typer.Typer(
         help="Congestion Management Settlement Credits for Ontario's two-schedule electricity market.",
@@ -74,6 +89,7 @@ def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
+    whole.callback()(_options)
     for module in modules:
         for name, command in _commands_of(module).items():
             command.rich_help_panel = _TASK_OF.get(name)

@@ -2,31 +2,38 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cmsc.cli.options import FromOption, HomeOption, RunOption, ToOption, Verbose, open_home
-from cmsc.cli.output import tell
+from cmsc.cli.output import tell, warn
 from cmsc.faults import CmscError
 
+if TYPE_CHECKING:
+    from cmsc.store import Home
+    from cmsc.store.integrity import FileAudit
+
 app = typer.Typer()
+PostgresOption = Annotated[
+    str | None, typer.Option(metavar="URL", envvar="CMSC_POSTGRES_URL", help="For a cluster: an empty database.")
+]
+BrokerOption = Annotated[
+    str | None, typer.Option(metavar="URL", envvar="CMSC_BROKER_URL", help="For a cluster: a Redis server.")
+]
 
 
 @app.command()
 def init(
     folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="The home. Default: as for --home.")] = None,
-    postgres_url: Annotated[
-        str | None, typer.Option(metavar="URL", envvar="CMSC_POSTGRES_URL", help="For a cluster: an empty database.")
-    ] = None,
-    broker_url: Annotated[
-        str | None, typer.Option(metavar="URL", envvar="CMSC_BROKER_URL", help="For a cluster: a Redis server.")
-    ] = None,
+    postgres_url: PostgresOption = None,
+    broker_url: BrokerOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Make a home, with commented settings, an input folder of templates, and a dbt project for your own models."""
+    """Make a home: commented settings, input templates, a dbt project for your own models, and a systemd unit."""
     from cmsc.ingest.templates import write_sources_template, write_templates
     from cmsc.store import Home
+    from cmsc.store.service_unit import UNIT_FILE, write_unit
     from cmsc.store.settings import SETTINGS_FILE, write_first_settings
     from cmsc.warehouse import refresh_warehouse
     from cmsc.warehouse.analytics.starter import write_starter
@@ -44,8 +51,10 @@ def init(
         write_templates(path / "input")
         write_sources_template(path / "input")
     write_starter(path)
+    write_unit(path)
     print(f"Made {path}. Look over {SETTINGS_FILE}, put your files in input/, then run:")
     print(f"  cmsc ui --home {shlex.quote(str(path))}")
+    print(f"To leave it running, install {UNIT_FILE} as its first lines say.")
 
 
 @app.command()
@@ -73,15 +82,12 @@ def verify(
     """Check every stored file against its hash, and compute every version again from its stored inputs."""
     from datetime import date
 
-    from cmsc.deliveries.files import kept_damage
-    from cmsc.disputes.audit import register_damage
     from cmsc.runs.verification import FileAudit, recomputed_differences
     from cmsc.store import DAY, PERIOD
 
     opened = open_home(home)
     audit = FileAudit(opened)
-    found = {line: None for publication in audit.manifests for line in audit.damage(publication)}
-    found |= dict.fromkeys([*register_damage(opened), *kept_damage(opened, audit)])
+    found = dict.fromkeys(_damage(opened, audit))
     versions = [v for kind in (DAY, PERIOD) for v in opened.catalog.history(kind, first or date.min, last or date.max)]
     # Damaged files would only be reported a second time, or not be readable at all.
     versions = [] if files_only or found else [v for v in versions if run in (None, v.run)]
@@ -94,3 +100,56 @@ def verify(
     print(f"Checked {len(audit.hashes):,} files and computed {len(versions):,} versions again: {verdict}.")
     if found:
         raise typer.Exit(1)
+
+
+@app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, or an earlier backup to replace.")],
+    home: HomeOption = None,
+) -> None:
+    """Write the home to one zip file, while runs go on."""
+    from cmsc.store import Home
+    from cmsc.store.backup import write_backup
+    from cmsc.store.settings import Settings
+
+    opened = Home.open(home)
+    write_backup(opened, file, _damage)
+    print(f"Wrote {file}, {file.stat().st_size / 1e6:,.1f} MB.")
+    settings = Settings.load(opened.path, remembered=True)
+    outside = [it for it in (settings.input, settings.rules) if it and not it.resolve().is_relative_to(opened.path)]
+    warn([f"{path} is outside the home, so it is not in the backup." for path in outside])
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="What `cmsc backup` wrote.")],
+    postgres_url: PostgresOption = None,
+    broker_url: BrokerOption = None,
+    home: HomeOption = None,
+) -> None:
+    """Make a home from a backup, in a new or empty folder, and check every stored file against its hash."""
+    from cmsc.billing.files import refresh_statements
+    from cmsc.store import DAY, Home, backup
+    from cmsc.store.service_unit import write_unit
+    from cmsc.store.settings import LEFT_OUT, SETTINGS_FILE
+    from cmsc.warehouse import refresh_warehouse
+
+    restored = backup.restore(file, Home.locate(home), _damage, postgres_url, broker_url)
+    write_unit(restored.path)
+    refresh_warehouse(restored)
+    if (days := restored.catalog.select(DAY)) and restored.settings.statement_files:
+        refresh_statements(restored, days[0].day, days[-1].day)
+    print(f"Restored {len(days):,} settled days to {restored.path}. Every stored file matches its hash.")
+    if (settings := restored.path / SETTINGS_FILE).exists() and settings.read_bytes().startswith(LEFT_OUT.encode()):
+        warn([f"A backup holds no passwords. The first line of {settings} names the settings that it left out."])
+
+
+def _damage(home: "Home", audit: "FileAudit | None" = None) -> list[str]:
+    """A line for each stored file that is missing, or does not match its hash."""
+    from cmsc.deliveries.files import kept_damage
+    from cmsc.disputes.audit import register_damage
+    from cmsc.store.integrity import FileAudit
+
+    audit = audit or FileAudit(home)
+    published = [line for publication in audit.manifests for line in audit.damage(publication)]
+    return list(dict.fromkeys([*published, *register_damage(home), *kept_damage(home, audit)]))

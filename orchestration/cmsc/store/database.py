@@ -53,7 +53,8 @@ class Database:
     def create(self) -> None:
         """An empty catalog, unless there is one."""
         if self.postgres_url:
-            self._claim()
+            with self._postgres(write=True) as transaction:
+                self._claim(transaction, self.home)
             self.upgrade()
         else:
             self._file.touch()
@@ -79,13 +80,27 @@ class Database:
         with self._sqlite(write) as transaction:
             yield transaction
 
-    def _claim(self) -> None:
-        """Mark a PostgreSQL database as this home's, unless another home has done so."""
-        with self._postgres(write=True) as transaction:
-            transaction.execute("create table if not exists cmsc_home (id text not null, path text not null)")
-            if not transaction.execute("select 1 from cmsc_home"):
-                write_atomically(self._id_file, uuid4().hex)
-                transaction.execute("insert into cmsc_home values (?, ?)", (self.home_id, str(self.home)))
+    def copy_to(self, empty: Database) -> None:
+        """Copy the catalog as it is at one moment. On PostgreSQL that takes the writers' turn."""
+        empty.create()
+        with self.transaction(write=bool(self.postgres_url)) as source, empty.transaction(write=True) as target:
+            _copy_rows(source, target)
+
+    def take_over(self, other: Database, home: Path) -> None:
+        """Fill an empty PostgreSQL database from another catalog, for the home that will be at this path."""
+        with other.transaction() as source, self._postgres(write=True) as target:
+            if not self._claim(target, home):
+                raise CmscError(f"The PostgreSQL database is a home's catalog already. {OWN_DATABASE}")
+            target.add_tables()
+            _copy_rows(source, target)
+
+    def _claim(self, transaction: Transaction, home: Path) -> bool:
+        """Mark a PostgreSQL database as this home's, unless a home has done so."""
+        transaction.execute("create table if not exists cmsc_home (id text not null, path text not null)")
+        if free := not transaction.execute("select 1 from cmsc_home"):
+            write_atomically(self._id_file, uuid4().hex)
+            transaction.execute("insert into cmsc_home values (?, ?)", (self.home_id, str(home)))
+        return free
 
     @property
     def home_id(self) -> str:
@@ -170,6 +185,16 @@ def lost_catalog(path: Path) -> str:
         f"{path} is missing or damaged. It lists every version and invoice, and cannot be made again from the "
         "other files. Restore it from a backup."
     )
+
+
+def _copy_rows(source: Transaction, target: Transaction) -> None:
+    """Tables are copied in the order of their definitions, so a row comes after those that it refers to."""
+    with closing(sqlite3.connect(":memory:")) as declared:
+        declared.executescript(_table_definitions())
+        tables = declared.execute("select name from sqlite_master where type = 'table' order by rowid").fetchall()
+    for (table,) in tables:
+        for row in source.execute(f"select * from {table}"):
+            target.execute(f"insert into {table} values ({', '.join('?' * len(row))})", row)
 
 
 def _table_definitions() -> str:

@@ -17,7 +17,7 @@ from cmsc.store.database import SQLITE_FILE, Database, lost_catalog
 from cmsc.store.settings import Settings
 
 FORMAT = 3
-MANIFEST = "manifest.json"
+MANIFEST, STAMP = "manifest.json", "format.json"
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Home:
             if not create:
                 raise CmscError(f"{home.path} is not a cmsc home. Give --home, or start one with `cmsc settle`.")
             home._create()
-        if home._format() < FORMAT:
+        if home.stored_format() < FORMAT:
             home._upgrade()
         return home
 
@@ -47,7 +47,7 @@ class Home:
     @property
     def outdated(self) -> bool:
         """Whether the home is in an older format, because it cannot be written to."""
-        return not self.writable and self._format() < FORMAT
+        return not self.writable and self.stored_format() < FORMAT
 
     @cached_property
     def settings(self) -> Settings:
@@ -82,25 +82,24 @@ class Home:
 
     @property
     def _stamp(self) -> Path:
-        return self.path / "format.json"
+        return self.path / STAMP
 
     @property
     def _catalog_engine(self) -> str:
         return "postgresql" if self.settings.postgres_url else "sqlite"
 
+    def make_folders(self) -> None:
+        for folder in (self.parsed, self.published, self.work, self.logs):
+            folder.mkdir(parents=True, exist_ok=True)
+
     def _create(self) -> None:
         has_catalog = self.settings.postgres_url or (self.path / SQLITE_FILE).exists()
         if not has_catalog and any(self.published.glob(f"*/{MANIFEST}")):
             raise CmscError(lost_catalog(self.path / SQLITE_FILE))
-        for folder in (self.parsed, self.published, self.work, self.logs):
-            folder.mkdir(parents=True, exist_ok=True)
-        mode = self.path.stat().st_mode
-        # A folder that another user owns, or that all users share as they do /tmp, is not ours to close.
-        if not mode & stat.S_ISVTX:
-            with suppress(PermissionError):
-                self.path.chmod(mode & ~stat.S_IRWXO)
+        self.make_folders()
+        close_to_others(self.path)
         self.catalog.database.create()
-        self._write_stamp()
+        self.write_stamp()
 
     def _upgrade(self) -> None:
         """The stamp comes last, so an upgrade that is killed is done again."""
@@ -110,12 +109,12 @@ class Home:
             self.catalog.database.upgrade()
         if self.writable:
             publish_kept_drafts(self)
-            self._write_stamp()
+            self.write_stamp()
 
-    def _write_stamp(self) -> None:
+    def write_stamp(self) -> None:
         write_atomically(self._stamp, json.dumps({"format": FORMAT, "catalog": self._catalog_engine}))
 
-    def _format(self) -> int:
+    def stored_format(self) -> int:
         try:
             stamp = json.loads(self._stamp.read_text(encoding="utf-8"))
             found = int(stamp["format"])
@@ -131,3 +130,10 @@ class Home:
                 "otherwise. Undo that change, or use a new home."
             )
         return found
+
+
+def close_to_others(folder: Path) -> None:
+    """A folder that another user owns, or that all users share as they do /tmp, is not ours to close."""
+    if not (mode := folder.stat().st_mode) & stat.S_ISVTX:
+        with suppress(PermissionError):
+            folder.chmod(mode & ~stat.S_IRWXO)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from cmsc.toml_files import BadValue, checking, flag_of, matching, read, table_o
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
 PATHS = ("input", "rules")
 FOLDERS_AND_FILES = (*PATHS, "operator_statements")
+SECRETS = ("postgres_url", "broker_url")
+LEFT_OUT = "# The backup left out"
 # The pattern, the words and the type of each setting that is not true or false.
 FORMS: dict[str, tuple[str, str, type]] = {
     **dict.fromkeys(FOLDERS_AND_FILES, (".+", "quoted text", str)),
@@ -76,6 +78,26 @@ def write_first_settings(home: Path, **addresses: str | None) -> None:
     secret = any(re.search(r"//.*:.*@|password=", address) for address in given.values())
     home.mkdir(parents=True, exist_ok=True)
     write_atomically(home / SETTINGS_FILE, text, 0o600 if secret else 0o666)
+
+
+def add_addresses(home: Path, **addresses: str | None) -> None:
+    """Name these servers in settings that name none."""
+    if given := {name: address for name, address in addresses.items() if address}:
+        written = (home / SETTINGS_FILE).read_text(encoding="utf-8") if (home / SETTINGS_FILE).exists() else ""
+        write_atomically(home / SETTINGS_FILE, f"{written}\n{_as_toml(given)}", 0o600)
+
+
+def without_secrets(home: Path) -> str:
+    """The text of the settings. If they hold an address that may have a password, it is only their other values."""
+    given = _read(home / SETTINGS_FILE)
+    if not given.keys() & SECRETS:
+        return (home / SETTINGS_FILE).read_text(encoding="utf-8")
+    left_out = f"{LEFT_OUT} {', '.join(name for name in SECRETS if name in given)}.\n"
+    return left_out + _as_toml({name: value for name, value in given.items() if name not in SECRETS})
+
+
+def _as_toml(settings: Mapping[str, object]) -> str:
+    return "".join(f"{name} = {json.dumps(value, ensure_ascii=False)}\n" for name, value in settings.items())
 
 
 def _read(path: Path) -> dict[str, Any]:
