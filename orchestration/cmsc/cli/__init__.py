@@ -39,6 +39,7 @@ from cmsc.cli import (
     statements,
     status,
     study,
+    todo,
     whatif,
 )
 from cmsc.cli.failures import explained, interrupted
@@ -48,11 +49,11 @@ from cmsc.faults import CmscError, UsageError
 
 # `cmsc --help` lists the commands by task, in the order of their modules.
 _MODULES = (
-    *(settle, check, mapping, files, status, locks, reconcile, differences, statements, estimate, journal),
+    *(settle, todo, check, mapping, files, status, locks, reconcile, differences, statements, estimate, journal),
     *(explain, diff, screen, report, rules, sql, export, extract, dbt, whatif, study, factors, operate, cluster),
 )
 _TASKS = {
-    "Settle": "settle demo status lock revert cases",
+    "Settle": "settle demo todo status lock revert cases",
     "Prepare input files": "check map files example",
     "Check the operator's statements": "reconcile differences dispute",
     "Bill, and close the month": "statement invoice estimate journal",

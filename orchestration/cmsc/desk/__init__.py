@@ -1,1 +1,1 @@
-"""What a person meets in a browser, and the door in front of it."""
+"""What needs a person, the pages that show it in a browser, and the door in front of them."""
