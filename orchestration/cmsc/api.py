@@ -15,6 +15,7 @@ from duckdb import DuckDBPyRelation
 
 from cmsc.defs.launch import settle_with_dagster
 from cmsc.deliveries.records import Answer
+from cmsc.desk import todo_rows
 from cmsc.disputes.reminders import after_settling
 from cmsc.faults import CmscError, UsageError, checked_doubts, listed
 from cmsc.rulebook import RUNS
@@ -63,7 +64,7 @@ class Warehouse:
 
     def sql(self, query: str) -> pd.DataFrame:
         """One read-only query, as `cmsc sql`. Schema `latest` has one run of each day, and `main` every run."""
-        with querying(self._home, query) as (result, _):
+        with querying(self._home, query, todo_rows) as (result, _):
             return _frame(result)
 
     def diff(

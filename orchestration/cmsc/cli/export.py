@@ -21,6 +21,7 @@ from cmsc.cli.options import (
     open_home,
 )
 from cmsc.cli.output import stream_csv, stream_json, warn
+from cmsc.desk import todo_rows
 from cmsc.faults import CmscError, UsageError, nearest
 
 if TYPE_CHECKING:
@@ -102,6 +103,8 @@ class _Export:
 
         check_range(self.first, self.last)
         home = open_home(self.home)
+        if self.table == "todo":
+            return exporting(home, self.table, self.run, self.first, self.last, todo_rows(home))
         if self.table != "screens":
             return exporting(home, self.table, self.run, self.first, self.last)
         from cmsc.reports.screens import screened

@@ -7,6 +7,7 @@ import typer
 
 from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
 from cmsc.cli.output import emit, stream_file, tell, warn
+from cmsc.desk import todo_rows
 
 app = typer.Typer()
 ROWS_SHOWN = 1000
@@ -26,7 +27,7 @@ def sql(
     from cmsc.engine.workbook import MOST_ROWS, write_workbook
     from cmsc.warehouse.query import querying
 
-    with querying(open_home(home), sys.stdin.read() if query == "-" else query) as (result, scratch):
+    with querying(open_home(home), sys.stdin.read() if query == "-" else query, todo_rows) as (result, scratch):
         if xlsx:
             write_workbook(xlsx, {"result": (result.columns, result.limit(MOST_ROWS + 1).fetchall())})
             tell(f"Wrote {xlsx}.")

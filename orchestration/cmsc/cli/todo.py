@@ -30,11 +30,13 @@ def todo(
     from cmsc.desk.todo import todo as tasks_of_home
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import today
-    from cmsc.warehouse.todo import TODO
+    from cmsc.warehouse.todo import TODO, keep_todo
 
-    on = as_of or today()
-    tasks = tasks_of_home(open_home(home), on)
+    opened, on = open_home(home), as_of or today()
+    tasks = tasks_of_home(opened, on)
     columns, rows = [column.name for column in TODO.columns], [task.row for task in tasks]
+    if on == today():
+        keep_todo(opened, rows)
     if xlsx:
         write_workbook(xlsx, {"To do": (columns, rows)})
         tell(f"Wrote {xlsx}.")

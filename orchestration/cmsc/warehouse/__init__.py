@@ -14,7 +14,7 @@ from cmsc.store.register import count_changes
 from cmsc.store.settings import Settings
 from cmsc.warehouse.drafts import drafting, log_of
 
-LAYOUT = 5  # raise it when the tables change, so that a warehouse of an earlier release is made again
+LAYOUT = 6  # raise it when the tables change, so that a warehouse of an earlier release is made again
 
 
 def refresh_warehouse(home: Home, *, force: bool = False) -> None:
@@ -28,14 +28,15 @@ def refresh_warehouse(home: Home, *, force: bool = False) -> None:
     from cmsc.warehouse.scope import Scope
 
     with lock(home.work / "warehouse.lock"):
-        state = _state(home)
+        state = state_of(home)
         _stamp(home).unlink(missing_ok=True)  # if this fails, the next command tries again
         with drafting(home.warehouse) as draft:
             write_warehouse(Scope.of(home), draft, keep_months=True)
         write_atomically(_stamp(home), state)
 
 
-def _state(home: Home) -> str:
+def state_of(home: Home) -> str:
+    """It changes with whatever the warehouse shows."""
     counts = len(home.catalog.publications()), count_changes(home.catalog.database), _files_read_at(home)
     rules = Settings.load(home.path, remembered=True).rules  # they set the differences' deadlines
     return f"{home.path}\n{counts}\n{LAYOUT}\n{rules and rules.is_file() and sha256_of(rules)}\n"
@@ -49,7 +50,7 @@ def _files_read_at(home: Home) -> list[tuple[int]]:
 
 def _is_current(home: Home) -> bool:
     built = home.warehouse.exists() and _stamp(home).exists() and not log_of(home.warehouse).exists()
-    return built and _stamp(home).read_text(encoding="utf-8") == _state(home)
+    return built and _stamp(home).read_text(encoding="utf-8") == state_of(home)
 
 
 def _stamp(home: Home) -> Path:

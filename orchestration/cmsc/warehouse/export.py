@@ -11,7 +11,7 @@ from cmsc.faults import UsageError
 from cmsc.store import Home
 from cmsc.store.tables import OutputTable, rows_query
 from cmsc.warehouse.contents import private_warehouse
-from cmsc.warehouse.records import RECORD_VIEWS, SCREENS_VIEW
+from cmsc.warehouse.records import RECORD_VIEWS, SCREENS_VIEW, TODO_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.statements import STATEMENT_VIEWS
 
@@ -22,15 +22,15 @@ EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the pu
 
 @contextmanager
 def exporting(
-    home: Home, name: str, run: str | None, first: date | None, last: date | None, findings: Findings = ()
+    home: Home, name: str, run: str | None, first: date | None, last: date | None, made: Sequence[Sequence[object]] = ()
 ) -> Iterator[Connection]:
-    """A connection on which `name` has just the rows of those days."""
+    """A connection on which `name` has just the rows of those days. For `screens` and `todo`, the caller `made` them."""
     view = _VIEWS[name]
     if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
         raise UsageError(f"{name} does not belong to a run. Leave out --run.")
     with private_warehouse(Scope.of(home, first, last, run), [view.name]) as con:
-        if view is SCREENS_VIEW:
-            show_findings(con, findings)
+        if view in (SCREENS_VIEW, TODO_VIEW):
+            con.execute(view.pointed_at(rows_query(view.table, made)))
         rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"
         con.execute(f"create temp table {name} as {rows}")
         yield con

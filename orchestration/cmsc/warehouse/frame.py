@@ -19,7 +19,7 @@ from cmsc.engine.files import replacing
 from cmsc.store import Home
 from cmsc.store.tables import FLAG, VERSIONS, OutputColumn, OutputTable, rows_query
 from cmsc.warehouse.inputs import INPUT_VIEWS, name_files
-from cmsc.warehouse.records import RECORD_VIEWS
+from cmsc.warehouse.records import RECORD_VIEWS, TODO_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.statements import STATEMENT_VIEWS
 from cmsc.warehouse.views import EVERY_RUN_VIEWS, LATEST_VIEWS
@@ -31,7 +31,7 @@ VERSION_TABLES = {"main": VERSIONS, "latest": replace(VERSIONS, columns=(*VERSIO
 
 # The tables that a plain sum is right on, by schema: what an extract copies, and a user's dbt project reads.
 OPEN_TABLES = (
-    *((view.schema, view.table) for view in VIEWS if view not in EVERY_RUN_VIEWS),
+    *((view.schema, view.table) for view in VIEWS if view not in (*EVERY_RUN_VIEWS, TODO_VIEW)),
     ("latest", VERSION_TABLES["latest"]),
 )
 

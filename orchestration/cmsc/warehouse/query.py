@@ -6,7 +6,7 @@ import glob
 import re
 import signal
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,9 +19,12 @@ from cmsc.engine import Connection, literal
 from cmsc.engine.connection import sql_list
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
+from cmsc.store.tables import rows_query
 from cmsc.warehouse.contents import private_warehouse
 from cmsc.warehouse.frame import VIEWS
+from cmsc.warehouse.records import TODO_VIEW
 from cmsc.warehouse.scope import Scope
+from cmsc.warehouse.todo import TODO, TodoRows
 from cmsc.warehouse.views import EVERY_RUN_VIEWS
 
 BAD_QUERY = (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError, duckdb.PermissionException)
@@ -29,10 +32,11 @@ SEVERAL_RUNS = "The query reads several runs of a day"
 
 
 @contextmanager
-def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, Path]]:
+def querying(home: Home, query: str, todo: Callable[[Home], TodoRows] | None = None) -> Iterator[tuple[duckdb.DuckDBPyRelation, Path]]:
     """The query's result, and the one folder that it may be written to.
 
-    It has the views of `warehouse.duckdb` without opening that file, so no client is in its way.
+    It has the views of `warehouse.duckdb` without opening that file, so no client is in its way. `todo` makes
+    the rows of that table, if the query names it.
     """
     # A year's files take seconds to check, so only those of the tables that the query names are.
     text = query.lower()
@@ -41,6 +45,8 @@ def querying(home: Home, query: str) -> Iterator[tuple[duckdb.DuckDBPyRelation, 
     # DuckDB tests a path both as a pattern and as a file.
     allowed = sorted({*files, *map(glob.escape, files)})
     with TemporaryDirectory(prefix="cmsc-") as scratch, private_warehouse(scope := Scope.of(home), named) as con:
+        if todo and TODO_VIEW.name in named:
+            con.execute(TODO_VIEW.pointed_at(rows_query(TODO, todo(home))))
         _guard_several_runs(con, scope, query, named)
         con.execute(
             f"""set allowed_paths = {literal(allowed)}; set allowed_directories = {literal([scratch])};

@@ -9,9 +9,11 @@ from cmsc.store.invoices import INVOICES
 from cmsc.warehouse.files import FILES, file_rows
 from cmsc.warehouse.screens import SCREENS, kept_findings
 from cmsc.warehouse.statements import issued_lines
+from cmsc.warehouse.todo import TODO, kept_todo
 from cmsc.warehouse.views import View
 
 SCREENS_VIEW = View("main", SCREENS, kept_findings)
+TODO_VIEW = View("main", TODO, lambda scope: kept_todo(scope.home))
 RECORD_VIEWS = (
     View("main", INVOICES, issued_lines),
     View("main", FILES, file_rows),
@@ -19,4 +21,5 @@ RECORD_VIEWS = (
     View("main", DIFFERENCES, lambda scope: differences_query(scope.home)),
     View("main", ESTIMATES, lambda scope: estimates_query(scope.home)),
     View("main", JOURNAL, lambda scope: journal_query(scope.home)),
+    TODO_VIEW,
 )

@@ -1,0 +1,138 @@
+"""The list of what needs a person, and that its commands work when they are given in order."""
+
+import json
+import shlex
+from datetime import date
+from decimal import Decimal
+
+import duckdb
+import pytest
+from typer.testing import CliRunner
+
+from cmsc.cli import app
+from cmsc.desk.todo import todo
+from cmsc.store import Home
+from tests.billing.records import run, statement
+from tests.deliveries.desk import FIRST, OCTOBER, SECOND, Desk, rows_of, schedule
+from tests.disputes.statements import paying, saved
+from tests.support import csv_rows
+
+pytestmark = pytest.mark.usefixtures("quick_settle")
+BOTH_DUE = date(2012, 10, 30)  # the date of the second day's preliminary run
+
+
+def listed(home, as_of=None):
+    return [(task.kind, task.due, task.subject) for task in todo(Home.open(home), as_of)]
+
+
+def kinds(home, as_of=None):
+    return [kind for kind, *_ in listed(home, as_of)]
+
+
+def follow(home, as_of=None):
+    """Gives every command of the list once, in its order. Returns the tasks."""
+    tasks = todo(Home.open(home), as_of)
+    assert len({task.key for task in tasks}) == len(tasks)
+    assert [task.due for task in tasks] == sorted((task.due for task in tasks), key=lambda due: due or date.max)
+    for task in tasks:
+        done = CliRunner().invoke(app, shlex.split(task.command)[1:], catch_exceptions=False)
+        assert done.exit_code == 0, (task.command, done.output)
+    return tasks
+
+
+@pytest.fixture(scope="module")
+def settled(tmp_path_factory):
+    desk = Desk(tmp_path_factory.mktemp("todo")).deliver_all()
+    desk.settle("preliminary", *OCTOBER, partial=True)
+    return desk
+
+
+@pytest.fixture
+def desk(settled, tmp_path):
+    return settled.copy_to(tmp_path / "it's here")
+
+
+def test_a_run_enters_on_its_date_and_is_overdue_the_day_after(desk):
+    assert "run" not in kinds(desk.home, date(2012, 11, 9))
+    for as_of, status in (("2012-11-12", 0), ("2012-11-13", 1)):
+        done = run(desk.home, "todo", "--as-of", as_of, "--format=json")
+        task = json.loads(done.stdout)[0]
+        assert (done.exit_code, task["due"], task["kind"], task["amount"][-3:]) == (status, "2012-11-12", "run", ".00")
+        assert list(task) == ["due", "kind", "subject", "amount", "command"]
+
+
+def test_a_question_comes_first_and_the_list_ends_empty(desk):
+    desk.put("schedules.csv", schedule(1, 112), *rows_of("schedules", SECOND))
+    assert run(desk.home, "todo", "--as-of", BOTH_DUE).exit_code == 1
+    assert [task.kind for task in follow(desk.home)] == ["question", "run", "close", "invoice", "journal"]
+    assert desk.total(run="final") == "60.00"
+    assert (done := run(desk.home, "todo")).stdout == "Nothing to do.\n" and done.exit_code == 0
+
+    desk.put("schedules_late.csv", schedule(1, 124), received="2013-02-01")
+    assert [task.kind for task in follow(desk.home)] == ["run", "close", "invoice"]
+    assert desk.total(run="recalculated") == "90.00"
+    assert listed(desk.home) == []
+
+
+def test_a_refused_day_is_listed_once_and_holds_up_only_what_needs_it(desk):
+    desk.put("prices_more.csv", f"{FIRST},10,1,ONZN,energy,forty")
+    [refused, due] = listed(desk.home)
+    assert refused[0] == "refused" and "prices_more.csv, line 2" in refused[2]
+    assert due[2] == f"The final run of {SECOND} is due."
+    assert run(desk.home, "todo", "--as-of", BOTH_DUE).exit_code == 1
+
+
+def test_a_period_without_all_its_days_is_never_closed_as_partial_unasked(tmp_path):
+    desk = Desk(tmp_path).deliver_all()
+    desk.settle()
+    assert listed(desk.home, BOTH_DUE) == []
+    [close] = [task for task in todo(Home.open(desk.home)) if task.kind != "run"]
+    assert "no data for 2012-10-01 to 2012-10-14" in close.subject and "--partial" not in close.command
+
+
+def test_an_input_that_cannot_be_read_is_no_all_clear(desk):
+    (desk.input / "sources.toml").write_text("[[source")
+    assert kinds(desk.home, BOTH_DUE)[0] == "refused"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("event_came", "case_came", "taken_by"),
+    [
+        ("2012-11-05", "2012-11-20", "final"),
+        ("2012-11-20", "2012-11-20", "recalculated"),
+        ("2012-11-05", "2013-01-10", "recalculated"),
+    ],
+)
+def test_it_knows_which_run_a_late_case_needs(desk, event_came, case_came, taken_by):
+    desk.put("events.csv", f"G,{FIRST},10,10,safety_or_law,C1", received=event_came)
+    desk.put("cases.csv", "C1,2012-10-17,2012-10-30", received=case_came)
+    follow(desk.home)
+    lines = csv_rows(run(desk.home, "export", "manual_lines").stdout)
+    assert [(line["run"], line["amount"]) for line in lines if line["kind"] == "posting"] == [(taken_by, "-60.00")]
+    assert listed(desk.home) == []
+
+
+def test_a_difference_leads_to_its_notice_and_an_unchecked_day_is_named(desk, tmp_path):
+    records = statement(desk.home, "P").splitlines()[2:]
+    run(desk.home, "reconcile", saved(tmp_path / "theirs.txt", [paying(records[0], "20.00"), *records[1:]]), "--record")
+    tasks = {task.kind: task for task in todo(Home.open(desk.home), BOTH_DUE)}
+    assert (tasks["difference"].due, tasks["difference"].amount) == (date(2012, 11, 2), Decimal("-10.00"))
+    assert (tasks["statement"].due, tasks["statement"].subject.count(str(SECOND))) == (date(2012, 11, 5), 1)
+    follow(desk.home, BOTH_DUE)
+    assert "notice" in [task.kind for task in follow(desk.home, BOTH_DUE)]
+    assert len(list(desk.home.glob("notices/*/SHA256SUMS"))) == 1
+
+
+def test_the_table_is_the_list_and_a_kept_one_says_when_it_is_out_of_date(desk):
+    def in_any_client():
+        with duckdb.connect(desk.home / "warehouse.duckdb", read_only=True) as con:
+            return [command for (command,) in con.execute("select command from todo").fetchall()]
+
+    queried = run(desk.home, "sql", "from todo", "--format=csv").stdout
+    assert in_any_client() == ["cmsc todo"]
+    rows = csv_rows(run(desk.home, "todo", "--format=csv").stdout)
+    assert rows == csv_rows(queried) == csv_rows(run(desk.home, "export", "todo").stdout)
+    assert in_any_client() == [row["command"] for row in rows]
+    desk.settle("final")
+    assert in_any_client() == ["cmsc todo"]
