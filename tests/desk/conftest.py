@@ -8,5 +8,6 @@ from tests.direct import run_directly
 def quick_settle(monkeypatch):
     """`cmsc settle` in this process runs the assets' own steps, without Dagster and dbt around them."""
     monkeypatch.setattr(
-        "cmsc.cli.outcome.settle_with_dagster", lambda request, first, last, **_: settle(request, run_directly, first, last)
+        "cmsc.cli.outcome.settle_with_dagster",
+        lambda request, first, last, **_: settle(request, run_directly, first, last),
     )

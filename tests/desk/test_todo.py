@@ -61,6 +61,7 @@ def test_a_run_enters_on_its_date_and_is_overdue_the_day_after(desk):
         assert list(task) == ["due", "kind", "subject", "amount", "command"]
 
 
+@pytest.mark.slow
 def test_a_question_comes_first_and_the_list_ends_empty(desk):
     desk.put("schedules.csv", schedule(1, 112), *rows_of("schedules", SECOND))
     assert run(desk.home, "todo", "--as-of", BOTH_DUE).exit_code == 1
@@ -113,6 +114,7 @@ def test_it_knows_which_run_a_late_case_needs(desk, event_came, case_came, taken
     assert listed(desk.home) == []
 
 
+@pytest.mark.slow
 def test_a_difference_leads_to_its_notice_and_an_unchecked_day_is_named(desk, tmp_path):
     records = statement(desk.home, "P").splitlines()[2:]
     run(desk.home, "reconcile", saved(tmp_path / "theirs.txt", [paying(records[0], "20.00"), *records[1:]]), "--record")
@@ -124,6 +126,7 @@ def test_a_difference_leads_to_its_notice_and_an_unchecked_day_is_named(desk, tm
     assert len(list(desk.home.glob("notices/*/SHA256SUMS"))) == 1
 
 
+@pytest.mark.slow
 def test_the_table_is_the_list_and_a_kept_one_says_when_it_is_out_of_date(desk):
     def in_any_client():
         with duckdb.connect(desk.home / "warehouse.duckdb", read_only=True) as con:

@@ -24,7 +24,7 @@ EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the pu
 def exporting(
     home: Home, name: str, run: str | None, first: date | None, last: date | None, made: Sequence[Sequence[object]] = ()
 ) -> Iterator[Connection]:
-    """A connection on which `name` has just the rows of those days. For `screens` and `todo`, the caller `made` them."""
+    """A connection on which `name` has just those days' rows. The caller `made` those of `screens` and `todo`."""
     view = _VIEWS[name]
     if run and view in RECORD_VIEWS and view is not SCREENS_VIEW:
         raise UsageError(f"{name} does not belong to a run. Leave out --run.")

@@ -32,7 +32,9 @@ SEVERAL_RUNS = "The query reads several runs of a day"
 
 
 @contextmanager
-def querying(home: Home, query: str, todo: Callable[[Home], TodoRows] | None = None) -> Iterator[tuple[duckdb.DuckDBPyRelation, Path]]:
+def querying(
+    home: Home, query: str, todo: Callable[[Home], TodoRows] | None = None
+) -> Iterator[tuple[duckdb.DuckDBPyRelation, Path]]:
     """The query's result, and the one folder that it may be written to.
 
     It has the views of `warehouse.duckdb` without opening that file, so no client is in its way. `todo` makes

@@ -10,7 +10,7 @@ from decimal import Decimal
 from cmsc.desk.addresses import address
 from cmsc.desk.todo.survey import Survey
 from cmsc.desk.todo.task import Task, TaskKind, command, dollars_of
-from cmsc.disputes.register.review import review_if_possible
+from cmsc.disputes.review import review_if_possible
 from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import spans
 from cmsc.rulebook.deadlines import notice_due, statement_date
