@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -32,7 +31,7 @@ OUT_OF_DATE = [(None, "list", "The home has changed since this list was last mad
 
 def keep_todo(home: Home, rows: TodoRows) -> None:
     listed = json.dumps({"state": state_of(home), "rows": rows}, default=str)
-    if os.access(home.work, os.W_OK) and read_notes(_file(home)) != json.loads(listed):
+    if home.writable and read_notes(_file(home)) != json.loads(listed):
         write_atomically(_file(home), listed)
         refresh_warehouse(home, force=True)
 

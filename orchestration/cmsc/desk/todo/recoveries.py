@@ -20,7 +20,7 @@ def case_tasks(survey: Survey) -> Iterator[Task]:
         if matter.state != "determined":
             parts[matter.case_id or f"{matter.resource_id} on {matter.first_day}"].append(matter)
     for name, own in parts.items():
-        amount = sum((matter.at_stake or 0 for matter in own), Decimal("0.00"))
+        amount = sum((matter.at_stake for matter in own if matter.at_stake), Decimal("0.00"))
         state, case = own[0].state, cases.get(name)
         due = case.response_due if case and state in ("awaiting response", "deadline passed") else None
         given = command(home, "cases", "notice", name) if own[0].case_id else command(home, "cases")
