@@ -1,5 +1,6 @@
 """The assets' own steps without Dagster and dbt around them, so that a test settles in a second."""
 
+from cmsc.runs import stages
 from cmsc.runs.closing import close_period
 from cmsc.runs.day_run import by_standing, open_day_run
 from cmsc.store import DAY
@@ -11,6 +12,7 @@ def run_directly(request, snapshot, plans):
         ended = []
         for own, alike in by_standing(snapshot, plans):
             with open_day_run(request, own, alike) as run:
+                stages.compute(run.batch)
                 ended += run.publish()
     else:
         ended = [close_period(request, snapshot, plan) for plan in plans]

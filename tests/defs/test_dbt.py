@@ -12,7 +12,7 @@ import pytest
 
 from cmsc.defs.dbt.command import DBT, PROJECT
 from cmsc.engine.models import models_in
-from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS
+from cmsc.runs.stages import MART_FOLDERS, STAGING_FOLDERS
 from tests.servers import TOKENS, announced, chromium, free_port, needs_chromium
 from tests.support import cmsc, published
 

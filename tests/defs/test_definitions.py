@@ -16,7 +16,10 @@ from cmsc.engine.models import model, models_in
 from cmsc.faults import BrokenInvariant
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS, Stage, open_batch
+from cmsc.runs import stages
+from cmsc.runs.batch import open_batch
+from cmsc.runs.stages import MART_FOLDERS, STAGING_FOLDERS
+from cmsc.runs.stored import BatchInputs
 from cmsc.store import Home
 
 pytestmark = pytest.mark.slow
@@ -37,8 +40,9 @@ def graph(definitions):
 
 @pytest.fixture(scope="module")
 def empty_batch(tmp_path_factory):
-    with open_batch(tmp_path_factory.mktemp("work"), Snapshot(()), Rulebook.load(), []) as batch:
-        batch.advance(Stage.MODELLED)
+    with open_batch(BatchInputs(Snapshot(()), Rulebook.load(), []), work=tmp_path_factory.mktemp("work")) as batch:
+        stages.stage(batch)
+        stages.totalize(batch)
         yield batch
 
 
@@ -101,8 +105,9 @@ def test_the_dbt_unit_tests_pass(empty_batch):
 
 
 def test_the_dbt_tests_fail_on_rows_that_no_model_may_make(tmp_path):
-    with open_batch(tmp_path, Snapshot(()), Rulebook.load(), []) as batch:
-        batch.advance(Stage.MODELLED)
+    with open_batch(BatchInputs(Snapshot(()), Rulebook.load(), []), work=tmp_path) as batch:
+        stages.stage(batch)
+        stages.totalize(batch)
         batch.con.execute("insert into delivered_energy select 'G', '2012-10-01', 1, 1, 1, 1, false from range(2)")
         select = ["test", "--select", "test_type:generic,delivered_energy"]
         results = dbt_runner.invoke(select, batch.folder, batch.folder)
@@ -111,8 +116,9 @@ def test_the_dbt_tests_fail_on_rows_that_no_model_may_make(tmp_path):
 
 
 def test_dbt_refuses_a_mart_that_breaks_its_contract(tmp_path):
-    with open_batch(tmp_path, Snapshot(()), Rulebook.load(), []) as batch:
-        batch.advance(Stage.MODELLED)
+    with open_batch(BatchInputs(Snapshot(()), Rulebook.load(), []), work=tmp_path) as batch:
+        stages.stage(batch)
+        stages.totalize(batch)
         batch.con.execute("drop table delivered_energy; create or replace macro rounded_mwh(kwh) as kwh / 1000")
         with pytest.raises(BrokenInvariant, match="enforced contract"):
             dbt_runner.invoke(["run", "--select", "delivered_energy"], batch.folder, batch.folder)

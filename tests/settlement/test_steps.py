@@ -4,11 +4,12 @@ import re
 
 import pytest
 
-from cmsc.engine.models import FOLDER_OF
+from cmsc.engine.models import model_folders
 from cmsc.example import DEMO_LAST_DAY
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import Stage
-from cmsc.runs.batch_inputs import inputs_of
+from cmsc.runs import stages
+from cmsc.runs.batch import open_batch
+from cmsc.runs.stored import inputs_of
 from cmsc.settlement.step import Step, needed_for
 from cmsc.settlement.steps import day_steps, event_steps
 from cmsc.settlement.unit import active
@@ -41,11 +42,13 @@ def test_each_step_runs_on_what_it_reads_alone_and_makes_just_what_it_says_and_a
     own_data = day_steps(own_data=True, allow_gaps=True)
     usual = day_steps()
     order = [*event_steps(), *usual, *(step for step in own_data if "stg_market_totals" in step.reads)]
-    with inputs.open("1GB") as batch:
-        batch.advance(Stage.MODELLED)
+    with open_batch(inputs, "1GB") as batch:
+        stages.stage(batch)
+        stages.check(batch)
+        stages.totalize(batch)
         con = batch.con
         con.execute("create schema kept")
-        keep(con, relations(con).keys() & FOLDER_OF.keys())
+        keep(con, relations(con).keys() & model_folders().keys())
         for step in order:
             drop_all(con)
             reads = step.relations_read() if isinstance(step, Step) else set(step.reads)
@@ -77,7 +80,7 @@ def test_a_unit_declares_the_entries_models_and_values_that_its_sql_reads(unit):
     assert set(re.findall(r"\brules\.(\w+)", sql)) - {unit.name} == set(unit.entries)
     assert ("event_lines" in words) == unit.has_event
     declared = {part for column in unit.columns for part in column.split(".")} | {fact.name for fact in unit.reads}
-    beside_the_line = {"event_mw", "event_price", "mlp_mw", "predispatch_mw", "reason_code", "zone", *FOLDER_OF}
+    beside_the_line = {"event_mw", "event_price", "mlp_mw", "predispatch_mw", "reason_code", "zone", *model_folders()}
     assert words & beside_the_line <= declared
 
 

@@ -60,7 +60,7 @@ class Books:
         """Those with a run or version since the last invoice, which brought every invoiced period up to date."""
         if not self.issued:
             return []
-        invoiced = manifest_of(self.home, list(self.issued.values())[-1].publication)["runs"]
+        invoiced = manifest_of(self.home, list(self.issued.values())[-1].publication).runs
         return [period for period, runs in self.runs_hashes(self.invoiced).items() if runs != invoiced[period]]
 
     def draft(self, period: Period | None) -> list[tuple[Any, ...]]:

@@ -14,11 +14,12 @@ from cmsc.rulebook import Period, Rulebook
 from cmsc.rulebook.calendar import spans
 from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.runs.staleness import changed_days, how_to_close, options_of
+from cmsc.runs.stored import made_from
 from cmsc.runs.unseen_events import how_to_take, is_seen, unseen_events, why_unseen
 from cmsc.settlement.cases import Case, CaseChanges, case_changes, determinations
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home, Version
-from cmsc.store.reading import manifest_of, sources_of
+from cmsc.store.reading import sources_of
 
 Determinations = Counter[tuple[str, Decimal | None]]  # how many times each case is taken at each amount
 
@@ -54,7 +55,7 @@ def _passed_over(home: Home, close: Version, cases: Sequence[Case]) -> Iterator[
 
 
 def _cases_of(home: Home, close: Version) -> Snapshot:
-    return Snapshot.stored(home.parsed, manifest_of(home, close.publication)["inputs"]).only("cases")
+    return made_from(home, [close]).snapshot.only("cases")
 
 
 def _changes(home: Home, close: Version) -> CaseChanges:

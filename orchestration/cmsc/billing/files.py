@@ -10,8 +10,10 @@ import hashlib
 import json
 import re
 import shutil
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
 
@@ -19,7 +21,9 @@ from cmsc.billing.lines import open_lines
 from cmsc.billing.owners import load_owners
 from cmsc.billing.statement_days import StatementDay, statement_days
 from cmsc.billing.writing import written
+from cmsc.engine import Connection
 from cmsc.engine.files import fresh_folder, lock
+from cmsc.faults import BrokenInvariant
 from cmsc.rulebook import Period
 from cmsc.store import Home
 
@@ -95,7 +99,26 @@ def _write(home: Home, stale: Sequence[StatementDay], draft: Path) -> dict[State
         for statement in written(con, "select distinct trading_date, run, participant_id from owners", draft):
             path = _folder(draft, statement.day, statement.run) / _file_name(statement.participant)
             sizes[statement.day, statement.run][path.name] = path.write_bytes(statement.content)
+        _check_totals(con, stale)
     for statement_day in stale:
         marker = {"versions": statement_day.made_of, "sizes": sizes[statement_day.day, statement_day.run]}
         (_folder(draft, statement_day.day, statement_day.run) / MARKER).write_text(json.dumps(marker), encoding="utf-8")
     return {statement_day: len(sizes[statement_day.day, statement_day.run]) for statement_day in stale}
+
+
+def _check_totals(con: Connection, statement_days: Sequence[StatementDay]) -> None:
+    """A day's statements must add up to its versions in every charge type, or they have left a charge out."""
+    gaps: defaultdict[tuple[date, str, int], Decimal] = defaultdict(Decimal)
+    stated = "select trading_date, statement_run, charge_type, sum(amount) from summaries group by all"
+    for day, run, charge_type, dollars in con.execute(stated).fetchall():
+        gaps[day, run, charge_type] += dollars
+    for statement_day in statement_days:
+        for version in statement_day.standing:
+            for charge_type, dollars in version.summary.totals.items():
+                gaps[statement_day.day, statement_day.run, charge_type] -= dollars
+    for (day, run, charge_type), gap in gaps.items():
+        if gap:
+            raise BrokenInvariant(
+                f"The {run} statements of {day} differ from that run by {gap} in charge type {charge_type}, "
+                "so they were not written."
+            )

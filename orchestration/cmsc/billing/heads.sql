@@ -1,18 +1,5 @@
 -- Each statement's H and SC records, and how many DP and MP records follow them.
-with summaries as (
-    select
-        trading_date,
-        statement_run,
-        participant_id,
-        charge_type,
-        sum(amount) as amount,
-        sum(tax) as tax,
-        count(*) as records
-    from statement_lines
-    group by trading_date, statement_run, participant_id, charge_type
-),
-
-totals as (
+with totals as (
     select
         trading_date,
         statement_run,

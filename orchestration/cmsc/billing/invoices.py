@@ -59,8 +59,8 @@ def invoice_of(home: Home, period: Period | str | None) -> Invoice:
     """An invoice as it was issued, else as it would be now. Without a period, a draft of the corrections alone."""
     books = Books(home)
     if issued := books.issued.get(name := books.name_of(period)):
-        kept = manifest_of(home, issued.publication).get("warnings", [])
-        return Invoice(name, issued_lines(home, issued), issued, books.notes(name) + kept)
+        kept = manifest_of(home, issued.publication).warnings
+        return Invoice(name, issued_lines(home, issued), issued, [*books.notes(name), *kept])
     if isinstance(period, str):
         raise CmscError(f"No invoice {period} has been issued. Those issued are: {', '.join(books.issued) or 'none'}.")
     if period and name not in books.latest:

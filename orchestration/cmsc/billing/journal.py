@@ -130,7 +130,7 @@ def _held_back(scope: JournalScope, period: Period) -> list[str]:
 
 def _unposted(scope: JournalScope, period: Period, lines: Sequence[JournalLine]) -> list[str]:
     """The earlier periods that have amounts and no booked journal."""
-    days = [version.day for version in scope.versions if version.summary.get("totals")]
+    days = [version.day for version in scope.versions if version.summary.totals]
     earlier = {of for of in map(Period.of, [*days, *newest_days(scope.home)]) if of < period} - scope.booked.keys()
     found, last = [], None if period in scope.booked else scope.before(period)
     if left_out := sorted(of for of in earlier if not last or of < last.period):

@@ -9,12 +9,13 @@ from decimal import Decimal
 from cmsc.billing.statement_days import StatementDay
 from cmsc.engine import Connection, literal, sql_beside, values
 from cmsc.rulebook import Rulebook
+from cmsc.settlement.charges import LINE_TABLES, every_line
 from cmsc.store import PERIOD, Home
 from cmsc.store.integrity import check_published
 from cmsc.store.reading import reading, rules_of
 from cmsc.store.views import attach_versions
 
-TABLES = ("cmsc_lines", "uplift_lines", "manual_lines", "market_totals")
+TABLES = (*LINE_TABLES, "market_totals")
 SETTLEMENT_TYPES = {"preliminary": "P", "final": "F", "recalculated": "R"}
 COPIED = "C"
 
@@ -43,7 +44,7 @@ def attach_lines(
     versions = list(dict.fromkeys(version for statement_day in statement_days for version in statement_day.versions))
     check_published(home, versions, TABLES)
     attach_versions(con, home, versions, tables=TABLES)
-    run_lines = sql_beside(__file__, "run_lines")
+    run_lines = run_lines_in("main")
     if participant is None:
         con.execute(f"create temp view run_lines as {run_lines}")
     else:  # so few that they are best read once
@@ -52,6 +53,10 @@ def attach_lines(
     con.execute(sql_beside(__file__, "steps"))
     con.execute(f"insert into steps values {values(steps_of(home, statement_days))}")
     con.execute(f"create temp view statement_lines as {sql_beside(__file__, 'lines')}")
+
+
+def run_lines_in(schema: str) -> str:
+    return f"with every_line as not materialized ({every_line(schema)}) from ({sql_beside(__file__, 'run_lines')})"
 
 
 def steps_of(home: Home, statement_days: Sequence[StatementDay]) -> Iterator[tuple[object, ...]]:

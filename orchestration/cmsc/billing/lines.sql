@@ -37,7 +37,7 @@ changed_lines as (
         if(later.amount is null, earlier.tie_point_zone, later.tie_point_zone) as tie_point_zone,
         coalesce(later.comment, earlier.comment) as comment,
         later.price_limit, later.op_market, later.op_dispatch, later.op_actual, later.reason_code,
-        later.pool, later.withdrawn_mwh, later.market_withdrawn_mwh
+        later.pool, later.withdrawn_mwh, later.market_withdrawn_mwh, later.quantity, later.unit_price
     from later
     full join earlier
         using (
@@ -63,6 +63,7 @@ dated_steps as (
 
 select
     changes.*,
+    coalesce(changes.withdrawn_mwh, changes.quantity) as billable_quantity,
     steps.statement_run,
     steps.run::run_name as first_stated_in,
     steps.settlement_type,

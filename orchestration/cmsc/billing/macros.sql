@@ -36,3 +36,8 @@ create or replace macro escaped(given) as (
 create or replace macro unescaped(written) as (coalesce(try(url_decode(written)), written));
 
 create or replace macro statement_date(trading_date) as (upper(strftime(trading_date, '%d-%b-%Y')));
+
+-- A price is written to the cent, unless it is finer.
+create or replace macro price_text(price) as (
+    if(price = price::decimal(18, 2), price::decimal(18, 2)::varchar, rtrim(price::varchar, '0'))
+);

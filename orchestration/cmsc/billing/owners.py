@@ -9,7 +9,7 @@ from cmsc.billing.statement_days import StatementDay
 from cmsc.engine import Connection, literal, values
 from cmsc.faults import CmscError, nearest
 from cmsc.store import DAY, Home, Version
-from cmsc.store.reading import manifest_of, reading, selected
+from cmsc.store.reading import reading, selected
 
 UNALLOCATED = "UNALLOCATED"
 
@@ -23,18 +23,16 @@ def load_owners(con: Connection, home: Home, statement_days: Iterable[StatementD
         create schema batch;
         create table batch.days (run varchar, trading_date date, as_of date)"""
     )
-    days: defaultdict[tuple[int, str], list[tuple[object, ...]]] = defaultdict(list)
+    days: defaultdict[tuple[int, str], list[Version]] = defaultdict(list)
     for statement_day in statement_days:
         for version in statement_day.standing:
             if version.kind == DAY:
-                days[version.publication, statement_day.run].append(
-                    (statement_day.run, statement_day.day, version.as_of)
-                )
-    for (publication, run), rows in days.items():
-        _load_resources(con, home, publication)
+                days[version.publication, statement_day.run].append(version)
+    for (_, run), versions in days.items():
+        _load_resources(con, home, versions[0])
         con.execute(
             f"""truncate batch.days;
-            insert into batch.days values {values(rows)};
+            insert into batch.days values {values((run, version.day, version.as_of) for version in versions)};
             insert into owners
             select {literal(run)}, trading_date, resource_id, participant_id from ({model("stg_resources").sql})"""
         )
@@ -51,7 +49,7 @@ def require_participant(
     known = {UNALLOCATED}
     with reading(home, versions, ["manual_lines", "withdrawals"]) as con:
         for version in _latest(days, statement_day):
-            _load_resources(con, home, version.publication)
+            _load_resources(con, home, version)
             known |= {name for (name,) in con.execute("select participant_id from inputs.resources").fetchall() if name}
         if participant not in known:
             listed = "select participant_id from manual_lines union select participant_id from withdrawals"
@@ -68,8 +66,8 @@ def _latest(days: list[Version], statement_day: StatementDay | None) -> list[Ver
     return list({version.publication: version for version in newest + own}.values())
 
 
-def _load_resources(con: Connection, home: Home, publication: int) -> None:
+def _load_resources(con: Connection, home: Home, version: Version) -> None:
     from cmsc.ingest.load import load_inputs
-    from cmsc.ingest.snapshot import Snapshot
+    from cmsc.runs.stored import made_from
 
-    load_inputs(con, Snapshot.stored(home.parsed, manifest_of(home, publication)["inputs"]), tables=["resources"])
+    load_inputs(con, made_from(home, [version]).snapshot, tables=["resources"])

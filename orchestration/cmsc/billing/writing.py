@@ -28,6 +28,7 @@ class Statement:
 def written(con: Connection, addressees: str, scratch: Path) -> Iterator[Statement]:
     """A statement for whoever has `statement_lines`, and for each (day, run, participant) of the query `addressees`."""
     con.execute(f"create temp view addressees (trading_date, statement_run, participant_id) as {addressees}")
+    con.execute(sql_beside(__file__, "summaries"))
     heads = con.execute(f"select * from ({sql_beside(__file__, 'heads')}) order by {_STATEMENT_ORDER}").fetchall()
     path = scratch / "records"
     con.execute(

@@ -11,7 +11,7 @@ from cmsc.cli.output import tell, warn
 from cmsc.faults import CmscError, UsageError, listed
 
 if TYPE_CHECKING:
-    from cmsc.runs.batch_inputs import BatchInputs
+    from cmsc.runs.stored import BatchInputs
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -87,9 +87,9 @@ def _inputs(home: "Home", run: str | None, first: date | None, last: date | None
     from cmsc.deliveries.reading import last_kept
     from cmsc.rulebook import RUNS
     from cmsc.runs.batch import LONGEST_BATCH
-    from cmsc.runs.batch_inputs import BatchInputs, inputs_of
     from cmsc.runs.day_plan import input_days
     from cmsc.runs.request import Request
+    from cmsc.runs.stored import BatchInputs, inputs_of
     from cmsc.settlement.scope import BatchDay
     from cmsc.store import DAY
     from cmsc.store.reading import current_rules

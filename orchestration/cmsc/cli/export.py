@@ -35,7 +35,7 @@ def export(
     table: Annotated[
         str,
         typer.Argument(
-            help="cmsc_lines, uplift_lines, manual_lines, delivered_energy, recoveries, revised_schedules, compliance…"
+            help="amounts, cmsc_lines, uplift_lines, manual_lines, charge_lines, delivered_energy, recoveries…"
         ),
     ],
     run: RunOption = None,
@@ -54,9 +54,10 @@ def export(
 ) -> None:
     """Print a table as CSV."""
     from cmsc.store.reports import REPORTS
-    from cmsc.store.tables import OUTPUTS
+    from cmsc.store.tables import AMOUNTS, OUTPUTS
 
-    tables = OUTPUTS | REPORTS
+    published = OUTPUTS | {AMOUNTS.name: AMOUNTS}
+    tables = published | REPORTS
     if table not in tables:  # slow to import, and the published tables do not need it
         from cmsc.warehouse.export import EXPORTED
 
@@ -65,11 +66,11 @@ def export(
         raise UsageError(f"There is no table {table}.{nearest(table, tables)} The tables are {', '.join(tables)}.")
     if table not in REPORTS and (folder or overrides):
         raise UsageError(f"{table} is exported as it was published. `cmsc whatif` tries other input or rules.")
-    if table not in OUTPUTS and version:
+    if table not in published and version:
         raise UsageError(f"{table} is computed from the newest versions. Leave out --version.")
     asked = _Export(table, run, first, last, version, folder, overrides, date_order, home)
     with asked.rows() as con:
-        by_day = "trading_date, " if table in OUTPUTS | REPORTS else ""
+        by_day = "trading_date, " if table in published | REPORTS else ""
         query = f"select * from {table} order by {by_day}{tables[table].order}"
         if xlsx:
             _write_sheet(xlsx, table, con, query)
@@ -90,9 +91,9 @@ class _Export:
 
     def rows(self) -> AbstractContextManager["Connection"]:
         """A connection that holds the table."""
-        from cmsc.store.tables import OUTPUTS
+        from cmsc.store.views import EVERY_TABLE
 
-        if self.table in OUTPUTS:
+        if self.table in EVERY_TABLE:
             return self._published()
         computed = {"revised_schedules": self._revised_schedules, "compliance": self._compliance}
         return computed.get(self.table, self._from_warehouse)()

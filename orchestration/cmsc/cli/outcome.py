@@ -40,8 +40,8 @@ def run_and_report(request: Request, first: date | None, last: date | None, verb
 def _print_totals(plans: list[Plan]) -> None:
     totals: defaultdict[int, Decimal] = defaultdict(Decimal)
     for version in (plan.issued for plan in plans if plan.settled and plan.issued):
-        for charge_type, dollars in version.summary["totals"].items():
-            totals[int(charge_type)] += Decimal(dollars)
+        for charge_type, dollars in version.summary.totals.items():
+            totals[charge_type] += dollars
     if not totals:
         return
     print_table(("charge type", "dollars"), sorted(totals.items()), "Paid to participants")

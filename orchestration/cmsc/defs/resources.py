@@ -16,11 +16,11 @@ from cmsc.defs.dbt.runner import invoke
 from cmsc.defs.liveness import FROM_THE_START, alive
 from cmsc.defs.partitions import launched
 from cmsc.defs.tags import RELEASE, RELEASE_TAG, TODAY_TAG, USER_TAG, WHY_TAG
-from cmsc.engine import Connection, scalar
+from cmsc.engine import scalar
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Period
 from cmsc.runs.agenda import stands
-from cmsc.runs.batch import Stage
+from cmsc.runs.batch import Batch
 from cmsc.runs.day_plan import plan_days
 from cmsc.runs.day_run import DayRun, by_standing, open_day_run, record
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
@@ -37,13 +37,6 @@ OPTIONS = {
     "strict": dg.Field(bool, is_required=False, description="Ignore waivers, and refuse a day for a warning too."),
     "force": dg.Field(bool, default_value=False, description="Settle days again although nothing has changed."),
     "reason": dg.Field(str, is_required=False, description="Why. `cmsc history` shows it."),
-}
-DOING = {
-    Stage.LOADED: "loading",
-    Stage.STAGED: "staging",
-    Stage.CHECKED: "checking",
-    Stage.MODELLED: "totalizing",
-    Stage.SETTLED: "computing lines",
 }
 
 
@@ -95,17 +88,11 @@ class DayBatch:
 
     def __init__(self, work: Work) -> None:
         self._work, self._opened = work, ExitStack()
-        self._dbt_results: list[RunResult] = []
 
-    def advance(self, stage: Stage) -> list[tuple[Connection, list[RunResult]]]:
-        """Compute up to this stage. Returns each database, with the models and tests that dbt has just run there."""
-        self._work.tell(DOING[stage])
-        built = []
-        for day_run in self._day_runs:
-            self._dbt_results = []
-            day_run.batch.advance(stage)
-            built.append((day_run.batch.con, self._dbt_results))
-        return built
+    def batches(self, doing: str) -> list[Batch]:
+        """Each database, for the stage that is `doing` this."""
+        self._work.tell(doing)
+        return [day_run.batch for day_run in self._day_runs]
 
     def unbalanced_hours(self) -> list[dict[str, object]] | None:
         """None if there is nothing that must balance."""
@@ -137,14 +124,8 @@ class DayBatch:
 
     @cached_property
     def _day_runs(self) -> list[DayRun]:
-        opened = [
-            self._opened.enter_context(open_day_run(request, snapshot, plans))
-            for request, snapshot, plans in self._plans
-            if not _all_done(plans)
-        ]
-        for day_run in opened:
-            day_run.batch.dbt = lambda folder, models: self._dbt_results.extend(self._work.dbt_build(folder, models))
-        return opened
+        due = (group for group in self._plans if not _all_done(group[2]))
+        return [self._opened.enter_context(open_day_run(*group)) for group in due]
 
 
 def _all_done(plans: Sequence[Plan]) -> bool:

@@ -34,7 +34,7 @@ class Reverts:
     def asked(self) -> list[Asked]:
         alike: defaultdict[tuple[str, tuple[str, ...]], list[Version]] = defaultdict(list)
         for *_, revert in (*self.settled.days.values(), *self.settled.periods.values()):
-            if revert.undoes and revert.publication not in self.kept.reverts:
+            if revert.summary.undoes and revert.publication not in self.kept.reverts:
                 names = {delivery.name for delivery in self._later(revert)}
                 names |= {source.name for table in self._changed_tables(revert) for source in self._new(revert, table)}
                 if names:
@@ -125,5 +125,5 @@ def _read_by(version: Version, table: str) -> str:
     """A SQL condition for the rows of a table that belong to a version's day or period."""
     own = f"{day_of(table)} = {literal(version.day)}"
     if table == "cases":  # a later row may have moved a case to another period
-        return f"({own} or list_contains({sql_list(version.summary.get('cases', []), 'varchar')}, case_id))"
+        return f"({own} or list_contains({sql_list(version.summary.cases, 'varchar')}, case_id))"
     return f"({own})"

@@ -31,7 +31,7 @@ class Settled:
     def inputs(self, version: Version, tables: Collection[str] = TABLES) -> list[Entry]:
         """What a version was made from. In format 1 an entry does not name its table."""
         if version.publication not in self._inputs:
-            self._inputs[version.publication] = manifest_of(self._home, version.publication)["inputs"]
+            self._inputs[version.publication] = manifest_of(self._home, version.publication).inputs
         return [entry for entry in self._inputs[version.publication] if entry.get("table", "") in (*tables, "")]
 
     def sources(self, version: Version, table: str) -> tuple[Source, ...]:

@@ -22,7 +22,7 @@ def load_charge_types(con: Connection, home: Home) -> None:
     versions = [version for day in days & set(found) for version in found[day][-1].versions]
     rulebooks = [rules_of(home, version) for version in {v.publication: v for v in versions}.values()]
     # The user's own adjustments may be booked under any charge type.
-    grains = {("MP", int(booked)): ("day", False) for version in versions for booked in version.summary["totals"]}
+    grains = {("MP", int(booked)): ("day", False) for version in versions for booked in version.summary.totals}
     for rules in rulebooks or [Rulebook.load()]:
         for day in days or {rules.opening_day}:
             grains |= _by_rule(rules, max(day, rules.opening_day))

@@ -51,7 +51,7 @@ def compare(
     statement_days = list(dict.fromkeys(pair.ours for pair in pairs))
     attach_lines(con, home, statement_days)
     standing = {version.publication for statement_day in statement_days for version in statement_day.standing}
-    own_data = [publication for publication in standing if manifest_of(home, publication)["own_data"]]
+    own_data = [publication for publication in standing if manifest_of(home, publication).own_data]
     hourly = [(ours.run, str(ours.day)) for ours in statement_days if any(map(has_hourly_prices, ours.standing))]
     load_causes(con)
     con.execute(

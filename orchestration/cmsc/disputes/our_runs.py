@@ -45,7 +45,7 @@ class OurRuns:
         closes = [
             close
             for close in self.home.catalog.history(PERIOD, ours.day, ours.day)
-            if close.run == ours.run and list(version.computed_as) in close.summary["days"]
+            if close.run == ours.run and version.computed_as in close.summary.days
         ]
         earlier = [other for other in ours.versions if other.run != ours.run]
         return StatementDay(ours.run, ours.day, (*earlier, version, *closes[:1]))

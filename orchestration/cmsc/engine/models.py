@@ -1,7 +1,7 @@
-"""The quick renderer: it builds the listed dbt models from their own SQL, without dbt.
+"""The one way to build a dbt model without dbt: from the model's own SQL, found in the project's folder.
 
 `check`, `explain` and `verify` need the rows that a settlement saw, and importing dbt alone takes three seconds.
-A listed model may therefore use only `ref`, `source`, `config` and the project's macros. Others may use all of dbt.
+A model that they build may therefore use only `ref`, `source`, `config` and the project's macros.
 """
 
 from __future__ import annotations
@@ -14,49 +14,6 @@ from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, Stric
 from cmsc.engine.cache import cache_folder
 from cmsc.engine.connection import Connection, bundled
 
-QUICK_MODELS = {
-    "staging": (
-        "stg_adjacent_offers",
-        "stg_adjacent_schedules",
-        "stg_adjustments",
-        "stg_cases",
-        "stg_dmp_factors",
-        "stg_events",
-        "stg_irregular_readings",
-        "stg_irregular_schedules",
-        "stg_market_totals",
-        "stg_meter_days",
-        "stg_meters",
-        "stg_offers",
-        "stg_period_amounts",
-        "stg_prices",
-        "stg_resources",
-        "stg_schedule_days",
-        "stg_schedules",
-        "stg_telemetry",
-        "stg_totalization",
-    ),
-    "totalization": ("estimated_readings", "meter_gaps", "meter_paths"),
-    "conversion": ("conversion_factors",),
-    "marts": ("converted_offers", "converted_schedules", "delivered_energy"),
-    "reports": ("compliance", "revised_schedules"),
-    "analytics": (
-        "findings",
-        "offer_prices",
-        "resource_days",
-        "resource_hours",
-        "screen_load_not_following",
-        "screen_next_day_mlp",
-        "screen_offer_raised",
-        "screen_outlier",
-        "screen_paid_not_to_flow",
-        "screen_ramp_down",
-        "screen_unmarked_wheel",
-        "unscreened",
-    ),
-}
-FOLDER_OF = {name: folder for folder, names in QUICK_MODELS.items() for name in names}
-
 
 @dataclass(frozen=True)
 class Model:
@@ -66,12 +23,19 @@ class Model:
     parents: tuple[str, ...]
 
 
+@cache
+def model_folders() -> dict[str, str]:
+    """Each model's folder, by its name."""
+    return {path.stem: path.parent.name for path in sorted(bundled("dbt_project").glob("models/*/*.sql"))}
+
+
 def models_in(*folders: str) -> list[str]:
-    return [name for folder in folders for name in QUICK_MODELS[folder]]
+    return [name for name, folder in model_folders().items() if folder in folders]
 
 
 @cache
-def model(name: str) -> Model:
+def model(name: str, sources: str = "{}.{}") -> Model:
+    """`sources` makes a relation's name from a source's schema and table."""
     parents: list[str] = []
     settings = {"materialized": "table"}
 
@@ -83,17 +47,17 @@ def model(name: str) -> Model:
         settings.update(given)
         return ""
 
-    folder = FOLDER_OF[name]
-    sql = _templates().get_template(f"models/{folder}/{name}.sql").render(ref=ref, config=config)
+    folder = model_folders()[name]
+    sql = _templates(sources).get_template(f"models/{folder}/{name}.sql").render(ref=ref, config=config)
     return Model(folder, sql, settings["materialized"], tuple(parents))
 
 
 @cache
-def _templates() -> Environment:
+def _templates(sources: str) -> Environment:
     # Compiling the templates would take a seventh of `explain`. Jinja compiles one again when its text changes.
     project, compiled = bundled("dbt_project"), FileSystemBytecodeCache(str(cache_folder()))
     templates = Environment(loader=FileSystemLoader(project), bytecode_cache=compiled, undefined=StrictUndefined)
-    templates.globals["source"] = lambda schema, table: f"{schema}.{table}"
+    templates.globals["source"] = sources.format
     for path in sorted((project / "macros").glob("*.sql")):
         macros = templates.get_template(f"macros/{path.name}").module
         templates.globals.update({name: macro for name, macro in vars(macros).items() if name[0] != "_"})

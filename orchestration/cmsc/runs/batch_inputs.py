@@ -1,11 +1,9 @@
-"""What settled days were made from, to compute them again in a scratch folder outside the home."""
+"""What a command needs to compute days aside, in a scratch folder, without publishing them."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,47 +13,14 @@ from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook, days_between
 from cmsc.rulebook.calendar import check_range, spans
-from cmsc.runs.batch import Batch, open_batch
 from cmsc.runs.request import read_options
-from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
-from cmsc.store.reading import manifest_of, rules_of
-
-
-@dataclass(frozen=True)
-class BatchInputs:
-    """The files, rules and dates of at most one batch of days."""
-
-    snapshot: Snapshot
-    rules: Rulebook
-    days: Sequence[BatchDay]
-    versions: Sequence[Version] = ()  # none, if the days are not settled
-    own_data: bool = False
-    allow_gaps: bool = False
-
-    @contextmanager
-    def open(self, memory: str) -> Iterator[Batch]:
-        options = {"own_data": self.own_data, "allow_gaps": self.allow_gaps}
-        with scratch() as work, open_batch(work, self.snapshot, self.rules, self.days, memory=memory, **options) as it:
-            yield it
 
 
 @contextmanager
 def scratch() -> Iterator[Path]:
     with TemporaryDirectory(prefix="cmsc-") as folder:
         yield Path(folder)
-
-
-def inputs_of(home: Home, versions: Iterable[Version]) -> Iterator[BatchInputs]:
-    """One for each publication, so memory does not grow with the range."""
-    together: defaultdict[int, list[Version]] = defaultdict(list)
-    for version in versions:
-        together[version.publication].append(version)
-    for publication, own in together.items():
-        manifest = manifest_of(home, publication)
-        days = [BatchDay(version.day, version.as_of, version.traded) for version in own]
-        snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
-        yield BatchInputs(snapshot, rules_of(home, own[0]), days, own, manifest["own_data"], manifest["allow_gaps"])
 
 
 def settled_range(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -16,13 +16,14 @@ from cmsc.runs.day_run import record
 from cmsc.runs.period_inputs import PERIOD_TABLES, PeriodInputs
 from cmsc.runs.period_plan import PeriodPlan
 from cmsc.runs.request import Request
+from cmsc.runs.stored import made_from
 from cmsc.runs.unseen_events import how_to_take, is_seen, unseen_events, why_unseen
 from cmsc.settlement import period
 from cmsc.settlement.cases import CaseChanges, case_changes
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.publishing import publish
-from cmsc.store.reading import manifest_of, reading, rules_of
+from cmsc.store.reading import reading
 from cmsc.store.summaries import summarize
 
 READS = ("recoveries", "case_events", "withdrawals", "market_totals")
@@ -68,11 +69,11 @@ def compute_close(
 @contextmanager
 def replay_close(home: Home, close: Version, sources: Sequence[Version]) -> Iterator[Closing]:
     """A stored close computed again on these days, with the inputs, rules and dates that it kept."""
-    manifest, days = manifest_of(home, close.publication), [version.day for version in sources]
-    snapshot, last_day = Snapshot.stored(home.parsed, manifest["inputs"]), BatchDay(close.day, close.as_of)
+    inputs, days = made_from(home, [close]), [version.day for version in sources]
     with reading(home, list(sources), READS) as con:
-        rules = rules_of(home, close)
-        yield compute_close(con, snapshot, rules, last_day, days, manifest["own_data"], close.previous_as_of)
+        yield compute_close(
+            con, inputs.snapshot, inputs.rules, inputs.days[0], days, inputs.own_data, close.previous_as_of
+        )
 
 
 class Unbalanced(BrokenInvariant):
@@ -121,9 +122,13 @@ def _explained(fault: Fault, passed_over: Sequence[Fault]) -> Fault:
 def _publish(
     request: Request, snapshot: Snapshot, plan: PeriodPlan, closing: Closing, passed_over: Sequence[Fault]
 ) -> None:
-    days = [version.computed_as for version in plan.sources]
-    rests_on = {"days": days, "cases": sorted(closing.changes.ids), "previous_as_of": str(plan.previous_as_of)}
-    rests_on |= {"passed_over": [fault.cause for fault in passed_over]} if passed_over else {}
+    summary = replace(
+        summarize(closing.con, PERIOD)[plan.day],
+        days=tuple(version.computed_as for version in plan.sources),
+        cases=tuple(sorted(closing.changes.ids)),
+        previous_as_of=plan.previous_as_of,
+        passed_over=tuple(fault.cause for fault in passed_over),
+    )
     warnings = [*passed_over, *closing.warnings, *(Fault(text, "") for text in snapshot.warnings())]
-    draft = plan.draft(request, snapshot.read_at, summarize(closing.con, PERIOD)[plan.day] | rests_on, warnings)
-    publish(request.home, closing.con, [draft], request.made_from(snapshot, plan.own_data), lock=request.lock_runs)
+    draft = plan.draft(request, snapshot.read_at, summary, warnings)
+    publish(request.home, closing.con, [draft], request.manifest(snapshot, plan.own_data), lock=request.lock_runs)

@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from cmsc.engine import sql_beside
 from cmsc.faults import FAULTS_SHOWN, BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.runs.batch import Batch, Stage, open_batch, touching
+from cmsc.runs.batch import Batch, open_batch, touching
 from cmsc.runs.own_data import apart
 from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
+from cmsc.runs.stored import BatchInputs
 from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.uplift import unbalanced_hours
 from cmsc.store import DAY, Refusal
@@ -28,17 +30,15 @@ class DayRun:
     batch: Batch
 
     def unbalanced_hours(self) -> list[dict[str, object]]:
-        self.batch.advance(Stage.SETTLED)
         return [] if self.batch.own_data else unbalanced_hours(self.batch.con)
 
     def publish(self) -> list[Plan]:
-        """Publish the days that settled and record the others' refusals. Returns each plan as it ended."""
+        """Publish the days that the stages settled, and record the others' refusals. Returns each plan as it ended."""
         batch, request = self.batch, self.request
         if hours := self.unbalanced_hours():
             raise BrokenInvariant(f"CMSC and uplift do not add to 0.00, so nothing was published: {hours[0]}")
         summaries = summarize(batch.con, DAY)
-        cases = "select trading_date, list_sort(list_distinct(list(case_id))) from case_events"
-        cases_of = dict(batch.con.execute(f"{cases} group by all").fetchall())
+        taken = {day: own for day, *own in batch.con.execute(sql_beside(__file__, "claims_and_cases")).fetchall()}
         plans, drafts, waivers = [], [], request.waivers()
         for plan in self.plans:
             warnings = self._warnings(plan) if plan.needs_run else []
@@ -46,10 +46,11 @@ class DayRun:
             if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
             elif plan.needs_run:
-                summary = summaries[plan.day] | {"cases": cases_of.get(plan.day, []), "traded": plan.traded}
+                claims, cases = taken[plan.day]
+                summary = replace(summaries[plan.day], claims=claims, cases=tuple(cases), traded=plan.traded)
                 drafts.append(plan.draft(request, batch.snapshot.read_at, summary, warnings))
             plans.append(plan)
-        made_from = request.made_from(batch.snapshot, batch.own_data)
+        made_from = request.manifest(batch.snapshot, batch.own_data)
         publish(request.home, batch.con, drafts, made_from, lock=request.lock_runs)
         return record(request, plans)
 
@@ -71,15 +72,9 @@ def by_standing(snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapsho
 @contextmanager
 def open_day_run(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) -> Iterator[DayRun]:
     """The snapshot and the plans are one group of `by_standing`."""
-    with open_batch(
-        request.home.work,
-        snapshot,
-        request.rulebook,
-        [_day(plan) for plan in plans if plan.needs_run],
-        own_data=plans[0].own_data,
-        allow_gaps=request.allow_gaps,
-        memory=request.home.settings.memory,
-    ) as batch:
+    days = [_day(plan) for plan in plans if plan.needs_run]
+    inputs = BatchInputs(snapshot, request.rulebook, days, plans[0].own_data, request.allow_gaps)
+    with open_batch(inputs, request.home.settings.memory, request.home.work) as batch:
         yield DayRun(request, plans, batch)
 
 

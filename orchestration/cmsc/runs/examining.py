@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from cmsc.engine import connect
 from cmsc.faults import Fault
@@ -17,9 +15,11 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import UNDATED
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Calendar, Period, Rulebook
-from cmsc.runs.batch import Stage, in_batches, open_batch
+from cmsc.runs import stages
+from cmsc.runs.batch import in_batches, open_batch
 from cmsc.runs.fingerprints import STANDING, TRADING, days_with
 from cmsc.runs.period_inputs import PERIOD_TABLES, stage_periods
+from cmsc.runs.stored import BatchInputs
 from cmsc.runs.waivers import Waivers
 from cmsc.settlement.cases import visible_cases
 from cmsc.settlement.period import item_faults
@@ -38,17 +38,15 @@ def examine(rules: Rulebook, memory: str, waivers: Waivers, snapshot: Snapshot, 
     for own, alike in snapshot.by_standing(day for day in days if day >= rules.opening_day):
         for dates in in_batches(alike):
             scope = [BatchDay(day, EVERYTHING_RECEIVED, day in traded) for day in dates]
-            with (
-                TemporaryDirectory(prefix="cmsc-") as work,
-                open_batch(Path(work), own, rules, scope, own_data=True, allow_gaps=True, memory=memory) as batch,
-            ):
-                batch.advance(Stage.LOADED)
+            with open_batch(BatchInputs(own, rules, scope, own_data=True, allow_gaps=True), memory) as batch:
                 # A resource whose own row cannot be read would make every file that names it look wrong.
                 batch.refuse(snapshot.faults(*(table.name for table in STANDING)))
                 found += conflicts(batch.con, ["telemetry"])
-                batch.advance(Stage.CHECKED)
+                stages.stage(batch)
+                stages.check(batch)
                 found += batch.faults + every_curve_faults(batch.con)
-                batch.advance(Stage.SETTLED)
+                stages.totalize(batch)
+                stages.settle(batch)
                 found += _unwaived(waivers, batch.warnings, dates)
     return found
 

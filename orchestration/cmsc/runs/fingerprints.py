@@ -21,6 +21,7 @@ from cmsc.ingest.stored import DamagedParse, read_notes, write_notes
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import days_between
 from cmsc.runs.hashing import hash_of
+from cmsc.runs.stored import made_from
 from cmsc.store import Home, Version
 from cmsc.store.integrity import manifest_of
 
@@ -113,7 +114,7 @@ def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, da
         names = {version: f"{publication} {version.day}" for version in own}
         if unknown := [version for version in own if names[version] not in known]:
             with suppress(DamagedParse):  # what cannot be compared counts as changed
-                snapshot, own_data = made_from(home, publication)
+                snapshot, own_data = hashed_input(home, own[0])
                 prints = fingerprints(snapshot, [(version.day, version.as_of) for version in unknown], own_data)
                 known |= {names[version]: prints[version.day, version.as_of].input_hash for version in unknown}
         hashes |= {(version.run, version.day): known.get(names[version], version.input_hash) for version in own}
@@ -122,14 +123,14 @@ def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, da
     return hashes
 
 
-def made_from(home: Home, publication: int) -> tuple[Snapshot, bool]:
-    """A publication's input, and whether it was a participant's own data."""
-    manifest = manifest_of(home, publication)
-    snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
-    if any(map(is_format_1, manifest["inputs"])):  # equal rows of two `_vN` were both kept then
+def hashed_input(home: Home, version: Version) -> tuple[Snapshot, bool]:
+    """A version's input as today's method hashes it, and whether it was a participant's own data."""
+    inputs = made_from(home, [version])
+    snapshot = inputs.snapshot
+    if any(map(is_format_1, manifest_of(home, version.publication).inputs)):  # it kept equal rows of two `_vN`
         with closing(ParsedFiles(home.parsed)) as files:
             snapshot = replace(snapshot, parts=without_rivals(files, snapshot.parts))
-    return snapshot, manifest["own_data"]
+    return snapshot, inputs.own_data
 
 
 def _revisions(snapshot: Snapshot, table: InputTable) -> str:

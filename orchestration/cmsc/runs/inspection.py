@@ -22,12 +22,14 @@ from cmsc.ingest.parts import HALVES
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 from cmsc.rulebook import Period, Rulebook
-from cmsc.runs.batch import Batch, Stage, in_batches, open_batch
+from cmsc.runs import stages
+from cmsc.runs.batch import Batch, in_batches, open_batch
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.examining import EVERYTHING_RECEIVED, examine, period_findings
 from cmsc.runs.fingerprints import STANDING, TRADING, day_tables, days_with
 from cmsc.runs.own_data import OwnData, apart
 from cmsc.runs.request import read_options
+from cmsc.runs.stored import BatchInputs
 from cmsc.runs.waivers import Waivers, as_waived
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, PERIOD, Home
@@ -72,14 +74,15 @@ class Inspection:
         found.faults += [fault for day in sorted(self.trading_days) for fault in before_opening(self.rules, day)]
         for snapshot, days in ((it, alike) for it, batch in batches for alike in apart(batch, own_days)):
             with self._batch(snapshot, days, days[0] in own_days, allow_gaps) as batch:
-                batch.advance(Stage.LOADED)
                 found.faults += conflicts(batch.con, ["telemetry", "market_totals"])
-                batch.advance(Stage.CHECKED)
+                stages.stage(batch)
+                stages.check(batch)
                 found.faults += batch.faults + every_curve_faults(batch.con)
                 # A row that could not be read is not told a second time, as missing.
                 batch.refuse(self.snapshot.faults(*day_tables(batch.own_data)) + stray)
                 already = len(batch.faults)
-                batch.advance(Stage.SETTLED)
+                stages.totalize(batch)
+                stages.settle(batch)
                 found.missing += batch.faults[already:]
                 found.warnings += batch.warnings
         return found
@@ -106,7 +109,7 @@ class Inspection:
             return faults + period_findings(self.snapshot, self.rules, only_conflicts=True)[0]
         for snapshot, days in self._batches(table.name):
             with self._batch(snapshot, days) as batch:
-                batch.advance(Stage.STAGED)
+                stages.stage(batch)
                 faults += conflicts(batch.con, [table.name])
         return faults
 
@@ -129,9 +132,7 @@ class Inspection:
     ) -> AbstractContextManager[Batch]:
         traded = days_with(self.snapshot, TRADING)
         scope = [BatchDay(day, EVERYTHING_RECEIVED, day in traded) for day in days]
-        return open_batch(
-            self.scratch, snapshot, self.rules, scope, own_data=own_data, allow_gaps=allow_gaps, memory=self.memory
-        )
+        return open_batch(BatchInputs(snapshot, self.rules, scope, own_data, allow_gaps), self.memory)
 
     def _batches(self, *tables: str) -> list[tuple[Snapshot, list[date]]]:
         """Every day that has a row, and every day on which the standing data changes."""

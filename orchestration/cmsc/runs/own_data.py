@@ -67,11 +67,11 @@ class OwnData:
 
     def of(self, version: Version) -> bool:
         """Whether a version was own data. One of an earlier release says so only in its manifest."""
-        if "own_data" in version.summary:
-            return bool(version.summary["own_data"])
+        if version.summary.own_data is not None:
+            return version.summary.own_data
         assert self.home
         if version.publication not in self._of_publication:
-            self._of_publication[version.publication] = manifest_of(self.home, version.publication)["own_data"]
+            self._of_publication[version.publication] = manifest_of(self.home, version.publication).own_data
         return self._of_publication[version.publication]
 
     def _followed(self, day: date, run: str = "") -> Version | None:

@@ -51,7 +51,7 @@ def days_posted_for(
 ) -> set[date]:
     """The earlier days that a period posts for: last month's under 3.5.7, and the settled days of these cases."""
     days = {day for day in period.previous.days if rules.value(NEGATIVE_OFFERS.name, day) is not None}
-    days |= {day for day, version in settled.items() if any(case in case_ids for case in version.summary["cases"])}
+    days |= {day for day, version in settled.items() if any(case in case_ids for case in version.summary.cases)}
     return {day for day in days if day < period.first}
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from cmsc.faults import FAULTS_SHOWN, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS
 from cmsc.runs.request import Request
 from cmsc.runs.waivers import Waivers, as_waived
+from cmsc.store.summaries import Summary
 from cmsc.store.version import PERIOD, Key, Version, is_frozen, label_of
 
 
@@ -108,11 +109,9 @@ class Plan:
     def refused(self, faults: Iterable[Fault]) -> Self:
         return replace(self, state=State.REFUSED, faults=tuple(faults))
 
-    def draft(self, request: Request, read_at: int, summary: dict[str, Any], warnings: Iterable[Fault]) -> Version:
-        told = [warning.to_json() for warning in as_waived([*self.doubts, *warnings])]
-        summary = summary | {"warnings": told, "own_data": self.own_data, "signature": asdict(request.signature)}
-        if request.force and self.as_issued:
-            summary["forced"] = True
+    def draft(self, request: Request, read_at: int, summary: Summary, warnings: Iterable[Fault]) -> Version:
+        told, forced = tuple(as_waived([*self.doubts, *warnings])), request.force and self.as_issued
+        summary = replace(summary, warnings=told, own_data=self.own_data, signature=request.signature, forced=forced)
         hashes = (self.input_hash, self.rules_hash)
         return Version(self.kind, self.run, self.day, self.as_of, self.as_of_given, *hashes, read_at, summary)
 

@@ -8,15 +8,15 @@ from datetime import timedelta
 from functools import cached_property
 
 from cmsc.engine import Connection, install_macros, literal, sql_beside
-from cmsc.engine.models import FOLDER_OF, build_models
+from cmsc.engine.models import build_models, model_folders
 from cmsc.ingest.load import load_inputs
-from cmsc.ingest.snapshot import READ_NEXT_DOOR, Snapshot
-from cmsc.rulebook import Rulebook
-from cmsc.settlement.scope import BatchDay, load_scope
+from cmsc.ingest.snapshot import READ_NEXT_DOOR
+from cmsc.runs.stored import made_from
+from cmsc.settlement.scope import load_scope
 from cmsc.settlement.step import needed_for
 from cmsc.settlement.steps import day_steps, event_steps
 from cmsc.store import Home, Version
-from cmsc.store.reading import manifest_of, reading, rules_of
+from cmsc.store.reading import reading
 from cmsc.store.views import attach_versions
 
 
@@ -24,13 +24,14 @@ class Replay:
     """Versions of one publication, on a connection whose current database is empty."""
 
     def __init__(self, con: Connection, home: Home, versions: Sequence[Version]) -> None:
-        manifest = manifest_of(home, versions[0].publication)
-        self.con = con
-        self.version = versions[0]
-        self.snapshot = Snapshot.stored(home.parsed, manifest["inputs"])
-        self.rules: Rulebook = rules_of(home, versions[0])
-        self.own_data: bool = manifest["own_data"]
-        self.days = [BatchDay(v.day, v.as_of, v.traded) for v in versions]
+        inputs = made_from(home, versions)
+        self.con, self.version = con, versions[0]
+        self.snapshot, self.rules, self.days, self.own_data = (
+            inputs.snapshot,
+            inputs.rules,
+            inputs.days,
+            inputs.own_data,
+        )
         install_macros(con)
         load_scope(con, self.days, self.rules)
         load_inputs(con, self.snapshot, tables=[])
@@ -58,7 +59,7 @@ class Replay:
         """
         steps = needed_for([*event_steps(), *day_steps(self.own_data)], relations, given)
         read = {name for step in steps for name in step.relations_read(kinds)}
-        self.build(*sorted(read & FOLDER_OF.keys()))
+        self.build(*sorted(read & model_folders().keys()))
         for step in steps:
             step.run(self.con)
 
@@ -104,13 +105,6 @@ def replaying(home: Home, versions: Sequence[Version], stored: Iterable[str]) ->
 
 def install_wording(con: Connection) -> None:
     con.execute(sql_beside(__file__, "wording"))
-
-
-def by_publication(versions: Iterable[Version]) -> list[list[Version]]:
-    groups: dict[int, list[Version]] = {}
-    for version in versions:
-        groups.setdefault(version.publication, []).append(version)
-    return list(groups.values())
 
 
 def among(column: str, ids: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from typing import Any
 from cmsc.deliveries import reading
 from cmsc.deliveries.reading import Folder
 from cmsc.deliveries.records import Answer
+from cmsc.engine.cache import code_digest
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError, checked_doubts
 from cmsc.ingest.parts import ReadOptions
@@ -26,6 +27,7 @@ from cmsc.runs.waivers import Waivers
 from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.audit import Signature
+from cmsc.store.manifest import Manifest
 from cmsc.store.settings import LAST_SETTLE_FILE, PATHS, SETTINGS_FILE, Settings
 
 
@@ -123,14 +125,9 @@ class Request:
         kept = {name: value for name, value in given.items() if value or (name == "own_data" and self.whole_market)}
         _write_if_changed(self.home.path / LAST_SETTLE_FILE, kept)
 
-    def made_from(self, snapshot: Snapshot, own_data: bool = False) -> dict[str, Any]:
+    def manifest(self, snapshot: Snapshot, own_data: bool = False) -> Manifest:
         """All that a version needs to be computed again."""
-        return {
-            "inputs": snapshot.listing(),
-            "rules": self.rulebook.to_toml(),
-            "own_data": own_data,
-            "allow_gaps": self.allow_gaps,
-        }
+        return Manifest(snapshot.listing(), self.rulebook.to_toml(), own_data, self.allow_gaps, code_digest())
 
 
 _SETTINGS = [f.name for f in fields(Request) if f.name in {setting.name for setting in fields(Settings)}]

@@ -29,7 +29,7 @@ def stale_close_warnings(home: Home, since: date) -> list[str]:
     return [
         f"{close.label} was closed on other versions of its days. {how_to_close(home, [close], changed)}"
         for close in home.catalog.select(PERIOD, None, since)
-        if (changed := changed_days(home, close, days, close.summary.get("cases", ())))
+        if (changed := changed_days(home, close, days, close.summary.cases))
     ]
 
 
@@ -54,13 +54,13 @@ def options_of(home: Home, closes: Sequence[Version]) -> list[str]:
     traded = {version.day for close in closes for version in sources_of(home, close) if version.traded}
     used = {
         "--partial": any(day not in traded for close in closes for day in Period.of(close.day).days),
-        "--own-data": any(manifest["own_data"] for manifest in manifests),
-        "--allow-gaps": any(manifest["allow_gaps"] for manifest in manifests),
+        "--own-data": any(manifest.own_data for manifest in manifests),
+        "--allow-gaps": any(manifest.allow_gaps for manifest in manifests),
     }
     return [option for option in used if used[option]]
 
 
 def _alike(old: Version, new: Version) -> bool:
     """A later run on the same input and rules is the same day to a close, unless a formula has changed."""
-    unchanged = old.hashes == new.hashes and old.summary["dollars"] == new.summary["dollars"] and not new.forced
+    unchanged = old.hashes == new.hashes and old.summary.dollars == new.summary.dollars and not new.summary.forced
     return unchanged or old.computed_as == new.computed_as

@@ -75,7 +75,7 @@ def status_of(request: Request, snapshot: Snapshot, first: date | None, last: da
 
 
 def versions_with_warnings(home: Home, first: date | None, last: date | None) -> list[Version]:
-    return [version for version in selected(home, None, first, last) if version.summary.get("warnings")]
+    return [version for version in selected(home, None, first, last) if version.summary.warnings]
 
 
 def _day_plans(
@@ -120,7 +120,7 @@ def _period_state(plan: PeriodPlan, stale: set[tuple[str, date]]) -> tuple[str, 
             return State.CHANGED, f"the input of {spans(days)} has changed"
         if plan.missing:
             return State.CHANGED, f"it now waits for {spans(plan.missing)}"
-        if plan.issued and (passed_over := plan.issued.summary.get("passed_over")):
+        if plan.issued and (passed_over := plan.issued.summary.passed_over):
             return "incomplete", "; ".join(passed_over)
         return "closed", ""
     why = {
@@ -133,5 +133,5 @@ def _period_state(plan: PeriodPlan, stale: set[tuple[str, date]]) -> tuple[str, 
 
 def _standing(plan: Plan, state: str, why: str, locked: bool) -> Standing:
     number, dated = (plan.issued.number, plan.issued.as_of) if plan.issued else (None, plan.as_of)
-    warnings = len(plan.issued.summary.get("warnings", [])) if plan.issued else 0
+    warnings = len(plan.issued.summary.warnings) if plan.issued else 0
     return Standing(plan.kind, plan.label, plan.run, str(state), number, dated, why, locked, warnings)

@@ -21,7 +21,7 @@ def unseen_events(
     """For each case, the days on which the input had more of its events, by this date, than `sources` have."""
     if not cases:
         return {}
-    with reading(home, [version for version in sources if version.summary["cases"]], ["case_events"]) as con:
+    with reading(home, [version for version in sources if version.summary.cases], ["case_events"]) as con:
         seen = Counter(con.execute("select case_id, trading_date from case_events").fetchall())
     with open_period_inputs(snapshot, Rulebook.load()) as inputs:
         given = Counter(
@@ -35,7 +35,7 @@ def unseen_events(
 
 
 def is_seen(case: Case, sources: Sequence[Version]) -> bool:
-    return any(case.case_id in version.summary["cases"] for version in sources)
+    return any(case.case_id in version.summary.cases for version in sources)
 
 
 def why_unseen(case: Case, days: Sequence[date]) -> str:

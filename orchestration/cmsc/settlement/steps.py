@@ -70,6 +70,7 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             makes=("withdrawals",),
         ),
         *(_own_data_uplift() if own_data else _uplift()),
+        Step(_running("charges/no_lines"), reads=(), makes=("charge_lines",)),
         Step(
             _running("day_tables"),
             reads=("event_kinds", "stg_events", "stg_resources", "stg_adjustments", "stg_market_totals", "meter_gaps"),

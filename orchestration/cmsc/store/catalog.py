@@ -14,6 +14,7 @@ from cmsc.rulebook import RUNS
 from cmsc.store.audit import now
 from cmsc.store.database import Database, Transaction
 from cmsc.store.locks import is_locked, set_locks
+from cmsc.store.summaries import Summary
 from cmsc.store.version import DAY, PERIOD, Key, Version, is_frozen
 
 __all__ = ["DAY", "PERIOD", "Catalog", "Key", "Refusal", "Version"]
@@ -81,7 +82,7 @@ class Catalog:
                 which = (v.kind, v.run, str(v.day), v.number, v.publication, str(v.as_of), int(v.as_of_given))
                 transaction.execute(
                     "insert into cmsc_versions values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (*which, *v.hashes, v.read_at, v.published_at, json.dumps(v.summary)),
+                    (*which, *v.hashes, v.read_at, v.published_at, v.summary.to_json()),
                 )
                 _forget_refusal(transaction, v.kind, v.run, v.day)
                 if lock:
@@ -134,7 +135,9 @@ def _next_number(transaction: Transaction, draft: Version) -> int | None:
     if is_frozen(draft.run, (version.run for version in issued)):
         return None
     repeated = (
-        newest.hashes == draft.hashes and not draft.forced and (draft.kind != PERIOD or newest.as_of == draft.as_of)
+        newest.hashes == draft.hashes
+        and not draft.summary.forced
+        and (draft.kind != PERIOD or newest.as_of == draft.as_of)
     )
     if not draft.reverted_to and (repeated or newest.read_at > draft.read_at or is_locked(transaction, draft)):
         return None
@@ -155,4 +158,4 @@ def _versions(transaction: Transaction, kind: str, first: date, last: date) -> l
 def _version(kind: str, row: tuple[Any, ...]) -> Version:
     run, day, as_of, given, inputs, rules, read_at, summary, *rest = row
     day, as_of = date.fromisoformat(day), date.fromisoformat(as_of)
-    return Version(kind, run, day, as_of, bool(given), inputs, rules, read_at, json.loads(summary), *rest)
+    return Version(kind, run, day, as_of, bool(given), inputs, rules, read_at, Summary.from_json(summary), *rest)

@@ -6,34 +6,38 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 from cmsc.engine.files import sha256_of
 from cmsc.faults import CmscError
 from cmsc.store.home import MANIFEST, Home
+from cmsc.store.manifest import Manifest
+from cmsc.store.tables import stored_tables
 from cmsc.store.version import Version
 
 
-def manifest_of(home: Home, publication: int) -> dict[str, Any]:
-    """What a publication was made from: `inputs`, `rules`, `own_data` and `allow_gaps`; and its `files`."""
+def manifest_of(home: Home, publication: int) -> Manifest:
     return _manifest(home, publication, home.catalog.manifest_sha256(publication))
+
+
+def manifests_of(home: Home, versions: Iterable[Version]) -> dict[int, Manifest]:
+    """The manifest of each publication that holds one of these versions."""
+    publications = sorted({version.publication for version in versions})
+    hashes = home.catalog.publications() if publications else {}
+    return {publication: _manifest(home, publication, hashes[publication]) for publication in publications}
 
 
 def check_published(home: Home, versions: Iterable[Version], tables: Iterable[str]) -> None:
     """Stop unless these tables of these versions are as they were published."""
-    names = [f"{table}.parquet" for table in tables]
-    if names and (publications := {version.publication for version in versions}):
-        manifests = home.catalog.publications()
-        for publication in sorted(publications):
-            files = _manifest(home, publication, manifests[publication])["files"]
-            for name in files.keys() & names:
-                check_file(home, home.publication(publication) / name, files[name])
+    names = [f"{table}.parquet" for table in stored_tables(tables)]
+    for publication, manifest in manifests_of(home, versions if names else ()).items():
+        for name in manifest.files.keys() & names:
+            check_file(home, home.publication(publication) / name, manifest.files[name])
 
 
 def checked_file(home: Home, publication: int, name: str) -> Path:
     """One file of a publication, once its hash is checked."""
     path = home.publication(publication) / name
-    check_file(home, path, manifest_of(home, publication)["files"][name])
+    check_file(home, path, manifest_of(home, publication).files[name])
     return path
 
 
@@ -55,8 +59,8 @@ class FileAudit:
         if damaged := self._compare(folder, {MANIFEST: self.manifests[publication]}):
             return damaged
         manifest = manifest_of(self.home, publication)
-        damaged = self._compare(folder, manifest["files"])
-        return damaged + self.damaged_parses({file["key"]: file["parts_sha256"] for file in manifest.get("inputs", [])})
+        damaged = self._compare(folder, manifest.files)
+        return damaged + self.damaged_parses({file["key"]: file["parts_sha256"] for file in manifest.inputs})
 
     def damaged_parses(self, parses: Mapping[str, str]) -> list[str]:
         """`parses` has folders of `parsed`, each with the hash of its description."""
@@ -67,19 +71,18 @@ class FileAudit:
             damaged += described or self._compare(parsed, json.loads((parsed / "parts.json").read_bytes())["files"])
         return damaged
 
-    def _compare(self, folder: Path, expected: dict[str, str]) -> list[str]:
+    def _compare(self, folder: Path, expected: Mapping[str, str]) -> list[str]:
         for path in {folder / name for name in expected} - self.hashes.keys():
             self.hashes[path] = sha256_of(path) if path.is_file() else None
         return [_damage(self.home, folder / n) for n, sha256 in expected.items() if self.hashes[folder / n] != sha256]
 
 
-def _manifest(home: Home, publication: int, sha256: str) -> dict[str, Any]:
+def _manifest(home: Home, publication: int, sha256: str) -> Manifest:
     path = home.publication(publication) / MANIFEST
     content = path.read_bytes() if path.is_file() else b""
     if hashlib.sha256(content).hexdigest() != sha256:
         raise CmscError(_damage(home, path))
-    manifest: dict[str, Any] = json.loads(content)
-    return manifest
+    return Manifest.from_json(content)
 
 
 def _damage(home: Home, path: Path) -> str:

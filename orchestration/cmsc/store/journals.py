@@ -35,7 +35,7 @@ class BookedJournal:
 
     def seen(self, home: Home) -> Seen:
         if self.publication:
-            return dict(manifest_of(home, self.publication)["booked"])
+            return dict(manifest_of(home, self.publication).booked)
         return _seen_by_draft(self.file(home))
 
 

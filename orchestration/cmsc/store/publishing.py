@@ -7,6 +7,7 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from cmsc.engine.connection import PARQUET_FORMAT
 from cmsc.engine.files import fresh_folder, publish_folder, sha256_of
 from cmsc.faults import BrokenInvariant
 from cmsc.store.home import MANIFEST, Home
+from cmsc.store.manifest import Manifest
 from cmsc.store.reports import REPORTS
 from cmsc.store.tables import OUTPUTS, OutputTable
 from cmsc.store.version import Version
@@ -23,23 +25,29 @@ _FORMAT = f"{PARQUET_FORMAT}, compression zstd, compression_level 1"
 
 
 def publish(
-    home: Home, con: Connection, drafts: Sequence[Version], made_from: dict[str, Any], *, lock: bool = False
+    home: Home, con: Connection, drafts: Sequence[Version], made_from: Manifest, *, lock: bool = False
 ) -> list[Version]:
-    """Publish the connection's output tables for these days. `made_from` is kept in the manifest.
+    """Publish the connection's output tables for these days. The warehouse is the caller's to refresh.
 
-    The warehouse is the caller's to refresh.
+    A manifest that lists columns is an earlier version's, which is published again with just those.
     """
     if not drafts:
         return []
-    with write_publication(home, made_from) as (publication, folder):
-        for table in (OUTPUTS | REPORTS).values():
-            if drafts[0].kind in table.kinds:
-                con.execute(
-                    f"""copy (
-                        select {publication} as publication, * from ({as_declared(con, table)})
-                        where trading_date in ({", ".join(literal(draft.day) for draft in drafts)})
-                    ) to {literal(folder / f"{table.name}.parquet")} ({_FORMAT})"""
-                )
+    declared = OUTPUTS | REPORTS
+    columns = made_from.columns or {
+        name: [column.name for column in table.columns]
+        for name, table in declared.items()
+        if drafts[0].kind in table.kinds
+    }
+    with write_publication(home, replace(made_from, columns=columns).made_from()) as (publication, folder):
+        for table, names in columns.items():
+            con.execute(
+                f"""copy (
+                    select {publication} as publication, {", ".join(map(identifier, names))}
+                    from ({as_declared(con, declared[table])})
+                    where trading_date in ({", ".join(literal(draft.day) for draft in drafts)})
+                ) to {literal(folder / f"{table}.parquet")} ({_FORMAT})"""
+            )
     target = home.publication(publication)
     accepted = home.catalog.commit(publication, sha256_of(target / MANIFEST), drafts, lock)
     if not accepted:

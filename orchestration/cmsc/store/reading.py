@@ -16,7 +16,7 @@ from cmsc.store.integrity import check_published, manifest_of
 from cmsc.store.settings import SETTINGS_FILE, Settings
 from cmsc.store.tables import OUTPUTS, OutputTable
 from cmsc.store.version import DAY, PERIOD, Version
-from cmsc.store.views import attach_versions
+from cmsc.store.views import EVERY_TABLE, attach_versions
 
 __all__ = [
     "current_rules",
@@ -43,7 +43,7 @@ def selected(
 
 
 @contextmanager
-def reading(home: Home, versions: list[Version], tables: Iterable[str] = OUTPUTS) -> Iterator[Connection]:
+def reading(home: Home, versions: list[Version], tables: Iterable[str] = EVERY_TABLE) -> Iterator[Connection]:
     """A connection with a view of each table over these versions. It needs no write access to the home."""
     tables = list(tables)
     check_published(home, versions, tables)
@@ -88,11 +88,11 @@ def settled_day(home: Home, day: date, run: str | None = None, number: int | Non
 
 def sources_of(home: Home, period: Version) -> list[Version]:
     """The versions of the days that a period was closed on."""
-    wanted = {(date.fromisoformat(day), run, number) for day, run, number in period.summary["days"]}
+    wanted = {(date.fromisoformat(day), run, number) for day, run, number in period.summary.days}
     history = home.catalog.history(DAY, min(wanted)[0], max(wanted)[0]) if wanted else []
     return [version for version in history if (version.day, version.run, version.number) in wanted]
 
 
 def rules_of(home: Home, version: Version) -> Rulebook:
     """The rulebook as it was when a version was settled."""
-    return Rulebook.stored(manifest_of(home, version.publication)["rules"])
+    return Rulebook.stored(manifest_of(home, version.publication).rules)

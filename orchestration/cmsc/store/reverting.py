@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 
 from cmsc.faults import CmscError
@@ -14,7 +14,7 @@ from cmsc.store.integrity import manifest_of
 from cmsc.store.locks import locked_runs, set_locks
 from cmsc.store.publishing import publish
 from cmsc.store.reading import reading, selected
-from cmsc.store.tables import OUTPUTS
+from cmsc.store.summaries import ComputedAs
 from cmsc.store.version import DAY, PERIOD, Version, is_frozen, label_of
 
 
@@ -57,9 +57,9 @@ def revert(home: Home, kind: str, day: date, run: str, number: int, signature: S
 def _publish_again(
     home: Home, old: Version, signature: Signature, *, lock: bool, undoes: int | None = None
 ) -> list[Version]:
-    summary = old.summary | {"reverted_to": old.computed_as[2], "undoes": undoes, "signature": asdict(signature)}
-    made_from = {key: kept for key, kept in manifest_of(home, old.publication).items() if key != "files"}
-    with reading(home, [old], [table.name for table in OUTPUTS.values() if old.kind in table.kinds]) as con:
+    summary = replace(old.summary, reverted_to=old.computed_as[2], undoes=undoes, signature=signature)
+    made_from = manifest_of(home, old.publication)
+    with reading(home, [old], made_from.columns) as con:
         published = publish(home, con, [replace(old, summary=summary, read_at=time.time_ns())], made_from, lock=lock)
     if not published:
         raise CmscError(f"A later run of {old.label} was published meanwhile, so it was not reverted.")
@@ -69,11 +69,11 @@ def _publish_again(
 def _closes_to_restore(home: Home, undone: Version, restored: Version) -> list[Version]:
     """Earlier closes that differ from the current ones in this day's version, and in nothing else."""
 
-    def days(close: Version) -> set[tuple[object, ...]]:
-        return set(map(tuple, close.summary["days"]))
+    def days(close: Version) -> set[ComputedAs]:
+        return set(close.summary.days)
 
     def besides_days(close: Version) -> tuple[object, ...]:
-        files = [file["sha256"] for file in manifest_of(home, close.publication)["inputs"]]
+        files = [file["sha256"] for file in manifest_of(home, close.publication).inputs]
         return close.run, close.day, close.as_of, close.previous_as_of, close.rules_hash, files
 
     history, found = home.catalog.history(PERIOD, undone.day), []

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cmsc.engine.connection import identifier, unnested
+from cmsc.settlement.charges import LINE_TABLES
 
 TEXT, DATE, SMALL, WHOLE, FLAG = "VARCHAR", "DATE", "TINYINT", "INTEGER", "BOOLEAN"
-MONEY, MW, WEIGHT = "DECIMAL(18,2)", "DECIMAL(18,3)", "DECIMAL(30,9)"
+MONEY, MW, FINE, WEIGHT = "DECIMAL(18,2)", "DECIMAL(18,3)", "DECIMAL(18,6)", "DECIMAL(30,9)"
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class OutputColumn:
     name: str
     sql_type: str
     about: str
+    default: object = None  # stands in for it in a version that was published before it existed
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ HOUR = OutputColumn("hour", SMALL, "Hour ending, 1 to 24, Eastern Standard Time.
 INTERVAL = OutputColumn("interval", SMALL, "Five-minute interval, 1 to 12.")
 PRODUCT = OutputColumn("product", TEXT, "energy, 10S, 10N or 30R.")
 CHARGE_TYPE = OutputColumn("charge_type", WHOLE, "The statement's charge type.")
+CHARGE = OutputColumn("charge", TEXT, "The name of the charge.")
 CREDIT = OutputColumn("credit", MONEY, "The amount by 3.5.2 and the price limits, before any other rule.")
 AMOUNT = OutputColumn("amount", MONEY, "Dollars; positive is paid to the participant.")
 WEIGHED = OutputColumn("weight", WEIGHT, "The participant's MW withdrawn, summed over intervals.")
@@ -160,6 +163,24 @@ _DECLARED = (
         kinds=("day", "period"),
     ),
     OutputTable(
+        "charge_lines",
+        "Energy, reserve and the desk's own charges. It is empty until the rules turn one on.",
+        'resource_id, hour, "interval", charge_type',
+        (
+            PARTICIPANT,
+            RESOURCE,
+            TRADING_DATE,
+            HOUR,
+            OutputColumn("interval", SMALL, "Five-minute interval, 1 to 12, or 0 for the whole hour."),
+            CHARGE,
+            CHARGE_TYPE,
+            OutputColumn("quantity", FINE, "MWh, negative where withdrawn; or what the desk's own query gave."),
+            OutputColumn("price", FINE, "Dollars for each unit of the quantity."),
+            AMOUNT,
+            OutputColumn("zone", TEXT, "The resource's price zone."),
+        ),
+    ),
+    OutputTable(
         "withdrawals",
         "The weights by which pools are shared (4.8).",
         "hour, participant_id",
@@ -204,6 +225,29 @@ _DECLARED = (
     ),
 )
 OUTPUTS = {table.name: table for table in _DECLARED}
+
+AMOUNTS = OutputTable(
+    "amounts",
+    "Every dollar of every table of lines.",
+    'participant_id, charge_type, resource_id, hour, "interval", amount',
+    (
+        PARTICIPANT,
+        OutputColumn("resource_id", TEXT, "The resource. A share has none."),
+        TRADING_DATE,
+        OutputColumn("hour", SMALL, "Hour ending. A manual line has none."),
+        OutputColumn("interval", SMALL, "Five-minute interval. It is 0 for a resource's hour, and blank for a share."),
+        CHARGE_TYPE,
+        AMOUNT,
+        OutputColumn("charge", TEXT, "cmsc, uplift, manual, energy, reserve, or the name of the desk's own charge."),
+    ),
+    kinds=("day", "period"),
+)
+
+
+def stored_tables(names: Iterable[str]) -> list[str]:
+    """The published tables that a reader of these needs, since `amounts` is a view of several."""
+    return list(dict.fromkeys(it for name in names for it in (LINE_TABLES if name == AMOUNTS.name else [name])))
+
 
 VERSIONS = OutputTable(
     "versions",

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
 
 from cmsc.faults import Fault
 from cmsc.rulebook import RUNS, Period
 from cmsc.store.audit import Signature
+from cmsc.store.summaries import ComputedAs, Summary
 
 DAY, PERIOD = "day", "period"
 Key = tuple[str, date]  # run and day
@@ -25,7 +25,7 @@ class Version:
     input_hash: str
     rules_hash: str
     read_at: int
-    summary: dict[str, Any] = field(hash=False)  # rows by table, totals by charge type, warnings, who and why
+    summary: Summary = field(hash=False)
     number: int = 0
     publication: int = 0
     published_at: str = ""
@@ -36,11 +36,11 @@ class Version:
 
     @property
     def warnings(self) -> list[Fault]:
-        return [Fault.from_json(warning) for warning in self.summary.get("warnings", [])]
+        return list(self.summary.warnings)
 
     @property
     def signature(self) -> Signature:
-        return Signature(**self.summary.get("signature", {}))
+        return self.summary.signature
 
     @property
     def hashes(self) -> tuple[str, str]:
@@ -48,33 +48,21 @@ class Version:
 
     @property
     def traded(self) -> bool:
-        """False for a day that was settled without any schedule or reading."""
-        return bool(self.summary.get("traded", True))
-
-    @property
-    def forced(self) -> bool:
-        """Whether it was computed again on unchanged input and rules."""
-        return bool(self.summary.get("forced"))
+        return self.summary.traded
 
     @property
     def reverted_to(self) -> int | None:
-        """The earlier version whose amounts it publishes again."""
-        return self.summary.get("reverted_to")
+        return self.summary.reverted_to
 
     @property
-    def undoes(self) -> int | None:
-        """The version that a revert undid. Formats 1 and 2 do not say, so their reverts raise no question."""
-        return self.summary.get("undoes")
-
-    @property
-    def computed_as(self) -> tuple[str, str, int]:
+    def computed_as(self) -> ComputedAs:
         """The day, run and number under which its amounts were computed. A close names its days so."""
         return str(self.day), self.run, self.reverted_to or self.number
 
     @property
     def previous_as_of(self) -> date:
         """For a close: the date of the period before. A close of format 1 took that to be its own date."""
-        return date.fromisoformat(self.summary.get("previous_as_of", str(self.as_of)))
+        return self.summary.previous_as_of or self.as_of
 
 
 def label_of(kind: str, day: date) -> str:

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 
-from cmsc.engine import Connection, identifier, parquet
+from cmsc.engine import Connection, identifier, literal, parquet
+from cmsc.settlement.charges import every_line
 from cmsc.store.catalog import Version
 from cmsc.store.home import Home
+from cmsc.store.integrity import manifests_of
+from cmsc.store.manifest import Manifest
 from cmsc.store.reports import REPORTS
-from cmsc.store.tables import OUTPUTS, VERSIONS, OutputTable, rows_query
+from cmsc.store.tables import AMOUNTS, OUTPUTS, RUN, VERSION, VERSIONS, OutputTable, rows_query, stored_tables
+
+EVERY_TABLE = (*OUTPUTS, AMOUNTS.name)
 
 
 def attach_versions(
@@ -16,20 +23,26 @@ def attach_versions(
     home: Home,
     versions: Sequence[Version],
     *,
-    tables: Iterable[str] = OUTPUTS,
+    tables: Iterable[str] = EVERY_TABLE,
     schema: str = "main",
 ) -> None:
-    """Create table `versions`, and a view of each output table over just those versions."""
-    declared = OUTPUTS | REPORTS
+    """Create table `versions`, and a view of each of these tables over just those versions."""
+    declared, stored = OUTPUTS | REPORTS, stored_tables(tables := list(tables))
+    manifests = manifests_of(home, versions if stored else ())
+    views = {name: published_rows(home, declared[name], manifests, schema) for name in stored}
+    views |= {AMOUNTS.name: amounts_in(schema)} if AMOUNTS.name in tables else {}
     statements = [
         f"create schema if not exists {schema}",
         f"create or replace table {schema}.versions as {rows_query(VERSIONS, [version_row(v) for v in versions])}",
-        *(
-            f"create or replace view {schema}.{name} as {published_rows(home, declared[name], versions, schema)}"
-            for name in tables
-        ),
+        *(f"create or replace view {schema}.{name} as {query}" for name, query in views.items()),
     ]
     con.execute(";\n".join(statements))
+
+
+def amounts_in(schema: str) -> str:
+    """A query for `amounts`, on the published tables of a schema."""
+    columns = ", ".join(identifier(column.name) for column in (RUN, *AMOUNTS.columns, VERSION))
+    return f"select {columns} from ({every_line(schema)})"
 
 
 def version_row(v: Version) -> tuple[object, ...]:
@@ -37,15 +50,25 @@ def version_row(v: Version) -> tuple[object, ...]:
     return v.kind, v.run, v.day, v.number, v.as_of, v.input_hash, v.rules_hash, v.published_at, v.publication
 
 
-def published_rows(home: Home, table: OutputTable, versions: Sequence[Version], schema: str) -> str:
-    """A query for a table's rows in these versions, which that schema's table `versions` must list."""
-    publications = sorted({version.publication for version in versions if version.kind in table.kinds})
-    if not publications:
-        blanks = ", ".join(f"null::{column.sql_type} as {identifier(column.name)}" for column in table.columns)
-        return f"select null::varchar as run, {blanks}, null::integer as version where false"
+def published_rows(home: Home, table: OutputTable, manifests: Mapping[int, Manifest], schema: str) -> str:
+    """A query for a table's rows in these publications, for the versions that the schema's table `versions` lists."""
+    alike: defaultdict[tuple[str, ...], list[Path]] = defaultdict(list)
     published = home.published  # a year has thousands of these paths, and each `/` takes time
-    files = [published / f"{publication}/{table.name}.parquet" for publication in publications]
-    return f"""select versions.run, {", ".join(f"kept.{identifier(c.name)}" for c in table.columns)}, versions.version
+    for publication, manifest in sorted(manifests.items()):
+        if table.name in manifest.columns:
+            alike[tuple(manifest.columns[table.name])].append(published / f"{publication}/{table.name}.parquet")
+    queries = [
+        f"""select versions.run, {_columns(table, stored)}, versions.version
         from {parquet(files)} as kept
         inner join {schema}.versions
             on kept.publication = versions.publication and kept.trading_date = versions.trading_date"""
+        for stored, files in alike.items()
+    ]
+    none = f"select null::varchar as run, {_columns(table, ())}, null::integer as version where false"
+    return " union all ".join(queries) or none
+
+
+def _columns(table: OutputTable, stored: Collection[str]) -> str:
+    """A column that was not stored has its default."""
+    cells = {c: f"kept.{identifier(c.name)}" if c.name in stored else literal(c.default) for c in table.columns}
+    return ", ".join(f"{cell}::{column.sql_type} as {identifier(column.name)}" for column, cell in cells.items())

@@ -49,7 +49,7 @@ def versions_of(home: Home, when: date | Period) -> list[VersionRow]:
     return [
         VersionRow(
             *(v.label, v.run, v.number, v.as_of, v.published_at, v.input_hash, v.rules_hash),
-            Decimal(v.summary["dollars"].get("cmsc_lines", "0.00")) if v.kind == DAY else None,
+            v.summary.dollars.get("cmsc_lines", Decimal("0.00")) if v.kind == DAY else None,
             newest[v.kind, v.run] == v and (v.run, day) in locks[v.kind],
             len(v.warnings),
             causes.get(v, ""),

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from cmsc.engine import sql_beside
 from cmsc.engine.text import dollars
+from cmsc.settlement.charges import every_line, label_of
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading
 from cmsc.store.views import attach_versions
 
-LINE_TABLES = ("cmsc_lines", "uplift_lines", "manual_lines")
 MOVES_SHOWN = 20
 
 
@@ -40,11 +40,13 @@ def moved_money(home: Home, pairs: Sequence[tuple[Version, Version]]) -> dict[Ve
     for own in together.values():
         olds, news = zip(*own, strict=True)
         by_day = {new.day: new for new in news}
-        with reading(home, [*olds, *news], LINE_TABLES) as con:
+        with reading(home, [*olds, *news], ["amounts"]) as con:
             for schema, versions in (("old", olds), ("new", news)):
-                attach_versions(con, home, versions, tables=LINE_TABLES, schema=schema)
-            for day, *move in con.execute(sql_beside(__file__, "moved_money")).fetchall():
-                moves[by_day[day]].append(Move(*move))
+                attach_versions(con, home, versions, tables=["amounts"], schema=schema)
+                con.execute(f"create view {schema}.lines as {every_line(schema)}")
+            moved = con.execute(sql_beside(__file__, "moved_money")).fetchall()
+            for day, participant, charge_type, charge, *amounts in moved:
+                moves[by_day[day]].append(Move(participant, charge_type, label_of(charge), *amounts))
     return moves
 
 

@@ -54,9 +54,9 @@ def restatements(home: Home, versions: Sequence[Version]) -> list[Restatement]:
     for (old, new), files in zip(pairs, changed_files(home, pairs), strict=True):
         before, after = manifest(old.publication), manifest(new.publication)
         options = [
-            f"{flag} was {'given' if after[name] else 'left out'}"
+            f"{flag} was {'given' if getattr(after, name) else 'left out'}"
             for name, flag in OPTIONS.items()
-            if before[name] != after[name]
+            if getattr(before, name) != getattr(after, name)
         ]
         causes = [*files, *_changed_rules(home, old, new), *options, *_other_causes(home, old, new)]
         if new.reverted_to:
@@ -99,9 +99,8 @@ def restatement_lines(home: Home, versions: Sequence[Version]) -> list[str]:
 
 def _changes(together: Sequence[Restatement], moves: Mapping[Version, list[Move]]) -> list[str]:
     lines = move_lines(move for one in together for move in moves[one.new]) or ["no participant's amounts change"]
-    # Format 1 did not total the claims.
-    claims = [(one.old.summary["claims"], one.new.summary["claims"]) for one in together if "claims" in one.old.summary]
-    was, becomes = (sum(Decimal(pair[side]) for pair in claims) for side in (0, 1))
+    claims = [(one.old.summary.claims, one.new.summary.claims) for one in together]
+    was, becomes = (sum((pair[side] or 0 for pair in claims if None not in pair), Decimal(0)) for side in (0, 1))
     return lines + [f"claims to be recovered from {dollars(was)} to {dollars(becomes)}"] * (was != becomes)
 
 
@@ -110,7 +109,7 @@ def _replaced(home: Home, new: Version, history: Sequence[Version]) -> Version |
         return next(version for version in history if (version.run, version.number) == (new.run, new.number - 1))
     earlier = [v for v in history if RUNS.index(v.run) < RUNS.index(new.run) and v.publication < new.publication]
     old = max(earlier, key=lambda version: (RUNS.index(version.run), version.number), default=None)
-    if old is None or old.summary["totals"] != new.summary["totals"]:
+    if old is None or old.summary.totals != new.summary.totals:
         return old
     # A close's hash names the runs of its days, so it differs between any two runs.
     differs = old.hashes != new.hashes if new.kind == DAY else moved_money(home, [(old, new)])[new]
@@ -126,8 +125,8 @@ def _changed_rules(home: Home, old: Version, new: Version) -> list[str]:
 
 
 def _other_causes(home: Home, old: Version, new: Version) -> list[str]:
-    causes = ["--force was given"] if new.forced else []
-    if old.run == new.run and old.as_of != new.as_of and not new.forced:
+    causes = ["--force was given"] if new.summary.forced else []
+    if old.run == new.run and old.as_of != new.as_of and not new.summary.forced:
         causes.append(f"its date moved from {old.as_of} to {new.as_of}")
     if new.kind != DAY:
         # A later run of a day on the same input and rules is no cause.

@@ -5,16 +5,12 @@ Making it takes most of a second, which no settlement should wait for. So it is 
 
 from __future__ import annotations
 
-import hashlib
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
-import duckdb
-
 from cmsc.billing import lines
-from cmsc.engine import Connection, bundled, connect, identifier, install_macros, literal, sql_beside
-from cmsc.engine.cache import cache_folder
+from cmsc.engine import Connection, connect, identifier, install_macros, literal, sql_beside
+from cmsc.engine.cache import cache_folder, code_digest
 from cmsc.engine.files import replacing
 from cmsc.store import Home
 from cmsc.store.tables import FLAG, VERSIONS, OutputColumn, OutputTable, rows_query
@@ -42,21 +38,6 @@ def frame() -> Path:
         with replacing(path) as draft:
             _write_frame(draft)
     return path
-
-
-@cache
-def code_digest() -> str:
-    """Differs whenever the product's code or DuckDB does."""
-    digest = hashlib.sha256(duckdb.__version__.encode())
-    for folder in (
-        Path(__file__).parents[1],
-        bundled("dbt_project") / "models",
-        bundled("dbt_project") / "macros",
-        bundled("sql_udfs"),
-    ):
-        for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.sql")]):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
 
 
 def _write_frame(path: Path) -> None:

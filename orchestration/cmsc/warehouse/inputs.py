@@ -6,7 +6,6 @@ The staging models decide what a run sees, so their own SQL is put into each vie
 from __future__ import annotations
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
@@ -52,7 +51,7 @@ def _staged(table: InputTable, rows: str, versions: str) -> str:
         for parent in model(name).parents:
             add(parent)
         # A step of a `with` cannot have a schema in its name.
-        steps[name] = re.sub(r"\b(inputs|batch)\.", r"\1_", model(name).sql)
+        steps[name] = model(name, "{}_{}").sql
         if model(name).materialized == "table":
             materialized.add(name)
 

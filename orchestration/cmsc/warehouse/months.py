@@ -10,9 +10,10 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
+from cmsc.engine.cache import code_digest
 from cmsc.engine.files import write_atomically
 from cmsc.runs.hashing import hash_of
-from cmsc.warehouse.frame import VIEWS, code_digest
+from cmsc.warehouse.frame import VIEWS
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.views import DAMAGE
 

@@ -12,7 +12,8 @@ from typing import Any
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RUNS, Period
 from cmsc.store import DAY, PERIOD, Home, Version
-from cmsc.store.integrity import manifest_of
+from cmsc.store.integrity import manifests_of
+from cmsc.store.manifest import Manifest
 from cmsc.store.reports import POSTED, REPORTS
 
 
@@ -47,10 +48,14 @@ class Scope:
         return [version for version in self.latest if version.kind == DAY]
 
     @cached_property
+    def manifests(self) -> dict[int, Manifest]:
+        return manifests_of(self.home, self.current)
+
+    @cached_property
     def listings(self) -> dict[int, list[dict[str, Any]]]:
         """The files that the latest runs read, by publication."""
         publications = dict.fromkeys(v.publication for v in self.latest if v.kind in (DAY, PERIOD))
-        return {publication: manifest_of(self.home, publication)["inputs"] for publication in publications}
+        return {publication: self.manifests[publication].inputs for publication in publications}
 
     @cached_property
     def snapshot(self) -> Snapshot:

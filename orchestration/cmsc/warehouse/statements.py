@@ -93,10 +93,7 @@ def _steps(scope: Scope) -> str:
 
 
 def _statement_lines(steps: str) -> str:
-    # Without this, the names would mean the tables of the view's own schema, which lack the earlier runs.
-    every_run = "".join(f"{name} as not materialized (from main.{name}), " for name in lines.TABLES)
-    return f"""with {every_run} steps as (from {steps}),
-        run_lines as not materialized ({sql_beside(lines.__file__, "run_lines")})
+    return f"""with steps as (from {steps}), run_lines as not materialized ({lines.run_lines_in("main")})
         select * replace (nullif(resource_id, '') as resource_id) from ({sql_beside(lines.__file__, "lines")})"""
 
 

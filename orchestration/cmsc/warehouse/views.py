@@ -10,8 +10,8 @@ from json import JSONDecodeError
 from cmsc.engine import identifier, literal
 from cmsc.faults import CmscError
 from cmsc.store.reports import REPORTS
-from cmsc.store.tables import OUTPUTS, RUN, VERSION, OutputTable
-from cmsc.store.views import published_rows
+from cmsc.store.tables import AMOUNTS, OUTPUTS, RUN, VERSION, OutputTable, stored_tables
+from cmsc.store.views import amounts_in, published_rows
 from cmsc.warehouse.scope import Scope
 
 DAMAGE = (CmscError, OSError, JSONDecodeError)  # what a missing or damaged file of the home raises
@@ -44,7 +44,7 @@ class View:
     def create(self) -> str:
         rows = f"query({self.macro})" if self.as_text else self.macro
         if self.query:
-            rows = f"query({literal(self.query(rows))})"
+            rows = f"query({literal(self.query(rows))})" if self.as_text else f"({self.query(rows)})"
         columns = (f"{identifier(c.name)}::{c.sql_type} as {identifier(c.name)}" for c in self.table.columns)
         return f"create view {self.name} as select {', '.join(columns)} from {rows}"
 
@@ -54,29 +54,40 @@ class View:
 
     def broken(self, why: str) -> str:
         """The statement that makes reading the view an error. A damaged file then stops no settlement."""
-        return f"create or replace macro {self.macro} as error({literal(f'{self.name} cannot be read. {why}')})"
+        error = f"error({literal(f'{self.name} cannot be read. {why}')})"
+        if self.as_text:
+            return f"create or replace macro {self.macro} as {error}"
+        blanks = ", ".join(f"{error}::{c.sql_type} as {identifier(c.name)}" for c in self.table.columns)
+        return self.pointed_at(f"select {blanks} where {error}")
 
 
 def _every_run(table: OutputTable, scope: Scope) -> str:
-    return published_rows(scope.home, table, scope.current, "main")
+    return published_rows(scope.home, table, scope.manifests, "main")
 
 
 def _latest_run(table: OutputTable, month: Scope) -> str:
     # A publication may have days of two months.
     days = f"{literal(month.latest[0].day)} and {literal(month.latest[-1].day)}" if month.latest else "null and null"
-    return f"from ({published_rows(month.home, table, month.latest, 'latest')}) where trading_date between {days}"
+    manifests = {version.publication: month.manifests[version.publication] for version in month.latest}
+    return f"from ({published_rows(month.home, table, manifests, 'latest')}) where trading_date between {days}"
 
 
 def _declared(table: OutputTable, runs: str) -> OutputTable:
     return replace(table, about=f"{table.about} It holds {runs}.", columns=(RUN, *table.columns, VERSION))
 
 
+def _amounts(schema: str, runs: str) -> View:
+    reads = tuple(f"{schema}.{table}" for table in stored_tables([AMOUNTS.name]))
+    return View(schema, _declared(AMOUNTS, runs), None, lambda _: amounts_in(schema), as_text=False, reads=reads)
+
+
 _PUBLISHED = (OUTPUTS | REPORTS).values()
-EVERY_RUN_VIEWS = tuple(
-    View("main", _declared(t, "every run: filter on `run`, or use `latest`"), partial(_every_run, t), as_text=False)
-    for t in _PUBLISHED
+_EVERY_RUN, _LATEST = "every run: filter on `run`, or use `latest`", "the latest run of each day and period"
+EVERY_RUN_VIEWS = (
+    *(View("main", _declared(t, _EVERY_RUN), partial(_every_run, t), as_text=False) for t in _PUBLISHED),
+    _amounts("main", _EVERY_RUN),
 )
-LATEST_VIEWS = tuple(
-    View("latest", _declared(t, "the latest run of each day and period"), partial(_latest_run, t), by_month=True)
-    for t in _PUBLISHED
+LATEST_VIEWS = (
+    *(View("latest", _declared(t, _LATEST), partial(_latest_run, t), by_month=True) for t in _PUBLISHED),
+    _amounts("latest", _LATEST),
 )

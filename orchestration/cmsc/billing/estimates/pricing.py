@@ -13,12 +13,14 @@ from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook.calendar import spans
-from cmsc.runs.batch import Batch, Stage, in_batches, open_batch, touching
+from cmsc.runs import stages
+from cmsc.runs.batch import Batch, in_batches, open_batch, touching
 from cmsc.runs.day_plan import before_opening
 from cmsc.runs.fingerprints import day_tables, days_with
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.own_data import apart
 from cmsc.runs.request import Request
+from cmsc.runs.stored import BatchInputs
 from cmsc.runs.waivers import Waivers, as_waived
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
@@ -53,9 +55,9 @@ def estimate(request: Request, snapshot: Snapshot, days: Sequence[date]) -> Esti
     doubts = snapshot.doubts() + [doubt for day in scope for doubt in rule.doubts(day.trading_date, own_days)]
     sides = apart([day.trading_date for day in scope], own_days)
     for own, dates in (group for side in sides for batch in in_batches(side) for group in snapshot.by_standing(batch)):
-        options = {"own_data": dates[0] in own_days, "allow_gaps": True}
         alike = [day for day in scope if day.trading_date in dates]
-        with open_batch(home.work, own, request.rulebook, alike, memory=home.settings.memory, **options) as batch:
+        inputs = BatchInputs(own, request.rulebook, alike, dates[0] in own_days, allow_gaps=True)
+        with open_batch(inputs, home.settings.memory, home.work) as batch:
             batch.warnings += doubts
             rows = _price(batch, outcome, waivers)
         priced = [day.trading_date for day in batch.days]
@@ -78,15 +80,15 @@ def _scope(request: Request, days: Sequence[date]) -> list[BatchDay]:
 
 def _price(batch: Batch, outcome: Estimation, waivers: Waivers) -> list[Estimate]:
     con, asked = batch.con, list(batch.days)
-    batch.advance(Stage.LOADED)
     batch.refuse(batch.snapshot.faults(*day_tables(batch.own_data)))
     batch.refuse(fault for day in asked for fault in before_opening(batch.rules, day.trading_date))
-    batch.advance(Stage.CHECKED)
+    stages.stage(batch)
+    stages.check(batch)
     batch.refuse(find(con, sql_beside(__file__, "lacking")))
-    batch.advance(Stage.MODELLED)
+    stages.totalize(batch)
     con.execute(sql_beside(__file__, "stand_ins"))
     _refuse_bad_telemetry(batch)
-    batch.advance(Stage.SETTLED)
+    stages.settle(batch)
     batch.refuse(
         replace(doubt, first_day=day.trading_date, last_day=day.trading_date)
         for day in batch.days

@@ -11,7 +11,8 @@ from cmsc.defs.assets.models import check_inputs, dbt_models, dbt_staging, model
 from cmsc.defs.assets.steps import in_steps, step, table_spec
 from cmsc.defs.partitions import Partitions
 from cmsc.defs.resources import DayBatch, Work
-from cmsc.runs.batch import LONGEST_BATCH, Stage
+from cmsc.runs import stages
+from cmsc.runs.batch import LONGEST_BATCH
 from cmsc.settlement.lineage import parents
 
 LINE_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
@@ -47,13 +48,14 @@ def day_assets(partitions: Partitions, models: Sequence[dg.AssetSpec]) -> dg.Ass
 @step
 def load_batch(batch: dg.ResourceParam[DayBatch]) -> None:
     """Finds which days need settling, and opens a private database on their input and rules."""
-    batch.advance(Stage.LOADED)
+    batch.batches("loading")
 
 
 @step
 def compute_lines(context: dg.OpExecutionContext, batch: dg.ResourceParam[DayBatch]) -> None:
     """CMSC, its exclusions and recoveries, and the hourly uplift."""
-    batch.advance(Stage.SETTLED)
+    for one in batch.batches("computing lines"):
+        stages.settle(one)
     if (hours := batch.unbalanced_hours()) is not None:
         found = {"out of balance": dg.MetadataValue.json([str(hour) for hour in hours])}
         log_check(context, "uplift_lines", HOURS_BALANCE.name, not hours, found)

@@ -92,9 +92,9 @@ def provenance(instance: dg.DagsterInstance, upstream: Iterable[dg.AssetKey]) ->
 
 def figures(table: str, versions: Sequence[Version]) -> dict[str, Any]:
     """The rows and dollars that these versions hold of a table."""
-    found: dict[str, Any] = {"dagster/row_count": sum(v.summary["rows"].get(table, 0) for v in versions)}
+    found: dict[str, Any] = {"dagster/row_count": sum(v.summary.rows.get(table, 0) for v in versions)}
     if any(column.name == "amount" for column in OUTPUTS[table].columns):
-        dollars = sum((Decimal(v.summary["dollars"].get(table, 0)) for v in versions), Decimal("0.00"))
+        dollars = sum((v.summary.dollars.get(table, 0) for v in versions), Decimal("0.00"))
         # Dagster plots floats. The exact figure stands beside it.
         found |= {"dollars": float(dollars), "exact dollars": str(dollars)}
     return found
@@ -117,7 +117,7 @@ class FilesBehind:
 
     def _snapshot(self, publication: int, day: date) -> Snapshot:
         if publication not in self._read:
-            self._read[publication] = Snapshot.stored(self._home.parsed, manifest_of(self._home, publication)["inputs"])
+            self._read[publication] = Snapshot.stored(self._home.parsed, manifest_of(self._home, publication).inputs)
         return self._read[publication].within(day, day)
 
 

@@ -1,6 +1,7 @@
 """The dbt models that a batch builds, and the steps that build them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import dagster as dg
 from dagster_dbt import build_dbt_asset_specs
@@ -10,9 +11,11 @@ from cmsc.defs.assets.inputs import SCOPE_SPECS
 from cmsc.defs.assets.steps import step
 from cmsc.defs.dbt.project import manifest_json
 from cmsc.defs.dbt.specs import Translator, report_tests, tested_model
-from cmsc.defs.resources import DayBatch
+from cmsc.defs.resources import DayBatch, Work
 from cmsc.engine.models import models_in
-from cmsc.runs.batch import MART_FOLDERS, STAGING_FOLDERS, Stage
+from cmsc.runs import stages
+from cmsc.runs.batch import Batch
+from cmsc.runs.stages import MART_FOLDERS, STAGING_FOLDERS
 from cmsc.store.tables import OUTPUTS
 
 BATCH_FOLDERS = (*STAGING_FOLDERS, *MART_FOLDERS)
@@ -38,30 +41,35 @@ def model_checks() -> Sequence[dg.AssetCheckSpec]:
 
 
 @step
-def dbt_staging(context: dg.OpExecutionContext, batch: dg.ResourceParam[DayBatch]) -> None:
+def dbt_staging(
+    context: dg.OpExecutionContext, work: dg.ResourceParam[Work], batch: dg.ResourceParam[DayBatch]
+) -> None:
     """dbt picks the rows that each day's run can see."""
-    _build(context, batch, Stage.STAGED)
+    for one in batch.batches("staging"):
+        stages.stage(one, partial(_with_dbt, context, work))
 
 
 @step
 def check_inputs(batch: dg.ResourceParam[DayBatch]) -> None:
     """A fault takes its day out of the batch. The others go on."""
-    batch.advance(Stage.CHECKED)
+    for one in batch.batches("checking"):
+        stages.check(one)
 
 
 @step
-def dbt_models(context: dg.OpExecutionContext, batch: dg.ResourceParam[DayBatch]) -> None:
+def dbt_models(context: dg.OpExecutionContext, work: dg.ResourceParam[Work], batch: dg.ResourceParam[DayBatch]) -> None:
     """dbt totalizes the meters, converts schedules and offers to the metering point, and tests the results."""
-    _build(context, batch, Stage.MODELLED)
+    for one in batch.batches("totalizing"):
+        stages.totalize(one, partial(_with_dbt, context, work))
 
 
-def _build(context: dg.OpExecutionContext, batch: DayBatch, stage: Stage) -> None:
+def _with_dbt(context: dg.OpExecutionContext, work: Work, batch: Batch, folders: Sequence[str]) -> None:
     """A model is observed, not materialized: only what is published turns green."""
-    for con, results in batch.advance(stage):
-        for result in results:
-            if result.node.resource_type == NodeType.Model and result.node.name not in OUTPUTS:
-                rows = result.adapter_response.get("rows_affected")  # a view has none until it is read
-                counted = {} if rows is None else {"dagster/row_count": rows}
-                seconds = round(result.execution_time, 3)
-                context.log_event(dg.AssetObservation(result.node.name, metadata={"seconds": seconds, **counted}))
-        report_tests(context, con, results)
+    results = work.dbt_build(batch.folder, folders)
+    for result in results:
+        if result.node.resource_type == NodeType.Model and result.node.name not in OUTPUTS:
+            rows = result.adapter_response.get("rows_affected")  # a view has none until it is read
+            counted = {} if rows is None else {"dagster/row_count": rows}
+            seconds = round(result.execution_time, 3)
+            context.log_event(dg.AssetObservation(result.node.name, metadata={"seconds": seconds, **counted}))
+    report_tests(context, batch.con, results)

@@ -65,7 +65,7 @@ def post_and_share(context: dg.OpExecutionContext, work: dg.ResourceParam[Work])
         versions = [version, *home.catalog.select(DAY, ended.run, period.first, period.last)]
         shown = figures("manual_lines", versions) | files_behind(versions) | _report_link(period, ended.run)
         context.log_event(materialization("manual_lines", ended, made_from, **shown))
-    if any(p.needs_run and not p.own_data and v.summary["rows"].get("manual_lines") for p, v in closed):
+    if any(p.needs_run and not p.own_data and v.summary.rows.get("manual_lines") for p, v in closed):
         _balance(context, [])
 
 

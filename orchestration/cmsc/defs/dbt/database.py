@@ -16,10 +16,11 @@ from cmsc.faults import BrokenInvariant, Fault
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import Stage, reach, touching
-from cmsc.runs.batch_inputs import BatchInputs
+from cmsc.runs import stages
+from cmsc.runs.batch import open_batch, reach, touching
 from cmsc.runs.fingerprints import day_tables
 from cmsc.runs.hashing import hash_of
+from cmsc.runs.stored import BatchInputs
 from cmsc.settlement.scope import load_scope
 from cmsc.store import Home
 from cmsc.warehouse.drafts import log_of
@@ -39,10 +40,10 @@ def without_refused_days(inputs: BatchInputs, memory: str) -> tuple[BatchInputs,
     if inputs.versions:
         return inputs, []
     unreadable = inputs.snapshot.faults(*day_tables(inputs.own_data))
-    with inputs.open(memory) as batch:
-        batch.advance(Stage.LOADED)
+    with open_batch(inputs, memory) as batch:
         batch.refuse({fault for day in inputs.days for fault in touching(unreadable, day)})
-        batch.advance(Stage.CHECKED)
+        stages.stage(batch)
+        stages.check(batch)
         return replace(inputs, days=batch.days), batch.faults
 
 

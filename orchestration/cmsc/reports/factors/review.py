@@ -13,8 +13,10 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.reports.factors.observed import Observed, observe
 from cmsc.reports.metering import meter_days
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import Stage, touching
-from cmsc.runs.batch_inputs import BatchInputs, stop_on
+from cmsc.runs import stages
+from cmsc.runs.batch import open_batch, touching
+from cmsc.runs.batch_inputs import stop_on
+from cmsc.runs.stored import BatchInputs
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import Home, Version
 
@@ -35,8 +37,9 @@ def review(
 def _factors_on(on: date, current: Snapshot, rules: Rulebook, memory: str) -> list[dict[str, Any]]:
     own_factors = rules.overridden('dmp_conversion = true\nflat_loss_pct = "none"')
     day = BatchDay(on, date.max, traded=False)
-    with BatchInputs(current.only(*STANDING), own_factors, [day]).open(memory) as batch:
-        batch.advance(Stage.CHECKED)
+    with open_batch(BatchInputs(current.only(*STANDING), own_factors, [day]), memory) as batch:
+        stages.stage(batch)
+        stages.check(batch)
         stop_on(batch.faults + touching(current.faults(*STANDING), day), "No factor was reviewed.")
         build_models(batch.con, ["conversion_factors"])
         return records(batch.con, sql_beside(__file__, "review"))

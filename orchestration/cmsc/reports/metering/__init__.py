@@ -14,8 +14,9 @@ from cmsc.engine import Connection, connect, literal, parquet, sql_beside
 from cmsc.engine.models import build_models, model
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.runs.batch import Batch, Stage, touching
-from cmsc.runs.batch_inputs import BatchInputs, inputs_of, scratch, stop_on
+from cmsc.runs.batch import Batch, open_batch, touching
+from cmsc.runs.batch_inputs import scratch, stop_on
+from cmsc.runs.stored import BatchInputs, inputs_of
 from cmsc.settlement.scope import load_scope
 from cmsc.store import Home, Version
 from cmsc.store.views import attach_versions
@@ -29,9 +30,8 @@ HOW_TO_ADD_TELEMETRY = "Give a folder that holds it with --input, or add it to t
 def both_meters(home: Home, batch_inputs: BatchInputs, telemetry: Snapshot) -> Iterator[Batch]:
     """Settled days' schedules and published `delivered_energy`, with `stg_telemetry` beside them."""
     snapshot = replace(telemetry, parts=(*batch_inputs.snapshot.of(*SCHEDULE_TABLES), *telemetry.of("telemetry")))
-    with replace(batch_inputs, snapshot=snapshot).open(home.settings.memory) as batch:
+    with open_batch(replace(batch_inputs, snapshot=snapshot), home.settings.memory) as batch:
         con, undated = batch.con, [replace(day, as_of=date.max) for day in batch_inputs.days]
-        batch.advance(Stage.LOADED)
         load_scope(con, undated, batch_inputs.rules)
         faults = [fault for day in undated for fault in touching(telemetry.faults("telemetry"), day)]
         stop_on(faults + conflicts(con, ["telemetry"]), "Mend the telemetry first. No settlement depends on it.")

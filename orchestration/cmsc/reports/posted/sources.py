@@ -13,9 +13,11 @@ from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.reports.metering import SCHEDULE_TABLES, both_meters
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import Batch, Stage, in_batches, touching
-from cmsc.runs.batch_inputs import BatchInputs, inputs_of, scratch, stop_on
+from cmsc.runs import stages
+from cmsc.runs.batch import Batch, in_batches, open_batch, touching
+from cmsc.runs.batch_inputs import scratch, stop_on
 from cmsc.runs.fingerprints import days_with
+from cmsc.runs.stored import BatchInputs, inputs_of
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY, Home, Version
 from cmsc.store.publishing import as_declared
@@ -42,11 +44,11 @@ def schedule_batches(inputs_by_batch: Iterable[BatchInputs], memory: str) -> Bat
     """A day whose schedules, resources or factors are at fault leaves its batch. No other table is read."""
     for batch_inputs in inputs_by_batch:
         snapshot = batch_inputs.snapshot.only(*SCHEDULE_TABLES)
-        with replace(batch_inputs, snapshot=snapshot).open(memory) as batch:
-            batch.advance(Stage.LOADED)
+        with open_batch(replace(batch_inputs, snapshot=snapshot), memory) as batch:
             if not batch_inputs.versions:
                 batch.refuse({f for day in batch_inputs.days for f in touching(snapshot.faults(*SCHEDULE_TABLES), day)})
-                batch.advance(Stage.CHECKED)
+                stages.stage(batch)
+                stages.check(batch)
             build_models(batch.con, list(model(REVISED_SCHEDULES.name).parents))
             yield batch_inputs, batch
 

@@ -66,6 +66,6 @@ class Scope:
     @property
     def stale_periods(self) -> list[Period]:
         """Those with a day whose version the close has not seen."""
-        closed_on = {Period.of(close.day): close.summary["days"] for close in self.closes}
-        days = [(Period.of(version.day), list(version.computed_as)) for version in self.days]
+        closed_on = {Period.of(close.day): close.summary.days for close in self.closes}
+        days = [(Period.of(version.day), version.computed_as) for version in self.days]
         return sorted({period for period, day in days if period in closed_on and day not in closed_on[period]})

@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from cmsc.engine import Connection
+from cmsc.engine.cache import code_digest
 from cmsc.engine.models import build_models
 from cmsc.reports.screens.finding import Finding
 from cmsc.reports.screens.kept import Screening, Unscreened, keep, kept_prices, kept_screening, state_of
@@ -21,7 +22,6 @@ from cmsc.trace.narrowing import narrow_warehouse
 from cmsc.warehouse import refresh_warehouse
 from cmsc.warehouse.analytics import add_rules
 from cmsc.warehouse.contents import private_warehouse
-from cmsc.warehouse.frame import code_digest
 from cmsc.warehouse.inputs import INPUT_NAMES
 from cmsc.warehouse.scope import Scope
 

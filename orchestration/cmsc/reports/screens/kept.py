@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cmsc.engine import connect, literal, parquet
+from cmsc.engine.cache import code_digest
 from cmsc.engine.connection import unnested
 from cmsc.engine.files import lock, replacing, sha256_of, write_atomically
 from cmsc.ingest.stored import read_notes
@@ -19,7 +20,6 @@ from cmsc.rulebook.calendar import spans
 from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.tables import rows_query
-from cmsc.warehouse.frame import code_digest
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.screens import SCREENS, findings_file
 

@@ -15,7 +15,7 @@ from cmsc.faults import CmscError
 from cmsc.reports.study.table import StudyTable
 from cmsc.reports.whatif import Scenario
 from cmsc.rulebook import Period, Rulebook
-from cmsc.runs.batch_inputs import inputs_of
+from cmsc.runs.stored import inputs_of
 from cmsc.store import Home, Version
 
 ON, OFF, BOTH, OTHERS, ALL = "constrained on", "constrained off", "fossil and hydro", "all other lines", "total"

@@ -13,7 +13,8 @@ from cmsc.ingest.tables import TABLES
 from cmsc.reports.whatif.periods import closed_again, keep_for_closing, periods_reached
 from cmsc.reports.whatif.scenario import Scenario
 from cmsc.rulebook import Period
-from cmsc.runs.batch_inputs import inputs_of, scratch, stop_on
+from cmsc.runs.batch_inputs import scratch, stop_on
+from cmsc.runs.stored import inputs_of
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading
 

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from cmsc.engine import Connection, literal, parquet
 from cmsc.rulebook import Period
-from cmsc.runs.batch_inputs import BatchInputs, stop_on
+from cmsc.runs.batch_inputs import stop_on
 from cmsc.runs.closing import READS, compute_close
+from cmsc.runs.stored import BatchInputs
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.publishing import as_declared
 from cmsc.store.reading import reading, sources_of
@@ -31,7 +32,7 @@ def periods_reached(
     """Each closed period that holds these days or may post for them, with the days to close it on."""
     own = {version.day: version for version in days}
     months = {Period.of(day) for day in own}
-    with_cases = {version.day: version for version in home.catalog.select(DAY, run) if version.summary["cases"]}
+    with_cases = {version.day: version for version in home.catalog.select(DAY, run) if version.summary.cases}
     for closed in home.catalog.select(PERIOD, run, min(own)):
         period = Period.of(closed.day)
         closed_on = {version.day: version for version in sources_of(home, closed)}

@@ -10,8 +10,10 @@ from pathlib import Path
 from cmsc.faults import CmscError, nearest
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
-from cmsc.runs.batch import Batch, Stage
-from cmsc.runs.batch_inputs import BatchInputs, stop_on
+from cmsc.runs import stages
+from cmsc.runs.batch import Batch, open_batch
+from cmsc.runs.batch_inputs import stop_on
+from cmsc.runs.stored import BatchInputs
 
 NO_FILES = Snapshot(())
 DATING_RULES = ("preliminary_lag_days", "final_lag_days", "holidays")
@@ -54,7 +56,7 @@ class Scenario:
 
     @contextmanager
     def settled(self, batch_inputs: BatchInputs, memory: str) -> Iterator[Batch]:
-        with self.over(batch_inputs).open(memory) as batch:
-            batch.advance(Stage.SETTLED)
+        with open_batch(self.over(batch_inputs), memory) as batch:
+            stages.compute(batch)
             stop_on(batch.faults, "With these changes a day would be refused, so nothing was compared.")
             yield batch

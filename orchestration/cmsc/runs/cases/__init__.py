@@ -45,7 +45,7 @@ def known_cases(request: Request, snapshot: Snapshot, staged: PeriodInputs | Non
 
 
 def versions_with_events(request: Request, run: str | None) -> list[Version]:
-    return [v for v in request.home.catalog.select(DAY, run) if v.summary["rows"].get("case_events")]
+    return [v for v in request.home.catalog.select(DAY, run) if v.summary.rows.get("case_events")]
 
 
 def stakes_in(con: Connection) -> list[dict[str, Any]]:

@@ -19,10 +19,10 @@ from cmsc.store.reading import reading
 def notice_of_intent(request: Request, case_id: str, cases: list[Case], run: str | None, owner: str | None) -> str:
     """One notice for each owner, or for this one. The case needs no row in `cases` yet, as the notice comes first."""
     versions = versions_with_events(request, run)
-    if not (own := [version for version in versions if case_id in version.summary["cases"]]):
+    if not (own := [version for version in versions if case_id in version.summary.cases]):
         if any(case.case_id == case_id for case in cases):
             raise CmscError(f"No settled day has an event of case {case_id}. Settle its days first.")
-        named = {other for version in versions for other in version.summary["cases"]}
+        named = {other for version in versions for other in version.summary.cases}
         raise CmscError(f"There is no case {case_id}.{nearest(case_id, named)} `cmsc cases` lists them.")
     with reading(request.home, own, ["case_events", "recoveries", "cmsc_lines"]) as con:
         con.execute(f"set variable case_id = {literal(case_id)}")

@@ -103,8 +103,7 @@ def _name_pairs(con: Connection, pairs: Sequence[Pair], listed: int, closed_on: 
 
 
 def _check_participant(con: Connection, participant_id: str) -> None:
-    tables = ("withdrawals", "cmsc_lines", "uplift_lines", "manual_lines")
-    query = " union ".join(f"select participant_id from {table}" for table in tables)
+    query = "select participant_id from withdrawals union select participant_id from amounts"
     known = [name for (name,) in con.execute(query).fetchall()]
     if participant_id not in known:
         raise CmscError(f"Those runs have no line of participant {participant_id}.{nearest(participant_id, known)}")

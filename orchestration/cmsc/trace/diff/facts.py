@@ -9,7 +9,8 @@ from typing import Any
 
 from cmsc.engine import Connection, literal, sql_beside, values
 from cmsc.rulebook import Period, Rulebook
-from cmsc.runs.replay import Replay, among, by_publication
+from cmsc.runs.replay import Replay, among
+from cmsc.runs.stored import by_publication
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.settlement.units import UNITS
 from cmsc.store import DAY, Home, Version
@@ -120,7 +121,7 @@ def _changed_rules(home: Home, old: Version, new: Version) -> Iterator[tuple[str
             acts_on = [name, entry.section, *ALSO_ACTS_ON.get(name, ALSO_ACTS_ON.get(entry.section, []))]
             acts_on += [unit.section for unit in UNITS if name in unit.entries]
             yield f"rule {name} ({entry.section})", _shown(was[name]), _shown(now[name]), acts_on
-    before, after = (manifest_of(home, version.publication)["own_data"] for version in (old, new))
+    before, after = (manifest_of(home, version.publication).own_data for version in (old, new))
     if before != after:
         yield "--own-data", _shown(before), _shown(after), ["uplift", "share"]
 

@@ -10,7 +10,8 @@ from cmsc.engine.text import storable
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import parse_day
-from cmsc.runs.replay import Replay, among, by_publication, replaying
+from cmsc.runs.replay import Replay, among, replaying
+from cmsc.runs.stored import by_publication
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.reading import settled_day, sources_of
 from cmsc.trace.explain import line, uplift

@@ -9,7 +9,8 @@ from cmsc.engine import records, sql_beside
 from cmsc.engine.text import dollars
 from cmsc.rulebook import Period
 from cmsc.runs.closing import READS, compute_close
-from cmsc.runs.replay import Replay, among, by_publication, replaying
+from cmsc.runs.replay import Replay, among, replaying
+from cmsc.runs.stored import by_publication
 from cmsc.settlement.facts import ORIGINAL_OFFER
 from cmsc.settlement.units import UNITS
 from cmsc.store import Home, Version
@@ -144,7 +145,7 @@ def _counterparty(line: Row, stored: Decimal, amounts: Sequence[Row]) -> Explain
 def _adjustments(home: Home, days: Sequence[Version], own: str) -> list[Explained]:
     """These belong to their days, so each is read as its day saw it."""
     explained = []
-    for versions in by_publication(day for day in days if day.summary["rows"].get("manual_lines")):
+    for versions in by_publication(day for day in days if day.summary.rows.get("manual_lines")):
         with replaying(home, versions, ["manual_lines"]) as replay:
             replay.load({"adjustments": own})
             replay.build("stg_adjustments")

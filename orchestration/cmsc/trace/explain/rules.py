@@ -86,7 +86,7 @@ def _posted_in(evidence: Evidence, case_ids: set[str]) -> dict[str, list[str]]:
     closes = [
         close
         for close in home.catalog.select(PERIOD, None, day)
-        if any(v.day == day and case_ids & set(v.summary["cases"]) for v in sources_of(home, close))
+        if any(v.day == day and case_ids & set(v.summary.cases) for v in sources_of(home, close))
     ]
     return periods_that_posted(home, closes)
 

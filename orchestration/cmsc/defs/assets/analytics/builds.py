@@ -45,9 +45,9 @@ SCREENS_SPEC = dg.AssetSpec(
 _ASSET_OF = {
     **{name: name for name in ("delivered_energy", "cmsc_lines", "recoveries", "withdrawals", "uplift_lines")},
     **{name: name for name in ("manual_lines", "revised_schedules", "compliance", "screens")},
-    **dict.fromkeys(("gaps", "market_totals", "versions"), "cmsc_lines"),
+    **dict.fromkeys(("gaps", "market_totals", "versions", "charge_lines"), "cmsc_lines"),
     **dict.fromkeys(("case_events", "cases"), "recoveries"),
-    **dict.fromkeys(("statement_lines", "invoices"), "statements"),
+    **dict.fromkeys(("amounts", "statement_lines", "invoices"), "statements"),
     "files": "input_files",
 }
 SOURCE_KEYS = {
