@@ -16,7 +16,8 @@ SEEDS = range(int(os.environ.get("CMSC_SEEDS", 2 * len(FIRST_DAYS))))
 def test_a_market_in_its_own_layouts_has_the_plain_markets_amounts(tmp_path, seed):
     RandomLayouts(Random(seed), seed).write(tmp_path / "plain", tmp_path / "own")
     for name in ("plain", "own"):
-        outcome = settle_directly(tmp_path / f"{name}-home", tmp_path / name)
+        # A layout of halves may leave out its rows of zeros, which is that doubt.
+        outcome = settle_directly(tmp_path / f"{name}-home", tmp_path / name, allow=["lone-half"] * (name == "own"))
         assert outcome.ok, listed(outcome.faults)
     for table in ("delivered_energy", "cmsc_lines", "uplift_lines"):
         plain, own = (

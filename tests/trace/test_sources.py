@@ -52,7 +52,7 @@ def home(tmp_path_factory):
         "schedules/dispatch.csv": half("dispatch_mw", 60, 60),
     }
     write(market.write(), files | {"sources.toml": SOURCES})
-    assert settle_directly(market.home, market.input).ok
+    assert settle_directly(market.home, market.input, allow=["lone-half"]).ok
     for name in (*files, "sources.toml"):
         (market.input / name).unlink()
     write(market.input, {"schedules/market_v2.csv": half("market_mw", 150)})

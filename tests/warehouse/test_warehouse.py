@@ -139,9 +139,10 @@ def test_a_damaged_file_stops_the_views_that_need_it_and_no_settlement(demo_copy
     (home.publication(version.publication) / "manifest.json").write_text("{}")
     shutil.rmtree(demo_copy / "screened", ignore_errors=True)  # findings that were kept before the damage still hold
     refresh_warehouse(home)
-    assert ask(demo_copy, "select count(*) > 0 from mine.latest.cmsc_lines") == [(True,)]
-    with pytest.raises(duckdb.Error, match=r"inputs\.offers cannot be read.*manifest\.json does not match"):
-        ask(demo_copy, "from mine.inputs.offers")
+    assert ask(demo_copy, "select count(*) > 0 from mine.files") == [(True,)]
+    for view in ("inputs.offers", "latest.cmsc_lines", "main.cmsc_lines", "main.amounts"):
+        with pytest.raises(duckdb.Error, match=r"cannot be read.*manifest\.json does not match"):
+            ask(demo_copy, f"select count(*) from mine.{view}")
     with pytest.raises(CmscError, match="Restore it from a backup"):
         screened(home)
 

@@ -29,7 +29,13 @@ def extract(
 
     opened = open_home(home)
     days, warnings = settled_range(opened, None, first, last)
-    findings = screened(opened, first, last).findings
-    emit(("table", "rows"), list(write_extract(opened, folder, first, last, format, findings, refresh).items()))
+    emit(
+        ("table", "rows"),
+        list(
+            write_extract(
+                opened, folder, first, last, format, lambda: screened(opened, first, last).findings, refresh
+            ).items()
+        ),
+    )
     tell(f"Wrote {days[0].day} to {days[-1].day} to {folder}.")
     warn(warnings)

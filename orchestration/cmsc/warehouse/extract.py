@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,7 +29,7 @@ def write_extract(
     first: date | None,
     last: date | None,
     form: Literal["parquet", "duckdb"],
-    findings: Findings,
+    findings: Callable[[], Findings],
     refresh: bool = False,
 ) -> dict[str, int]:
     """Fill an empty folder or, with `refresh`, an earlier extract's. Returns each table's number of rows."""
@@ -39,7 +39,7 @@ def write_extract(
         filling(folder, own if refresh else ()) as draft,
         private_warehouse(scope, [view.name for view in VIEWS]) as con,
     ):
-        show_findings(con, findings)
+        show_findings(con, findings())
         con.execute("set preserve_insertion_order = false")
         tables = [(s, t, f"from warehouse.{s}.{t.name} where {in_range(t, first, last)}") for s, t in OPEN_TABLES]
         counts = _as_duckdb(con, draft, tables) if form == "duckdb" else _as_parquet(con, draft, tables)
