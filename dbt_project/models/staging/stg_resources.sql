@@ -10,6 +10,7 @@ select
     fuel,
     mlp_mw,
     tie_point_id,
+    location_id,
     file_line
 from seen
 qualify {{ is_latest('resource_id, valid_from') }} and {{ is_valid() }}

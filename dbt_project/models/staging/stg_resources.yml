@@ -12,4 +12,5 @@ models:
       - {name: fuel, description: "Its fuel, for reports."}
       - {name: mlp_mw, description: "Minimum loading point."}
       - {name: tie_point_id, description: "The intertie metering point of an import or export."}
+      - {name: location_id, description: "The operator's name for it. Blank is the `resource_id`."}
       - {name: file_line, description: "{{ doc('file_line') }}"}

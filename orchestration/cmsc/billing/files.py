@@ -18,6 +18,7 @@ from itertools import groupby
 from pathlib import Path
 
 from cmsc.billing.lines import open_lines
+from cmsc.billing.locations import Locations, load_locations, locations_of
 from cmsc.billing.owners import load_owners
 from cmsc.billing.statement_days import StatementDay, statement_days
 from cmsc.billing.writing import written
@@ -35,12 +36,12 @@ def refresh_statements(home: Home, first: date, last: date) -> dict[tuple[str, d
     counts: dict[tuple[str, date], int] = {}
     # The catalog is read under the lock, so that older statements never replace newer ones.
     with lock(home.work / "statements.lock"):
-        for _, days in groupby(statement_days(home, first, last).items(), key=lambda item: Period.of(item[0])):
-            found = {
-                statement_day: _count_if_current(home, statement_day) for _, runs in days for statement_day in runs
-            }
+        by_day = statement_days(home, first, last)
+        for _, month in groupby(by_day, key=Period.of):
+            named = locations_of(home, list(month))
+            found = {one: _count_if_current(home, one, named) for day in named for one in by_day[day]}
             if stale := [statement_day for statement_day, count in found.items() if count is None]:
-                found |= _rewrite(home, stale, [statement_day for statement_day in found if statement_day not in stale])
+                found |= _rewrite(home, stale, [one for one in found if one not in stale], named)
             counts |= {(statement_day.run, statement_day.day): count or 0 for statement_day, count in found.items()}
     return counts
 
@@ -63,20 +64,26 @@ def _file_name(participant: str) -> str:
     return f"{readable}-{hashlib.sha256(participant.encode()).hexdigest()[:12]}.txt"
 
 
-def _count_if_current(home: Home, statement_day: StatementDay) -> int | None:
+def _made_of(statement_day: StatementDay, named: Locations) -> list[str]:
+    return [*statement_day.made_of, *map("|".join, named[statement_day.day].items())]
+
+
+def _count_if_current(home: Home, statement_day: StatementDay, named: Locations) -> int | None:
     folder = _folder(_root(home), statement_day.day, statement_day.run)
     try:
         marker = json.loads((folder / MARKER).read_bytes())
         whole = all((folder / name).stat().st_size == size for name, size in marker["sizes"].items())
-        return len(marker["sizes"]) if whole and marker["versions"] == statement_day.made_of else None
+        return len(marker["sizes"]) if whole and marker["versions"] == _made_of(statement_day, named) else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
-def _rewrite(home: Home, stale: Sequence[StatementDay], current: Sequence[StatementDay]) -> dict[StatementDay, int]:
+def _rewrite(
+    home: Home, stale: Sequence[StatementDay], current: Sequence[StatementDay], named: Locations
+) -> dict[StatementDay, int]:
     root, days = _root(home), {statement_day.day for statement_day in stale}
     with fresh_folder(root) as draft:
-        counts = _write(home, stale, draft)
+        counts = _write(home, stale, draft, named)
         for kept in current:
             if kept.day in days:
                 shutil.copytree(_folder(root, kept.day, kept.run), _folder(draft, kept.day, kept.run))
@@ -88,7 +95,7 @@ def _rewrite(home: Home, stale: Sequence[StatementDay], current: Sequence[Statem
     return counts
 
 
-def _write(home: Home, stale: Sequence[StatementDay], draft: Path) -> dict[StatementDay, int]:
+def _write(home: Home, stale: Sequence[StatementDay], draft: Path, named: Locations) -> dict[StatementDay, int]:
     sizes: dict[tuple[date, str], dict[str, int]] = {
         (statement_day.day, statement_day.run): {} for statement_day in stale
     }
@@ -96,12 +103,13 @@ def _write(home: Home, stale: Sequence[StatementDay], draft: Path) -> dict[State
         _folder(draft, day, run).mkdir(parents=True)
     with open_lines(home, stale) as con:
         load_owners(con, home, stale)
+        load_locations(con, named)
         for statement in written(con, "select distinct trading_date, run, participant_id from owners", draft):
             path = _folder(draft, statement.day, statement.run) / _file_name(statement.participant)
             sizes[statement.day, statement.run][path.name] = path.write_bytes(statement.content)
         _check_totals(con, stale)
     for statement_day in stale:
-        marker = {"versions": statement_day.made_of, "sizes": sizes[statement_day.day, statement_day.run]}
+        marker = {"versions": _made_of(statement_day, named), "sizes": sizes[statement_day.day, statement_day.run]}
         (_folder(draft, statement_day.day, statement_day.run) / MARKER).write_text(json.dumps(marker), encoding="utf-8")
     return {statement_day: len(sizes[statement_day.day, statement_day.run]) for statement_day in stale}
 

@@ -21,7 +21,7 @@ FIELDS = (
     Field("Trading Interval", "interval"),
     Field("Settlement Amount", "amount"),
     Field("Zone ID", "zone", _TEXT),
-    Field("Location ID", "resource_id", _TEXT),
+    Field("Location ID", "location_id", _TEXT),
     Field("Settlement Type", "settlement_type"),
     Field("Billable Quantity", "billable_quantity"),
     Field("Price", "unit_price", "price_text({})"),

@@ -13,6 +13,10 @@ from cmsc.engine import Connection, identifier, literal, sql_beside
 
 # A repeated line stands just above its difference.
 LINE_ORDER = 'record_type, charge_type, resource_id, hour, "interval", item, first_stated_in'
+LOCATED_LINES = """(
+    select statement_lines.*, coalesce(locations.location_id, resource_id) as location_id
+    from statement_lines left join locations using (trading_date, resource_id)
+)"""
 _STATEMENT_ORDER = "trading_date, statement_run::run_name, participant_id"
 
 
@@ -26,13 +30,16 @@ class Statement:
 
 
 def written(con: Connection, addressees: str, scratch: Path) -> Iterator[Statement]:
-    """A statement for whoever has `statement_lines`, and for each (day, run, participant) of the query `addressees`."""
+    """A statement for whoever has `statement_lines`, and for each (day, run, participant) of the query `addressees`.
+
+    Table `locations` must be there.
+    """
     con.execute(f"create temp view addressees (trading_date, statement_run, participant_id) as {addressees}")
     con.execute(sql_beside(__file__, "summaries"))
     heads = con.execute(f"select * from ({sql_beside(__file__, 'heads')}) order by {_STATEMENT_ORDER}").fetchall()
     path = scratch / "records"
     con.execute(
-        f"""copy (select {_record()} from statement_lines order by {_STATEMENT_ORDER}, {LINE_ORDER})
+        f"""copy (select {_record()} from {LOCATED_LINES} order by {_STATEMENT_ORDER}, {LINE_ORDER})
         to {literal(path)} (format csv, header false, quote '', escape '', new_line '\\n')"""
     )
     with path.open("rb", buffering=1 << 20) as records:

@@ -129,10 +129,13 @@ def kept_records(home: Home, shelf: Shelf) -> Kept:
     return storage.load(home) or upgraded(home, shelf, Settled(home))
 
 
-def last_kept(home: Home) -> Snapshot:
-    """The input as the last run left it, from the home alone."""
+def last_kept(home: Home, *tables: str) -> Snapshot:
+    """The input as the last run left it, from the home alone. Naming the tables that are wanted saves time."""
     with open_shelf(home, checks=False) as shelf:
-        return replace(snapshot_of(kept_records(home, shelf), shelf), replayed=True)
+        kept = kept_records(home, shelf)
+        if tables:
+            kept = Kept(kept.of(*tables), {key: basis for key, basis in kept.bases.items() if key[0] in tables})
+        return replace(snapshot_of(kept, shelf), replayed=True)
 
 
 def read_alone(folder: Folder, cache: Path, unread: Container[str] = (), memory: str = DEFAULT_MEMORY) -> Snapshot:

@@ -18,7 +18,7 @@ from cmsc.deliveries.shelf import Shelf, row_hash
 from cmsc.engine import identifier, literal, sql_beside
 from cmsc.engine.connection import sql_list, unnested
 from cmsc.ingest.cache import key_of
-from cmsc.ingest.digests import DISPLAYED_ONLY
+from cmsc.ingest.digests import DISPLAYED_ONLY, LOCATION
 from cmsc.ingest.rows import of_part, ranked_rows
 from cmsc.ingest.stored import UNDATED, DamagedParse, StoredPart
 from cmsc.ingest.tables import TABLES
@@ -127,6 +127,11 @@ class StandingData:
             by_time[delivery.since].add(days)
         return {day: since for since in sorted(by_time) for days in by_time[since] for day in days}
 
+    @cached_property
+    def _data_file_days(self) -> set[date]:
+        known = self.shelf.readable({it: days for it, days in self.kept.of("schedules").items() if it.in_force})
+        return {day for it, days in known.items() if self.shelf.part(it.rows, it.name).part.replaces for day in days}
+
     def _stamp(self, day: date) -> str:
         return key_of(self._in_folder, self._last_came.get(day))
 
@@ -166,7 +171,8 @@ class StandingData:
                     {unnested(columns[1], "varchar")} as side, {unnested(columns[2], "int")} as rank;
                 create or replace temp table days as select {unnested(days, "date")} as trading_date,
                     {unnested([it.as_of for it in latest], "date")} as as_of, {unnested(read_at, "bigint")} as read_at,
-                    {unnested([declining[day] for day in days], "varchar[]")} as declining;
+                    {unnested([declining[day] for day in days], "varchar[]")} as declining,
+                    {unnested([day in self._data_file_days for day in days], "boolean")} as has_data_file;
                 {sql_beside(__file__, "standing_changes")}"""
             )
             changed = frozenset(day for (day,) in con.execute("select distinct trading_date from revisions").fetchall())
@@ -214,10 +220,11 @@ class StandingData:
 def _compared(name: str, parts: Sequence[StoredPart]) -> str:
     """A query for a table's rows in the one shape that `standing_changes.sql` compares."""
     table = TABLES[name]
-    values = [identifier(it.name) for it in table.columns if it.name not in (*DISPLAYED_ONLY, "valid_from", "valid_to")]
+    left_out = (*DISPLAYED_ONLY, LOCATION, "valid_from", "valid_to")
+    values = [identifier(it.name) for it in table.columns if it.name not in left_out]
     rows = ranked_rows(table, ((rank, stored) for rank, stored in enumerate(parts) if stored.part.table == name))
     return f"""select rank, {literal(name)} as table_name, {table.key[0]} as point_id,
             {"meter_id" if "meter_id" in table.key else "null::varchar"} as meter_id, valid_from, valid_to, void,
             coalesce(received, date '0001-01-01') as since, hash({", ".join(values)}) as content,
-            {row_hash(table)} as digest
+            {row_hash(table)} as digest, {LOCATION if name == "resources" else "null::varchar"} as location_id
         from ({rows})"""

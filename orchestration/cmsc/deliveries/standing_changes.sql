@@ -4,11 +4,13 @@ create or replace temp table day_rows as
 select
     sides.trading_date,
     sides.side,
-    given.*,
+    -- An amount can depend on a `location_id` only through one of the operator's data files.
+    given.* replace (hash(given.content, if(days.has_data_file, given.location_id, null)) as content),
     sides.trading_date between coalesce(given.valid_from, '-infinity') and coalesce(given.valid_to, 'infinity')
         as covers
 from sides
-inner join given using (rank);
+inner join given using (rank)
+inner join days using (trading_date);
 
 create or replace temp table revisions as
 with merged as (

@@ -1,8 +1,13 @@
 -- Sorts the changed resources and summary meters of each day by whether any of the day's rows concerns them.
+-- A row concerns a resource if it names the resource, its location or one of its meters.
 with recursive links as (
     select distinct trading_date, point_id, meter_id
     from day_rows
     where covers and meter_id is not null and side != 'declined'
+    union
+    select trading_date, point_id, location_id as meter_id
+    from day_rows
+    where covers and location_id is not null and side != 'declined'
 ),
 
 below (trading_date, point_id, id) as (

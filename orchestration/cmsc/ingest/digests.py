@@ -25,6 +25,7 @@ from cmsc.ingest.tables import TABLES
 
 DIGEST_VERSION = 2  # raise this whenever the same rows would give another fingerprint
 DISPLAYED_ONLY = ("name", "fuel")
+LOCATION = "location_id"  # it counts as input only on a day that has one of the operator's data files
 NO_DIGESTS = """select 0 as part, '' as table_name, null::date as trading_date, null::date as received,
     null::tinyint as edge_hour, '' as edge_resource_id, false as constrained_off, 0::decimal(38, 0) as digest
     where false"""
@@ -37,7 +38,7 @@ def hashed_columns(table: InputTable) -> list[str]:
 @cache
 def method() -> str:
     """A name for the way that rows are hashed. Fingerprints of two methods cannot be compared."""
-    columns = [(column.name, column.sql_type) for table in TABLES.values() for column in table.stored]
+    columns = [(it.name, it.sql_type) for table in TABLES.values() for it in table.stored if it.name != LOCATION]
     return hashlib.sha256(repr((DIGEST_VERSION, duckdb.__version__, columns)).encode()).hexdigest()[:8]
 
 

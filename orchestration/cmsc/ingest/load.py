@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from datetime import date
 
-from cmsc.engine import Connection, identifier, literal
-from cmsc.engine.connection import sql_list
+from cmsc.engine import Connection, identifier, literal, sql_beside
+from cmsc.engine.connection import sql_list, unnested
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.coverage import SINCE, left_of, same
 from cmsc.ingest.rows import LINE_BITS, rows_of
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.tables import TABLES
 
-__all__ = ["LINE_BITS", "as_read", "input_rows", "load_inputs"]
+__all__ = ["LINE_BITS", "as_read", "input_rows", "load_inputs", "locations"]
 
 
 def load_inputs(
@@ -60,7 +60,29 @@ def as_read(snapshot: Snapshot, table: InputTable, first: date = date.min, last:
         for number, stored in enumerate(snapshot.parts)
         if stored.part.table == table.name and stored.covers(first, last)
     ]
-    return rows_of(table, numbered, trust_stamps=snapshot.replayed and table.span == "day")
+    trust_stamps = snapshot.replayed and table.span == "day"
+    located = {number: stored for number, stored in numbered if stored.part.replaces and "resource_id" in table.key}
+    rows = rows_of(table, [it for it in numbered if it[0] not in located], trust_stamps=trust_stamps)
+    if not (days := {day for stored in located.values() for day in stored.days}):
+        return rows
+    # The operator's data files call a resource by its location.
+    return f"""{rows} union all
+        select given.* replace (coalesce(names.resource_id, given.resource_id) as resource_id)
+        from ({rows_of(table, list(located.items()), trust_stamps=trust_stamps)}) as given
+        left join (
+            select trading_date, location_id, min(resource_id) as resource_id from ({locations(snapshot, days)})
+            group by all
+        ) as names on given.trading_date = names.trading_date and given.resource_id = names.location_id"""
+
+
+def locations(snapshot: Snapshot, days: Iterable[date]) -> str:
+    """A query for the `trading_date`, `resource_id` and `location_id` of the resources of one or more days."""
+    return " union all ".join(
+        f"""(with resources as ({as_read(own, TABLES["resources"])}),
+            days as (select {unnested(own_days, "date")} as trading_date)
+        {sql_beside(__file__, "locations")})"""
+        for own, own_days in snapshot.by_standing(sorted(days))
+    )
 
 
 def _spread(rows: str, table: InputTable) -> str:

@@ -66,14 +66,16 @@ class Snapshot:
         files = ParsedFiles(cache)
         parts: dict[tuple[object, ...], StoredPart] = {}
         days_of: defaultdict[tuple[object, ...], set[date]] = defaultdict(set)
+        standing: dict[date, tuple[StoredPart, ...]] = {}  # only the resources, which name a data file's locations
         for listing, days in listings:
-            wanted = set(days)
-            for stored in parts_of(files, listing):
+            wanted, listed = set(days), parts_of(files, listing)
+            standing |= dict.fromkeys(wanted, tuple(stored for stored in listed if stored.part.table == "resources"))
+            for stored in listed:
                 if own := wanted.intersection(stored.days):
                     parts.setdefault((stored.content, stored.file), stored)
                     days_of[stored.content, stored.file] |= own
         joined = (replace(stored, days=tuple(sorted(days_of[key])), outranked=()) for key, stored in parts.items())
-        return Snapshot(tuple(joined), replayed=True)
+        return Snapshot(tuple(joined), replayed=True, standing=standing)
 
     def listing(self) -> list[Entry]:
         return [entry_of(stored) for stored in self.parts]
@@ -87,6 +89,11 @@ class Snapshot:
         return [
             (self if had is None else replace(self, parts=others + had, standing={}), own) for had, own in alike.items()
         ]
+
+    @property
+    def data_file_days(self) -> set[date]:
+        """The days that have one of the operator's data files."""
+        return {day for stored in self.parts if stored.part.replaces for day in stored.days}
 
     def within(self, first: date, last: date) -> Snapshot:
         """Only the files that can matter to these days."""

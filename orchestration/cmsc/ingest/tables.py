@@ -93,6 +93,13 @@ _DECLARED = (
                 aliases=("Tie Point",),
                 form="new_id",
             ),
+            InputColumn(
+                "location_id",
+                TEXT,
+                "The operator's name for it, in statements and data files. Blank is the `resource_id`.",
+                required=False,
+                form="new_id",
+            ),
             *VALID,
         ),
     ),

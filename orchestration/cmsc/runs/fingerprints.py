@@ -10,12 +10,12 @@ from datetime import date, timedelta
 
 from cmsc.deliveries.reading import without_rivals
 from cmsc.engine import connect, literal, scalar, sql_beside
-from cmsc.engine.connection import unnested
+from cmsc.engine.connection import sql_list, unnested
 from cmsc.ingest import digests
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.listing import is_format_1
-from cmsc.ingest.load import as_read
+from cmsc.ingest.load import as_read, locations
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import DamagedParse, read_notes, write_notes
 from cmsc.ingest.tables import TABLES
@@ -83,10 +83,18 @@ def _fingerprints(
     with connect() as con:
         con.execute(
             f"""create table wanted as select {days} as trading_date, {as_ofs} as as_of;
-            create table loads as select resource_id from ({as_read(near, TABLES["resources"])}) where kind = 'load';
+            create table resources as {as_read(near, TABLES["resources"])};
+            create table loads as select unnest([resource_id, location_id]) as resource_id
+                from resources where kind = 'load';
             create table stored_digests as {digests.digests_of(con, near.of(*day_tables(own_data)))};
             create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""
         )
+        if scalar(con, "select count(location_id) from resources"):
+            con.execute(
+                f"""create view locations as {locations(near, {day for day, _ in wanted})};
+                set variable data_file_days = {sql_list(sorted(near.data_file_days), "date")};
+                {sql_beside(__file__, "location_digests")}"""
+            )
         rows = rows_once = con.execute(sql_beside(__file__, "fingerprints")).fetchall()
         repeated = "select rowid from stored_digests qualify row_number() over (partition by digest) > 1"
         if scalar(con, f"delete from stored_digests where rowid in ({repeated})"):
@@ -136,7 +144,8 @@ def hashed_input(home: Home, version: Version) -> tuple[Snapshot, bool]:
 def _revisions(snapshot: Snapshot, table: InputTable) -> str:
     """Each standing row, with the dates on which it is its key's latest."""
     # Ending a row's validity must not change the days that it still covers.
-    content = ", ".join(name for name in digests.hashed_columns(table) if name not in ('"valid_to"', '"received"'))
+    left_out = ("valid_to", "received", digests.LOCATION)
+    content = ", ".join(name for name in digests.hashed_columns(table) if name.strip('"') not in left_out)
     return f"""select {literal(table.name)} as table_name, valid_from, valid_to, void, hash({content}) as digest,
             coalesce(received, date '0001-01-01') as since,
             min(since) over (

@@ -18,7 +18,7 @@ def day_faults(con: Connection, tables: list[str]) -> list[Fault]:
     con.execute(sql_beside(__file__, "suggestions"))
     con.execute("create or replace temp view checked_curves as from stg_offers")
     found = conflicts(con, tables) + meter_graph_faults(con)
-    for name in ("overlaps", "unknown_resources", "curve_order"):
+    for name in ("overlaps", "shared_locations", "unknown_resources", "curve_order"):
         found += find(con, sql_beside(__file__, name))
     return found
 

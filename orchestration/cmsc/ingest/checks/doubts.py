@@ -40,7 +40,7 @@ def _other_tie_zones(con: Connection, snapshot: Snapshot) -> Iterator[Fault]:
     """A resource is priced in its registered zone, whatever the operator's data file says."""
     if not (data_files := [stored for stored in snapshot.of("schedules") if stored.part.tie_zones]):
         return
-    rows = con.execute("select resource_id, trading_date, zone from stg_resources").fetchall()
+    rows = con.execute("select coalesce(location_id, resource_id), trading_date, zone from stg_resources").fetchall()
     registered = {(resource, day): zone for resource, day, zone in rows}
     for stored in data_files:
         received = date.fromisoformat(stored.part.received)

@@ -23,7 +23,8 @@ TIMESTAMP = InputColumn(
 )
 STAMPED = ("trading_date", "hour", "interval")  # what a timestamp stands in for
 # With these words, a heading that has one of our names means something else: "kWh Received", "Price Zone".
-_OTHER_MEANINGS = {"received": r"wh?\b|\b(by|from)\b", "price": r"\bzone\b"}
+# A "Location" is as likely to be a town, and a `location_id` that is not read changes no amount unseen.
+_OTHER_MEANINGS = {"received": r"wh?\b|\b(by|from)\b", "price": r"\bzone\b", "location_id": "."}
 
 
 @dataclass(frozen=True)
