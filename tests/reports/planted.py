@@ -20,6 +20,7 @@ class PlantedMarket(Market):
         self.plant("TOWN", "non_dispatchable", dict.fromkeys(range(DAYS * 24), (0, 0, 120, None)), owner="T")
         for pattern in (self.offers, self.loads, self.midnights, self.wheels, self.ramps, self.idlers, self.outliers):
             pattern()
+        self.dear_sellers()
         for number in range(DAYS * 24):
             for zone in ("ONZN", "NYSI"):
                 self.add("prices", **when(number), zone=zone, product="energy", price=40)
@@ -139,6 +140,20 @@ class PlantedMarket(Market):
             self.expect("paid_not_to_flow", "IDLE", start + day * 24, start + day * 24 + 2)
         idle("IDLE-NOW-AND-THEN", (0, 1, 3, 4), 0)
         idle("HALF-IDLE", range(5), 50)
+
+    def dear_sellers(self):
+        def dear(name, days, price, mw=100):
+            start = self.somewhere() % (4 * 24)
+            self.plant(name, "import", {start + day * 24 + n: (0, mw, 0, price) for day in days for n in range(3)})
+            return start
+
+        days = range(self.random.randint(3, 5))
+        start = dear("DEAR", days, self.random.randrange(80, 300))
+        for day in days:
+            self.expect("high_offer", "DEAR", start + day * 24, start + day * 24 + 2)
+        dear("DEAR-NOW-AND-THEN", (0, 1, 3, 4), 200)
+        dear("A-LITTLE-DEAR", range(5), 79)
+        dear("DEAR-AND-SMALL", range(5), 200, mw=10)
 
     def outliers(self):
         def daily(name, usual, on, unusual):

@@ -48,8 +48,8 @@ def in_warehouse(home):
 
 
 def test_every_plant_is_found_and_no_look_alike_is(planted, screening):
-    assert len({screen for screen, *_ in planted.expected}) == 7
-    assert places(screening.findings) == sorted(planted.expected)
+    assert len({screen for screen, *_ in planted.expected}) == 8
+    assert places(screening.stretches) == sorted(planted.expected)
     amounts = [finding.at_risk for finding in screening.findings]
     assert amounts == sorted(amounts, reverse=True)
 
@@ -57,22 +57,30 @@ def test_every_plant_is_found_and_no_look_alike_is(planted, screening):
 def test_settling_with_the_suggested_events_takes_exactly_what_was_at_risk(planted, screening, tmp_path):
     home, folder = shutil.copytree(planted.home, tmp_path / "home"), shutil.copytree(planted.input, tmp_path / "input")
     taken = kept_by_each(home)
-    write_events(folder / "events_suggested.csv", screening.findings)
+    write_events(folder / "events_suggested.csv", screening.stretches)
     assert settle_directly(home, folder, FIRST, LAST).ok
     taken.subtract(kept_by_each(home))
     suggested = {finding.resource_id: finding.at_risk for finding in screening.findings if finding.suggested_event}
     assert len(suggested) == 7
     assert {name: amount for name, amount in taken.items() if amount} == suggested
-    assert places(screened(Home.open(home)).findings) == places(f for f in screening.findings if not f.suggested_event)
+    assert screened(Home.open(home)).findings == [f for f in screening.findings if not f.suggested_event]
 
 
 def test_without_a_suggestion_the_cmsc_of_those_hours_is_at_risk(planted, screening):
     lines = published(planted.home, "cmsc_lines")
-    unsuggested = [finding for finding in screening.findings if not finding.suggested_event]
+    unsuggested = [finding for finding in screening.stretches if not finding.suggested_event]
     assert unsuggested
     for f in unsuggested:
         own = [line for line in lines if (line["resource_id"], line["trading_date"]) == (f.resource_id, f.trading_date)]
         assert f.at_risk == sum(line["amount"] for line in own if f.from_hour <= line["hour"] <= f.to_hour)
+
+
+def test_a_run_of_days_is_one_finding(planted, screening):
+    for name in ("IDLE", "DEAR"):
+        days = sorted(day for _, resource, day, *_ in planted.expected if resource == name)
+        [finding] = [f for f in screening.findings if f.resource_id == name]
+        paid = sum(line["amount"] for line in published(planted.home, "cmsc_lines") if line["resource_id"] == name)
+        assert (finding.days, finding.at_risk) == (days, paid)
 
 
 def test_what_could_not_be_screened_is_said(screening):
@@ -86,7 +94,7 @@ def test_a_range_finds_what_the_whole_does_and_the_users_thresholds_apply(plante
     [day] = [finding.trading_date for finding in screening.findings if finding.screen == "next_day_mlp"]
     (tmp_path / "rules.toml").write_text("screen_not_flowing_days = 7\nscreen_outlier_history_days = 1")
     found = screened(Home.open(planted.home), day, day, tmp_path / "rules.toml").findings
-    assert found == [f for f in screening.findings if f.trading_date == day and f.screen != "paid_not_to_flow"]
+    assert found == [f for f in screening.within(day, day).findings if f.screen != "paid_not_to_flow"]
     assert in_warehouse(planted.home) == []  # a trial is not kept
 
 

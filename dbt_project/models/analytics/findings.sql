@@ -1,5 +1,6 @@
 {% set screens = [
-    'offer_raised', 'load_not_following', 'next_day_mlp', 'unmarked_wheel', 'ramp_down', 'paid_not_to_flow', 'outlier'
+    'offer_raised', 'load_not_following', 'next_day_mlp', 'unmarked_wheel', 'ramp_down', 'paid_not_to_flow',
+    'high_offer', 'outlier'
 ] %}
 
 with found as (

@@ -14,7 +14,10 @@ with idle_days as (
 ),
 
 streaks as (
-    select * from idle_days
+    select
+        *,
+        min(trading_date) over (partition by resource_id, streak) as run_began
+    from idle_days
     qualify count(*) over (partition by resource_id, streak) >= screen_not_flowing_days
 ),
 
@@ -31,6 +34,7 @@ select
     participant_id,
     resource_id,
     trading_date,
+    run_began,
     min(hour) as from_hour,
     max(hour) as to_hour,
     format(
@@ -39,5 +43,5 @@ select
         in_mw(off_mwh), in_mw(market_mwh), screen_not_flowing_days, in_dollars(sum(amount))
     ) as evidence
 from hour_runs
-group by participant_id, resource_id, trading_date, hour_run, off_mwh, market_mwh, screen_not_flowing_days
+group by participant_id, resource_id, trading_date, run_began, hour_run, off_mwh, market_mwh, screen_not_flowing_days
 having sum(constrained_off_amount) > 0

@@ -76,6 +76,20 @@ models:
       - *from_hour
       - *to_hour
       - *evidence
+      - &run_began {name: run_began, description: "The first of the days in a row that the screen asks for."}
+  - name: screen_high_offer
+    description: "A generator or import constrained on, day after day, at offers far above the price."
+    data_tests:
+      - holds: {arguments: {condition: "from_hour <= to_hour and evidence is not null"}}
+      - one_row_per: {arguments: {grain: "resource_id, trading_date, from_hour"}}
+    columns:
+      - *participant_id
+      - *resource_id
+      - *trading_date
+      - *from_hour
+      - *to_hour
+      - *evidence
+      - *run_began
   - name: screen_outlier
     description: "A day's CMSC far beyond the resource's own history."
     data_tests:
@@ -89,7 +103,7 @@ models:
       - *to_hour
       - *evidence
   - name: findings
-    description: "What all the screens found, before their suggestions are priced."
+    description: "The stretches of hours that the screens found, before they are priced and joined into runs of days."
     data_tests:
       - one_row_per: {arguments: {grain: "screen, resource_id, trading_date, from_hour"}}
     columns:
@@ -102,6 +116,7 @@ models:
       - *evidence
       - *suggested_event
       - *suggested_price
+      - *run_began
       - {name: amount, description: "The CMSC of those hours."}
   - name: unscreened
     description: "The days on which a screen lacked what it needs."

@@ -12,6 +12,7 @@ days as (
         days.*,
         rules.screen_outlier_least_days,
         rules.screen_not_flowing_days,
+        rules.screen_high_offer_days,
         trading_date - row_number() over (partition by days.resource_id order by trading_date)::integer as streak
     from {{ ref('resource_days') }} as days
     inner join {{ source('batch', 'rules') }} as rules using (trading_date)
@@ -40,6 +41,17 @@ select
     format('there is too little history (it needs {} settled days in a row)', screen_not_flowing_days) as reason
 from days
 qualify count(*) over (partition by resource_id, streak) < screen_not_flowing_days and amount > 0
+union all
+select
+    'high_offer' as screens,
+    resource_id,
+    trading_date,
+    format('there is too little history (it needs {} settled days in a row)', screen_high_offer_days) as reason
+from days
+qualify
+    count(*) over (partition by resource_id, streak) < screen_high_offer_days
+    and kind in ('generator', 'import')
+    and amount > 0
 union all
 select
     'outlier' as screens,

@@ -15,6 +15,7 @@ import typer
 from typer.models import CommandInfo, TyperInfo
 
 from cmsc.cli import (
+    cases,
     check,
     cluster,
     dbt,
@@ -49,7 +50,8 @@ from cmsc.faults import CmscError, UsageError
 
 # `cmsc --help` lists the commands by task, in the order of their modules.
 _MODULES = (
-    *(settle, todo, check, mapping, files, status, locks, reconcile, differences, statements, estimate, journal),
+    *(settle, todo, check, mapping, files, status, cases, locks, reconcile, differences),
+    *(statements, estimate, journal),
     *(explain, diff, screen, report, rules, sql, export, extract, dbt, whatif, study, factors, operate, cluster),
 )
 _TASKS = {

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -29,6 +31,16 @@ def iso_date(text: str) -> date:
 
 def date_option(name: str, about: str) -> Any:
     return typer.Option(name, parser=iso_date, metavar="DATE", help=about)
+
+
+def _dollars(text: str) -> Decimal:
+    if not re.fullmatch(r"-?\d{1,13}(\.\d\d?)?", text):
+        raise typer.BadParameter(f"{text} is not in dollars and cents. Write it as 1234.50.")
+    return Decimal(text)
+
+
+def dollars_option(name: str, about: str) -> Any:
+    return typer.Option(name, parser=_dollars, metavar="DOLLARS", help=about)
 
 
 HomeOption = Annotated[

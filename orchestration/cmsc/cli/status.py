@@ -1,4 +1,4 @@
-"""`cmsc status` and `cmsc cases`."""
+"""`cmsc status`."""
 
 from dataclasses import astuple, fields
 from datetime import date
@@ -13,14 +13,12 @@ from cmsc.cli.options import (
     FormatOption,
     FromOption,
     HomeOption,
-    RunOption,
     ToOption,
-    date_option,
     open_home,
     start_duckdb,
 )
 from cmsc.cli.output import emit, print_table, printable, tell, warn
-from cmsc.faults import CmscError, grouped, listed
+from cmsc.faults import CmscError, grouped
 
 if TYPE_CHECKING:
     from cmsc.ingest.snapshot import Snapshot
@@ -28,8 +26,6 @@ if TYPE_CHECKING:
     from cmsc.runs.status import Status
 
 app = typer.Typer()
-cases_app = typer.Typer()
-app.add_typer(cases_app, name="cases")
 
 MARKS = {
     "settled": "#",
@@ -41,7 +37,6 @@ MARKS = {
     "not due": "-",
     "no data": ".",
 }
-OnOption = Annotated[date | None, date_option("--as-of", "Show things as they stood on this date. Default: today.")]
 
 
 @app.command()
@@ -62,7 +57,7 @@ def status(
         kept = [(v.label, v.run, v.number, str(warning)) for v in warned for warning in v.warnings]
         emit(("of", "run", "version", "warning"), kept, format)
         return
-    request, snapshot = _latest(home)
+    request, snapshot = latest_input(home)
     found = status_of(request, snapshot, first, last)
     if format != "table":
         tell(*(f"Question: {question}" for question in snapshot.questions))
@@ -118,47 +113,7 @@ def _print_days(found: "Status") -> None:
         print(f"\nA recalculation would change {spans(found.to_recalculate)}: `cmsc settle --run recalculated`.")
 
 
-@cases_app.callback(invoke_without_command=True)
-def cases(
-    context: typer.Context,
-    run: RunOption = None,
-    on: OnOption = None,
-    format: FormatOption = "table",
-    home: HomeOption = None,
-) -> None:
-    """List recovery cases (3.5.6E) with their state, deadline and amount, and events that have no case yet."""
-    if context.invoked_subcommand:
-        context.obj = (run, on, home)
-        return
-    from cmsc.runs.cases import Matter, known_cases, matters
-
-    request, snapshot = _latest(home, on)
-    known = known_cases(request, snapshot)
-    warn(listed([*snapshot.faults("cases"), *(fault for case in known for fault in case.faults() + case.warnings())]))
-    emit([field.name for field in fields(Matter)], [astuple(matter) for matter in matters(request, known, run)], format)
-
-
-@cases_app.command()
-def notice(
-    context: typer.Context,
-    case_id: Annotated[str, typer.Argument(metavar="CASE", help="The case_id of its events.")],
-    participant: Annotated[
-        str | None, typer.Option(metavar="ID", help="Only this owner's. Default: each owner's.")
-    ] = None,
-    run: RunOption = None,
-    home: HomeOption = None,
-) -> None:
-    """Write the notice of intent to recover, with the lines behind it."""
-    from cmsc.runs.cases import known_cases
-    from cmsc.runs.cases.notice import notice_of_intent
-
-    outer_run, on, outer_home = context.obj
-    request, snapshot = _latest(home or outer_home, on)
-    text = notice_of_intent(request, case_id, known_cases(request, snapshot), run or outer_run, participant)
-    print(printable(text).rstrip())
-
-
-def _latest(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:
+def latest_input(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:
     """The input folder as it is now or, if it cannot be read, as the last run read it."""
     from cmsc.deliveries.reading import last_kept
     from cmsc.runs.request import Request

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from cmsc.deliveries.entries import ENTERED
 from cmsc.deliveries.in_force import snapshot_of
 from cmsc.deliveries.reading import Folder, Reading, as_seen, kept_records, open_shelf
 from cmsc.deliveries.records import Fate, Kept
@@ -66,7 +67,7 @@ def _lines(files: list[SeenFile], kept: Kept, snapshot: Snapshot, parts: Sequenc
         if key[:2] in in_folder:
             state = WITHDRAWN if key in taken_out else CURRENT
         elif key in in_force:
-            state = ARCHIVED
+            state = "entered" if file.name.startswith(ENTERED) else ARCHIVED
             days = (str(min(in_force[key])), str(max(in_force[key]))) if in_force[key] else days
         elif file.name in names or key in counting:
             state = REPLACED

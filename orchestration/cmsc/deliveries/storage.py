@@ -96,7 +96,7 @@ def _sealed_pages(transaction: Transaction) -> tuple[int, dict[str, str]]:
     return int(next(iter(seals))), pages
 
 
-_ANSWERS = "('accept', 'keep', 'withdraw')"
+_ANSWERS = "('accept', 'keep', 'withdraw', 'enter')"
 _ANSWER = " || ' ' || ".join(
     ("cast(number as text)", "first_day", "last_day", "detail", "done_at", "user_name", "command", "reason")
 )

@@ -9,7 +9,9 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from cmsc.engine import Connection, connect, records, sql_beside, values
+from cmsc.deliveries.entries import ENTERED
+from cmsc.engine import Connection, connect, literal, records, sql_beside, values
+from cmsc.engine.findings import find
 from cmsc.engine.models import build_models
 from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts
@@ -28,6 +30,12 @@ def stage_periods(con: Connection, snapshot: Snapshot, rules: Rulebook, last_day
     load_scope(con, last_days, rules)
     load_inputs(con, snapshot, tables=PERIOD_TABLES, copy=True)
     build_models(con, ["stg_cases", "stg_period_amounts"])
+
+
+def hidden_by_entries(con: Connection) -> list[Fault]:
+    """The steps that a file has gained since `cmsc cases` revised its row. They would be ignored without a word."""
+    con.execute(f"set variable entered = {literal(ENTERED)}")
+    return find(con, sql_beside(__file__, "cases/hidden_steps"))
 
 
 class PeriodInputs:
@@ -57,6 +65,7 @@ class PeriodInputs:
         load_scope(self.con, last_days, self.rules)
         amounts = records(self.con, "select * exclude (file_line) from stg_period_amounts order by all")
         faults = self.snapshot.faults(*PERIOD_TABLES) + conflicts(self.con, PERIOD_TABLES) + item_faults(self.con)
+        faults += hidden_by_entries(self.con)
         return amounts, faults
 
     @cached_property

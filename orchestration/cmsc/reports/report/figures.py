@@ -94,13 +94,14 @@ def figures_of(home: Home, scope: Scope) -> Figures:
         amendments, warnings = amendment_notes(con, current_rules(home, None)), warnings_of(home, scope, con)
     screening = screened(home, scope.first, scope.last, participant=scope.participant)
     findings = screening.findings
+    largest = [max(screening.stretches_of[finding], key=lambda it: it.at_risk) for finding in findings[:PICTURED]]
     return Figures(
         **found,
         takings=takings,
         differences=differences_in(home, scope),
         estimated_days=estimates_against_runs(home, scope),
         findings=findings,
-        pictured=list(zip(findings, surroundings(home, findings[:PICTURED], scope.participant), strict=False)),
+        pictured=list(zip(findings, surroundings(home, largest, scope.participant), strict=False)),
         unscreened=screening.notes,
         amendments=amendments,
         warnings=warnings,

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
-from cmsc.engine import Connection
+from cmsc.engine import Connection, sql_beside
 from cmsc.engine.cache import code_digest
 from cmsc.engine.models import build_models
 from cmsc.reports.screens.finding import Finding
@@ -28,7 +28,8 @@ from cmsc.warehouse.scope import Scope
 __all__ = ["Finding", "Screening", "priced", "screened"]
 
 # How far a screen looks around a day. A stretch that began more than a week before is taken to begin there.
-REACH_ENTRIES, LEAST_REACH = ("screen_outlier_history_days", "screen_not_flowing_days"), 7
+REACH_ENTRIES = ("screen_outlier_history_days", "screen_not_flowing_days", "screen_high_offer_days")
+LEAST_REACH = 7
 READ = ("latest.cmsc_lines", "latest.recoveries", *INPUT_NAMES)
 
 
@@ -67,15 +68,14 @@ def screened(
 
 def priced(con: Connection, scope: Scope, first: date | None = None, last: date | None = None) -> Screening:
     """The built models' findings, each with its amount at risk. A suggestion that would take nothing is dropped."""
-    columns = ", ".join("amount" if name == "at_risk" else name for name in Finding._fields)
     found = Screening(
-        [Finding(*row) for row in con.execute(f"select {columns} from findings order by all").fetchall()],
+        [Finding.stretch(*row) for row in con.execute(sql_beside(__file__, "stretches")).fetchall()],
         [Unscreened(*row) for row in con.execute(f"select {', '.join(Unscreened._fields)} from unscreened").fetchall()],
     ).within(first, last)
     publication_of = {version.day: version.publication for version in scope.days}
-    findings = [finding for finding in found.findings if not finding.suggested_event]
+    findings = [finding for finding in found.stretches if not finding.suggested_event]
     suggested: defaultdict[int, list[Finding]] = defaultdict(list)
-    for finding in found.findings:
+    for finding in found.stretches:
         if finding.suggested_event:
             suggested[publication_of[finding.trading_date]].append(finding)
     known, prices = kept_prices(scope.home), {}
@@ -84,5 +84,4 @@ def priced(con: Connection, scope: Scope, first: date | None = None, last: date 
         prices[key] = known.get(key) or [str(taken) for taken in takings(scope.home, scope.days, own)]
         amounts = map(Decimal, prices[key])
         findings += [finding._replace(at_risk=taken) for finding, taken in zip(own, amounts, strict=True) if taken]
-    findings.sort(key=lambda f: (-f.at_risk, f.trading_date, f.resource_id, f.from_hour, f.screen))
     return Screening(findings, found.unscreened, prices)

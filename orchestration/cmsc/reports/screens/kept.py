@@ -6,19 +6,20 @@ import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from cmsc.engine import connect, literal, parquet
+from cmsc.engine import connect, literal
 from cmsc.engine.cache import code_digest
 from cmsc.engine.connection import unnested
 from cmsc.engine.files import lock, replacing, sha256_of, write_atomically
 from cmsc.ingest.stored import read_notes
-from cmsc.reports.screens.finding import Finding
+from cmsc.reports.screens.finding import Finding, merged, runs_of_days
 from cmsc.rulebook import Rulebook
 from cmsc.rulebook.calendar import spans
 from cmsc.runs.hashing import hash_of
-from cmsc.store import Home
+from cmsc.store import DAY, Home
 from cmsc.store.tables import rows_query
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.screens import SCREENS, findings_file
@@ -35,15 +36,26 @@ class Unscreened(NamedTuple):
 
 @dataclass(frozen=True)
 class Screening:
-    findings: list[Finding]  # the largest first
+    stretches: list[Finding]  # Each is a run of hours of one day.
     unscreened: list[Unscreened]
     # What each publication's suggestions take, by a hash of both. A later screening need not price them again.
     prices: dict[str, list[str]] = field(default_factory=dict)
 
+    @cached_property
+    def stretches_of(self) -> dict[Finding, list[Finding]]:
+        """Each finding with its stretches, the largest finding first."""
+        runs = {merged(run): run for run in runs_of_days(self.stretches)}
+        order = sorted(runs, key=lambda f: (-f.at_risk, f.trading_date, f.resource_id, f.from_hour, f.screen))
+        return {finding: runs[finding] for finding in order}
+
+    @property
+    def findings(self) -> list[Finding]:
+        return list(self.stretches_of)
+
     def within(self, first: date | None, last: date | None) -> Screening:
         start, end = first or date.min, last or date.max
         return Screening(
-            [finding for finding in self.findings if start <= finding.trading_date <= end],
+            [stretch for stretch in self.stretches if start <= stretch.trading_date <= end],
             [row for row in self.unscreened if start <= row.trading_date <= end],
         )
 
@@ -70,14 +82,15 @@ def keep(scope: Scope, screening: Screening, state: str) -> None:
     path = findings_file(scope.home)
     path.parent.mkdir(exist_ok=True)
     publication_of = {version.day: version.publication for version in scope.days}
-    publications = unnested([publication_of[finding.trading_date] for finding in screening.findings], "bigint")
+    publications = [str([publication_of[day] for day in finding.days]) for finding in screening.findings]
     with lock(scope.home.work / "screens.lock"):
         with replacing(path) as draft, connect() as con:
-            draft.touch()  # so that a home that cannot be written to raises OSError
-            rows = f"{rows_query(SCREENS, screening.findings)}, {publications} as publication"
+            draft.touch()  # A home that cannot be written to then raises OSError.
+            rows = rows_query(SCREENS, screening.findings)
+            rows += f", {unnested(publications, 'varchar')}::bigint[] as publications"
             con.execute(f"copy ({rows}) to {literal(draft)} (format parquet)")
-        described: dict[str, object] = {"state": state, "sha256": sha256_of(path)}
-        described |= {"unscreened": screening.unscreened, "prices": screening.prices}
+        described: dict[str, object] = {"state": state, "sha256": sha256_of(path), "days": [*publication_of.items()]}
+        described |= {"stretches": screening.stretches, "unscreened": screening.unscreened, "prices": screening.prices}
         write_atomically(_description(scope.home), json.dumps(described, default=str))
 
 
@@ -86,10 +99,17 @@ def kept_screening(home: Home, state: str) -> Screening | None:
     described, path = read_notes(_description(home)), findings_file(home)
     if described.get("state") != state or not path.is_file() or described["sha256"] != sha256_of(path):
         return None
-    with connect() as con:
-        rows = con.execute(f"select * exclude (publication) from {parquet([path])}").fetchall()
     unscreened = [Unscreened._make((*texts, date.fromisoformat(day))) for *texts, day in described["unscreened"]]
-    return Screening([Finding(*row) for row in rows], unscreened)
+    return Screening([Finding.of_texts(row) for row in described["stretches"]], unscreened)
+
+
+def last_screening(home: Home) -> tuple[Screening, list[date]]:
+    """What was last found on the days that are as they were then, and the other settled days. It screens nothing."""
+    described = read_notes(_description(home))
+    screened = {(day, publication) for day, publication in described.get("days", ())}
+    stale = {v.day for v in home.catalog.select(DAY) if (str(v.day), v.publication) not in screened}
+    stretches = map(Finding.of_texts, described.get("stretches", ()))
+    return Screening([stretch for stretch in stretches if stretch.trading_date not in stale], []), sorted(stale)
 
 
 def kept_prices(home: Home) -> dict[str, list[str]]:

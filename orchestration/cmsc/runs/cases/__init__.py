@@ -9,9 +9,10 @@ from decimal import Decimal
 from typing import Any
 
 from cmsc.engine import Connection, records, sql_beside
+from cmsc.faults import Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.cases.postings import periods_that_posted
-from cmsc.runs.period_inputs import PeriodInputs, open_period_inputs
+from cmsc.runs.period_inputs import PeriodInputs, hidden_by_entries, open_period_inputs
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
 from cmsc.settlement.scope import BatchDay
@@ -42,6 +43,13 @@ def known_cases(request: Request, snapshot: Snapshot, staged: PeriodInputs | Non
     """Those received by the request's `today`."""
     with nullcontext(staged) if staged else open_period_inputs(snapshot, request.rulebook) as inputs:
         return inputs.cases([BatchDay(request.today, request.today)]).get(request.today, [])
+
+
+def case_faults(request: Request, snapshot: Snapshot) -> list[Fault]:
+    """What a close would refuse or warn of in the rows of `cases`."""
+    with open_period_inputs(snapshot, request.rulebook) as inputs:
+        found = [fault for case in known_cases(request, snapshot, inputs) for fault in case.faults() + case.warnings()]
+        return [*snapshot.faults("cases"), *found, *(hidden_by_entries(inputs.con) if inputs.con else ())]
 
 
 def versions_with_events(request: Request, run: str | None) -> list[Version]:
