@@ -199,7 +199,7 @@ class Settling:
 
     def _left_behind(self, period: Period) -> bool:
         close = self.survey.latest_closes[period.last]
-        return bool(changed_days(self.survey.home, close, self.survey.latest_days, close.summary.get("cases", ())))
+        return bool(changed_days(self.survey.home, close, self.survey.latest_days, close.summary.cases))
 
     def _late_cases(self, period: Period) -> list[str]:
         """The determined cases that no close has seen or will see. The last period takes them, recalculated."""
@@ -256,7 +256,7 @@ class Settling:
         else:
             days = [version for plan in plans if (version := survey.latest_days.get(plan.day))]
             manifests = (manifest_of(survey.home, number) for number in {version.publication for version in days})
-            amount, options = dollars_of(days), ["--allow-gaps"] * any(it["allow_gaps"] for it in manifests)
+            amount, options = dollars_of(days), ["--allow-gaps"] * any(it.allow_gaps for it in manifests)
         due = None if run == RECALCULATED else min(plan.as_of for plan in plans)
         given = settle_command(survey, first, last, run, options)
         page = address("runs", period=Period.of(first))

@@ -58,6 +58,6 @@ def command(home: Home, *words: object) -> str:
 def dollars_of(versions: Iterable[Version | None]) -> Decimal | None:
     """What these versions pay: net for own data, and gross for the whole market, where the net is zero."""
     known = [version for version in versions if version]
-    totals = ((Decimal(total), version) for version in known for total in version.summary["totals"].values())
-    paid = (total for total, version in totals if total > 0 or version.summary.get("own_data"))
+    totals = ((total, version) for version in known for total in version.summary.totals.values())
+    paid = (total for total, version in totals if total > 0 or version.summary.own_data)
     return sum(paid, Decimal("0.00")) if known else None
