@@ -9,11 +9,11 @@ from cmsc.ingest.columns import HOURS, KWH
 from cmsc.ingest.layouts.layout import MULTIPLIER, READING_DECIMALS, Layout
 from cmsc.ingest.layouts.units import ENERGY, POWER
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.grid import CellGrid
 from cmsc.ingest.read.job import FileReader
 
 
-def with_hours_ending(job: FileReader, grid: Grid, part: Part) -> Part:
+def with_hours_ending(job: FileReader, grid: CellGrid, part: Part) -> Part:
     """Hours that count from 0, or intervals that count through the day, as hours 1–24 and their own intervals."""
     layout, each = grid.layout, 60 // grid.layout.minutes
     hours = {column.name for column in layout.table.columns if column.bounds == HOURS}
@@ -26,7 +26,7 @@ def with_hours_ending(job: FileReader, grid: Grid, part: Part) -> Part:
     return _rewritten(job, part, f"select * replace ({replaced}) from {_rows(job, part)}")
 
 
-def as_curves(job: FileReader, grid: Grid, part: Part) -> Part:
+def as_curves(job: FileReader, grid: CellGrid, part: Part) -> Part:
     """The sizes of blocks as cumulative quantities."""
     names = [column.name for column in grid.stored] + list(grid.added)
     if not grid.layout.blocks or "quantity_mw" not in names:
@@ -37,7 +37,7 @@ def as_curves(job: FileReader, grid: Grid, part: Part) -> Part:
     return _rewritten(job, part, f"with blocks as ({blocks}) from (\n{sql_beside(__file__, 'blocks')}\n)")
 
 
-def as_intervals(job: FileReader, grid: Grid, part: Part) -> Part:
+def as_intervals(job: FileReader, grid: CellGrid, part: Part) -> Part:
     layout, table = grid.layout, grid.layout.table
     local = bool(layout.time_zone) and grid.stamped and "interval" in table.key
     spread = layout.converts or layout.minutes > 5
@@ -78,7 +78,7 @@ def _rewritten(job: FileReader, part: Part, query: str) -> Part:
     return replace(part, parquet=path.name, rows=count, first_line=0)
 
 
-def _with_second_pass(grid: Grid, rows: str, names: list[str]) -> str:
+def _with_second_pass(grid: CellGrid, rows: str, names: list[str]) -> str:
     series = [identifier(name) for name in (*grid.series, "received", "half", "member") if name in names]
     # A meter's channels may be on rows of their own, each with the other blank.
     series += [f"{name} is null" for name in grid.layout.measures if name in names and "half" not in names]

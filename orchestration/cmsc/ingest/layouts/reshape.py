@@ -11,7 +11,7 @@ from cmsc.ingest.layouts.header import STAMPED
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import HALVES
-from cmsc.ingest.read.grid import Grid, Sheet, trimmed
+from cmsc.ingest.read.grid import CellGrid, Sheet, trimmed
 from cmsc.ingest.read.job import FileReader, shown
 
 _SHOWN_CHANNELS = 5
@@ -20,7 +20,7 @@ _TOTAL = literal(r"(?i)(.* )?((sub-?)?totals?|totaux|sum)( (for|of) .*| \(?[km]w
 _NOT_VOID = "('', 'false', 'f', 'no', 'n', '0')"
 
 
-def reshape(job: FileReader, sheet: Sheet, shape: Shape) -> Grid:
+def reshape(job: FileReader, sheet: Sheet, shape: Shape) -> CellGrid:
     layout, header = shape.layout, shape.header
     cells = {name: _joined(shape, places) for name, places in shape.named.items() if name in layout.columns}
     cells |= {name: cell(shape, at) for name, at in header.places.items()}
@@ -70,7 +70,7 @@ def reshape(job: FileReader, sheet: Sheet, shape: Shape) -> Grid:
     columns = ", ".join([*texts, *(f"{sql} as {name}" for name, sql in added.items()), f"{flaw} as flaw"])
     given = tuple(column for column in header.given if column.name in cells)
     rows = f"(select {columns} from {rows})"
-    return Grid(layout, given, rows, tuple(added), first_line, sheet.separator, headings, plain, one_core)
+    return CellGrid(layout, given, rows, tuple(added), first_line, sheet.separator, headings, plain, one_core)
 
 
 def _flaw(job: FileReader, sheet: Sheet, shape: Shape, cells: dict[str, str]) -> str:

@@ -14,7 +14,7 @@ from cmsc.ingest.layouts import remarks
 from cmsc.ingest.layouts.layout import MINUTES
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.grid import CellGrid
 from cmsc.ingest.read.job import FileReader, shown
 
 _STANDARD_TIME = "The market keeps Eastern Standard Time all year"
@@ -58,7 +58,7 @@ class _Span:
 class Signs:
     job: FileReader
     shape: Shape
-    grid: Grid
+    grid: CellGrid
     part: Part
     has_offsets: bool  # every stamp names its own zone
 

@@ -12,7 +12,7 @@ from cmsc.ingest.layouts.header import match_header
 from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read.checks import Check, checks_of
-from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.grid import CellGrid
 from cmsc.ingest.read.job import FileReader
 from cmsc.ingest.read.listing import Listing, with_doubt
 from cmsc.ingest.read.spelling import Spelling
@@ -28,10 +28,10 @@ def read_cells(job: FileReader, table: InputTable, names: Sequence[str], rows: s
     cells = [f"nullif({identifier(column.name)}, '') as {column.name}_cell" for column in header.given]
     columns = ", ".join([*cells, *(f"{sql} as {name}" for name, sql in added.items()), "null::varchar as flaw"])
     staged, _ = job.write(f"select {columns} from {rows}")
-    return read_grid(job, Grid(Layout(table), tuple(header.given), parquet([staged]), tuple(added)))[0]
+    return read_grid(job, CellGrid(Layout(table), tuple(header.given), parquet([staged]), tuple(added)))[0]
 
 
-def read_grid(job: FileReader, grid: Grid, header_faults: Sequence[Fault] = ()) -> tuple[Part, Spelling]:
+def read_grid(job: FileReader, grid: CellGrid, header_faults: Sequence[Fault] = ()) -> tuple[Part, Spelling]:
     """The first rows show which columns need more than a cast. Rows that fail may show more, and are read again."""
     table, checks = grid.layout.table, checks_of(grid, job.options)
     spelling = Spelling.plain(job, grid).learnt_from(f"(from {grid.rows} limit {_FIRST_ROWS})", grid.rows)
@@ -59,7 +59,7 @@ def read_grid(job: FileReader, grid: Grid, header_faults: Sequence[Fault] = ()) 
     return part, spelling
 
 
-def read_typed(job: FileReader, grid: Grid) -> Part | None:
+def read_typed(job: FileReader, grid: CellGrid) -> Part | None:
     """None if a row fails. Checks are asked of the Parquet one by one, so that its statistics answer most."""
     added = sorted(name for name in grid.added if name != "line" or not grid.first_line)
     kept = ", ".join([*(identifier(column.name) for column in grid.stored), *added])
@@ -77,7 +77,7 @@ def _read_all(spelling: Spelling, checks: list[Check]) -> tuple[Part, str]:
     return part, f"(select * replace ({line} as line) from {parquet([job.scratch / part.parquet])})"
 
 
-def _written(job: FileReader, grid: Grid, query: str) -> Part:
+def _written(job: FileReader, grid: CellGrid, query: str) -> Part:
     path, count = job.write(query, one_core=grid.one_core)
     return Part(grid.layout.table.name, path.name, count, grid.first_line)
 
@@ -94,7 +94,7 @@ def _checked(spelling: Spelling, checks: list[Check], rows: str) -> str:
     return f"select {', '.join(kept)} from {spelling.typed(rows)}"
 
 
-def _problems(grid: Grid, checked: str) -> str:
+def _problems(grid: CellGrid, checked: str) -> str:
     cells = "".join(f", {column.name}_cell varchar" for column in grid.given)
     problem = f"problem::json::struct(failed integer[], flaw varchar{cells})"
     return f"(select * exclude (problem), unnest({problem}) from {checked} where problem is not null)"

@@ -11,7 +11,7 @@ from cmsc.faults import FaultCode
 from cmsc.ingest.columns import CORRELATION, HOUR_BEGINNINGS, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
 from cmsc.ingest.layouts.layout import MULTIPLIER, Layout
 from cmsc.ingest.parts import HALVES, ReadOptions
-from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.grid import CellGrid
 
 STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day has hours 1–24"
 # These stand in for a formula that has no value, and for a quantity that is spread over merged cells.
@@ -38,7 +38,7 @@ def in_words(bounds: Bounds) -> str:
     return f"{low} {bounds.low:,} and {high} {bounds.high:,}"
 
 
-def checks_of(grid: Grid, options: ReadOptions) -> list[Check]:
+def checks_of(grid: CellGrid, options: ReadOptions) -> list[Check]:
     """A row's checks in the order told. Those with no cause are of cells that are blank or unreadable."""
     table, unread = grid.layout.as_written, {}
     halves = {name: half for half, name in HALVES.get(table.name, {}).items() if "half" in grid.added}
@@ -100,7 +100,7 @@ def _column_checks(column: InputColumn, price_bound: Decimal, layout: Layout) ->
         yield Check(name, f"regexp_full_match({value}, {_SPREADSHEET_ID})", cause, remedy)
 
 
-def _checks_of_layout(grid: Grid) -> Iterator[Check]:
+def _checks_of_layout(grid: CellGrid) -> Iterator[Check]:
     layout = grid.layout
     if layout.day_long:
         cause = "The header has no column hour, and the row has no interval of the day"

@@ -25,7 +25,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     layout: Layout
     given: tuple[InputColumn, ...]
     # A relation of `NAME_cell` for each column given, the added columns, and `flaw`. A flaw of '' is no row at all.

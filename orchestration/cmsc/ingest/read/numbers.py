@@ -9,7 +9,7 @@ from decimal import Decimal
 from cmsc.engine import literal, query_on, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputColumn
-from cmsc.ingest.read.grid import Grid
+from cmsc.ingest.read.grid import CellGrid
 from cmsc.ingest.read.job import BadCell, FileReader
 
 _GAP = "[ \u00a0\u202f\u2009'’]"  # these only ever group thousands
@@ -57,7 +57,7 @@ class Notation:
     inferred: bool = False  # some cell's meaning rests on the others
 
     @classmethod
-    def of(cls, job: FileReader, grid: Grid, odd_rows: str) -> Notation:
+    def of(cls, job: FileReader, grid: CellGrid, odd_rows: str) -> Notation:
         if grid.layout.decimal:
             return cls(grid.layout.decimal, native=not grid.separator and grid.layout.decimal == ",")
         cells = [f"{column.name}_cell" for column in grid.given if column.decimals]
@@ -82,14 +82,14 @@ class Notation:
         inferred = bool(open_commas or (commas and points) or (open_points and (commas or grid.separator == ";")))
         return cls(mark, doubtful, native and mark == ",", guessed, inferred)
 
-    def guess(self, grid: Grid) -> tuple[Fault, str]:
+    def guess(self, grid: CellGrid) -> tuple[Fault, str]:
         """The doubt that the guess raises, and SQL for whether a row rests on it."""
         cells = (f"{column.name}_cell" for column in grid.given if column.decimals)
         remedy = f'Set decimal = "." in {grid.layout.entry} if that is right, or else decimal = ","'
         doubt = Fault(_GUESSES[self.guessed], remedy, doubt="decimal-mark")
         return doubt, " or ".join(_holds(cell, _either_way(self.guessed)) for cell in cells)
 
-    def plain_text(self, column: InputColumn, grid: Grid) -> str:
+    def plain_text(self, column: InputColumn, grid: CellGrid) -> str:
         """SQL for a cell as text that a cast reads, or null. Only a percentage may be written with %."""
         cell, is_factor = f"{column.name}_cell", any(other.name == "method" for other in grid.given)
         percent = "lower(method_cell) = 'loss'" if is_factor else literal(grid.layout.is_percent(column.name))

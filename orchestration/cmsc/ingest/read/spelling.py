@@ -16,7 +16,7 @@ from cmsc.engine.connection import sql_list
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.layouts.header import TIMESTAMP
 from cmsc.ingest.read import dates, limits
-from cmsc.ingest.read.grid import Grid, trimmed
+from cmsc.ingest.read.grid import CellGrid, trimmed
 from cmsc.ingest.read.job import BadCell, FileReader, Unreadable
 from cmsc.ingest.read.numbers import Notation, as_decimal, is_rounded
 from cmsc.ingest.read.plain import is_plain
@@ -28,13 +28,13 @@ _STAMP = "struct(start timestamp, repeated tinyint)"
 @dataclass(frozen=True)
 class Spelling:
     job: FileReader
-    grid: Grid
+    grid: CellGrid
     notation: Notation = field(default_factory=Notation)
     # The columns that are not plainly written. Those of words have each cell that a cast cannot read.
     odd: dict[InputColumn, list[str]] = field(default_factory=dict)
 
     @classmethod
-    def plain(cls, job: FileReader, grid: Grid) -> Spelling:
+    def plain(cls, job: FileReader, grid: CellGrid) -> Spelling:
         # Semicolons come from countries where 1.234 can be a thousand and more.
         suspect = grid.layout.decimal == "," or (grid.separator == ";" and not grid.layout.decimal)
         numbers: dict[InputColumn, list[str]] = {c: [] for c in grid.given if c.decimals and (suspect or c.power)}
