@@ -28,3 +28,11 @@ create or replace macro credit_with(side, market_price, market_mw, dispatch_mw, 
         operating_profit(side, market_price, actual_mw, curve)
     )
 );
+
+-- A recovery names its changed terms as the column `changed`, so that `explain` can show them.
+create or replace macro changed_terms(market, dispatch, actual, steps) as (
+    struct_pack(market_mw := market, dispatch_mw := dispatch, actual_mw := actual, curve := steps)
+);
+create or replace macro credit_on(side, market_price, terms) as (
+    credit_with(side, market_price, terms.market_mw, terms.dispatch_mw, terms.actual_mw, terms.curve)
+);

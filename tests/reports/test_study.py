@@ -61,7 +61,7 @@ def test_table_2_is_given_with_and_without_plants_that_differ_by_over_5_mw(study
         ("total", 2, "-4.000", "-1.33", 1, "2.000", "1.00"),
     ]
     assert "no telemetry or no revenue meter: WIND" in told
-    assert "no dispatch to divide by: hydro" in told
+    assert "dispatched differs by more than 5 MW: hydro" in told and "no dispatch" not in told
 
 
 def test_table_3_agrees_with_the_worked_examples_of_the_study(study):

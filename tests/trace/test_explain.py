@@ -67,6 +67,13 @@ def test_the_printed_steps_add_up_to_the_stored_amount_under_every_rule(demo_hom
         assert sum(steps) == total == lines[chosen]["amount"], chosen
         assert explanation.disagreements == []
         assert rule in as_text(explanation)
+        if rule in ("3.5.6B", "3.5.6D", "3.5.7A", "3.5.9", "3.5.10"):
+            [section] = [section for section in explanation.sections if section.heading == f"Rule {rule}"]
+            [(*_, market, dispatch, actual, changed, claim)] = next(
+                part.rows for part in section.parts if "OP(M)" in getattr(part, "columns", ())
+            )
+            assert changed == market - max(dispatch, actual)
+            assert claim == (changed if rule in ("3.5.7A", "3.5.10") else max(lines[chosen]["credit"] - changed, 0))
 
 
 def test_every_manual_line_of_a_period_is_the_sum_of_its_steps(demo_home):
@@ -101,6 +108,20 @@ def test_a_line_is_told_with_its_numbers_and_places_after_the_files_are_gone(mar
     ):
         assert expected in text
     assert "$49.80 is paid to P on the day." in told(market, "G", DAY, 10, 1)
+
+
+def test_a_claim_shows_its_changed_offer_and_every_input_its_source(market):
+    market.resource("G", "generator", mw=60, mlp_mw=40)
+    market.line("G", 0, 60, [(100, 60)])
+    market.event("G", "mlp_offer_raised", price=55)
+    market.resource("IN", "import", zone="MBSI")
+    market.line("IN", 100, 40, [(10, 100)], predispatch_mw=70)
+    market.settle()
+    text = told(market, "G", DAY, 10, 1)
+    assert "worked on the offer 55.00 to 40 MW, 100.00 to 60 MW." in text
+    assert "0.000 60.000 60.000 0.00 -150.00 -150.00 150.00 150.00" in text
+    assert "100.000 40.000 70.000 schedules.csv, line 3" in told(market, "IN", DAY, 10, 1)
+    assert "TOWN meter M-TOWN meters.csv, line 11" in told(market, "T", DAY, 10)
 
 
 def test_it_says_why_an_amount_is_zero_or_there_is_no_line(market):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from cmsc.engine import connect, records
+from cmsc.engine import connect, records, sql_beside
 from cmsc.faults import CmscError, nearest
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
@@ -75,7 +75,6 @@ def _standing_factors(snapshot: Snapshot) -> defaultdict[str, list[dict[str, Any
     by_resource = defaultdict(list)
     with connect() as con:
         load_inputs(con, snapshot, tables=["dmp_factors"])
-        latest = "row_number() over (partition by resource_id, valid_from order by received desc nulls last) = 1"
-        for row in records(con, f"select * from inputs.dmp_factors qualify {latest} order by valid_from"):
+        for row in records(con, sql_beside(__file__, "standing")):
             by_resource[row["resource_id"]].append(row | {"value": row["value"] and row["value"].normalize()})
     return by_resource

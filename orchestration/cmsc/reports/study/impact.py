@@ -22,19 +22,19 @@ ON, OFF, BOTH, OTHERS, ALL = "constrained on", "constrained off", "fossil and hy
 
 
 @dataclass(frozen=True)
-class Estimate:
+class RuleOfThumb:
     annual_cmsc: Fraction
     decrease: Fraction
 
 
-def rule_of_thumb(on: Exact, off: Exact, months: Exact, loss_pct: Exact) -> dict[str, Estimate]:
+def rule_of_thumb(on: Exact, off: Exact, months: Exact, loss_pct: Exact) -> dict[str, RuleOfThumb]:
     """Study, 5.5.4: a loss of f adds f to constrained-on credits, and takes f from constrained-off ones."""
     loss = Fraction(loss_pct) / 100
     annual_on, annual_off = (Fraction(paid) * 12 / Fraction(months) for paid in (on, off))
     return {
-        ON: Estimate(annual_on, -loss * annual_on),
-        OFF: Estimate(annual_off, loss * annual_off),
-        BOTH: Estimate(annual_on + annual_off, loss * (annual_off - annual_on)),
+        ON: RuleOfThumb(annual_on, -loss * annual_on),
+        OFF: RuleOfThumb(annual_off, loss * annual_off),
+        BOTH: RuleOfThumb(annual_on + annual_off, loss * (annual_off - annual_on)),
     }
 
 

@@ -24,8 +24,7 @@ Plant = dict[str, Any]
 def meters_table(home: Home, days: Sequence[Version], telemetry: Snapshot, rules: Rulebook) -> StudyTable:
     with meter_days(home, days, telemetry) as con:
         generators = records(con, sql_beside(__file__, "plants"))
-        by_day = "select bit_count(bit_or(slots::bitstring)) as n from meter_days where kind = 'generator'"
-        intervals = scalar(con, f"select sum(n) from ({by_day} group by trading_date)")
+        intervals = scalar(con, sql_beside(__file__, "intervals"))
     most_mw = rules.value("study_outlier_mw", days[-1].day)
     about = (
         "Each group's average difference, and its share of their dispatch. Positive means that the operational meter "
@@ -51,8 +50,11 @@ def meters_table(home: Home, days: Sequence[Version], telemetry: Snapshot, rules
     warnings = []
     if unpaired := [plant["resource_id"] for plant in generators if not plant["intervals"]]:
         warnings.append(f"Table 2 leaves out generators with no telemetry or no revenue meter: {some_of(unpaired)}.")
-    if idle := [row["fuel"] for row in rows if None in row.values()]:
+    if idle := [row["fuel"] for row in rows if row["pct_of_dispatch"] is None]:
         warnings.append(f"Table 2 has a blank percentage where there was no dispatch to divide by: {some_of(idle)}.")
+    if emptied := [row["fuel"] for row in rows if row["adjusted_pct_of_dispatch"] is None and row["fuel"] not in idle]:
+        cause = f"every plant that was dispatched differs by more than {most_mw} MW"
+        warnings.append(f"Table 2 has no adjusted percentage where {cause}: {some_of(emptied)}.")
     return StudyTable(2, TITLE, about, rows, warnings)
 
 

@@ -1,4 +1,7 @@
-"""What is taken back from a line. Each unit's SQL gives (line_id, claim), measured on the whole line."""
+"""What is taken back from a line. Each unit's SQL gives (line_id, claim), measured on the whole line.
+
+A unit that works the formula again with something changed also gives those terms, as `changed`.
+"""
 
 from __future__ import annotations
 
@@ -13,13 +16,14 @@ def measure_claims(con: Connection) -> None:
     for unit in active(con, CLAIMING_UNITS):
         con.execute(
             f"""insert into claims by name
-            select *, {CLAIMING_UNITS.index(unit)} as position,
+            select columns(lambda name: name != 'changed'), {CLAIMING_UNITS.index(unit)} as position,
                 {literal(unit.section)} as section, {literal(unit.pool)} as pool
-            from ({_claims_of(unit)})"""
+            from ({claims_of(unit)})"""
         )
 
 
-def _claims_of(unit: Unit) -> str:
+def claims_of(unit: Unit) -> str:
+    """A query for one unit's claims."""
     claimed = sql_beside(__file__, unit.name)
     if unit == NEGATIVE_OFFERS:  # it corrects a line of either sign, by an amount of either sign
         return f"select *, 'next_period' as treatment from ({claimed})"

@@ -9,8 +9,9 @@ with unraised as (
 
 select
     line_id,
-    credit - credit_with(
-        side, price, market_mw, dispatch_mw, actual_mw, curve_limited(earlier_curve, price_floor)
-    ) as claim,
+    changed_terms(
+        market_mw, dispatch_mw, actual_mw, curve_limited(earlier_curve, price_floor)
+    ) as changed,
+    credit - credit_on(side, price, changed) as claim,
     case_id
 from unraised

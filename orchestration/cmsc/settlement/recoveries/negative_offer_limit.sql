@@ -2,10 +2,11 @@
 -- to lines constrained off by at least 1 MW.
 select
     lines.line_id,
-    lines.credit - credit_with(
-        lines.side, lines.price, lines.market_mw, lines.dispatch_mw, lines.actual_mw,
+    changed_terms(
+        lines.market_mw, lines.dispatch_mw, lines.actual_mw,
         curve_limited(lines.curve, greatest(lines.price_floor, lower_limit(rules.negative_offer_limit, lines.price)))
-    ) as claim
+    ) as changed,
+    lines.credit - credit_on(lines.side, lines.price, changed) as claim
 from lines_with_curves as lines
 inner join batch.rules as rules using (trading_date)
 anti join exclusions using (line_id)

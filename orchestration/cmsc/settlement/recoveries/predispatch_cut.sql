@@ -18,9 +18,13 @@ with reached as (
 select
     line_id,
     case
+        when predispatch_mw is not null and not predispatch_cut_whole
+            then changed_terms(market_mw, foreseen_mw, foreseen_mw, curve_limited(curve, price_floor))
+    end as changed,
+    case
         when predispatch_mw is null then 0
         when predispatch_cut_whole then credit
-        else credit_with(side, price, market_mw, foreseen_mw, foreseen_mw, curve_limited(curve, price_floor))
+        else credit_on(side, price, changed)
     end as claim
 from reached
 where predispatch_mw is null or predispatch_mw < market_mw

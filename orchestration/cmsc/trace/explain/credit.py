@@ -51,6 +51,13 @@ def curve(evidence: Evidence, lines: Sequence[Row], steps: Sequence[Row]) -> Sec
 
 
 def profits(line: Row, steps: Sequence[Row]) -> Section:
+    how = "Each step of the curve earns (P − its price) × its MW an hour. An interval gets a twelfth, to the cent."
+    if line["side"] < 0:
+        how += " For a load or an export the sign is reversed."
+    return Section(titled(line, "operating profits (3.5.2)"), [how, profit_steps(line, steps)])
+
+
+def profit_steps(line: Row, steps: Sequence[Row]) -> Grid:
     rows: list[tuple[object, ...]] = []
     for letter, which in QUANTITIES.items():
         for step in steps:
@@ -59,11 +66,7 @@ def profits(line: Row, steps: Sequence[Row]) -> Section:
                 rows.append((f"{letter}, step {step['step']}", product, step[f"{which}_profit"], None))
         per_hour = term(trimmed(total(steps, f"{which}_profit")))
         rows.append((f"OP({letter})", f"{'' if line['side'] > 0 else '−'}{per_hour} / 12", None, line[f"op_{which}"]))
-    how = "Each step of the curve earns (P − its price) × its MW an hour. An interval gets a twelfth, to the cent."
-    if line["side"] < 0:
-        how += " For a load or an export the sign is reversed."
-    table = Grid(("term", "is", "$ per hour", "$"), rows)
-    return Section(titled(line, "operating profits (3.5.2)"), [how, table])
+    return Grid(("term", "is", "$ per hour", "$"), rows)
 
 
 def sign_test(line: Row) -> list[str]:

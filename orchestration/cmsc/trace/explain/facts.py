@@ -29,8 +29,10 @@ def _adjacent_hours(evidence: Evidence, lines: Sequence[Row]) -> list[Grid]:
 
 
 def _predispatch(evidence: Evidence, lines: Sequence[Row]) -> list[Grid]:
-    energy = (line for line in lines if line["product"] == "energy")
-    return [grid(energy, evidence.headings(market_mw="M", dispatch_mw="D", predispatch_mw="pre-dispatch MW"))]
+    sources = {(row["product"], row["slot"]): row["predispatch_source"] for row in evidence.rows("schedules")}
+    energy = (line | {"source": sources["energy", line["slot"]]} for line in lines if line["product"] == "energy")
+    headings = evidence.headings(market_mw="M", dispatch_mw="D", predispatch_mw="pre-dispatch MW", source="from")
+    return [grid(energy, headings)]
 
 
 def _minimum_loading_point(evidence: Evidence, lines: Sequence[Row]) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from cmsc.engine.ratios import rounded
 from cmsc.trace.explain.document import Grid, Row, Section, grid, total, trimmed
 from cmsc.trace.explain.evidence import Evidence
 
@@ -42,7 +43,9 @@ def _readings(evidence: Evidence, delivered: list[Row]) -> Section:
     if evidence.query("from meter_gaps limit 1"):  # most days have none, and planning the next query takes time
         parts += map(_gap, evidence.rows("gaps"))
     if delivered:
-        net = f"Net {trimmed(total(readings, 'exact_net_kwh')):,f} kWh, so" if evidence.interval else "By interval,"
+        kwh = rounded(exact := total(readings, "exact_net_kwh"), 3)
+        about = "" if kwh == exact else "about "
+        net = f"Net {about}{trimmed(kwh):,f} kWh, so" if evidence.interval else "By interval,"
         net = "With another participant's meter, which is not shown," if evidence.lacks_meters else net
         aqei, aqew = total(delivered, "injected_mwh"), total(delivered, "withdrawn_mwh")
         verb = "=" if evidence.interval else "adds up to"

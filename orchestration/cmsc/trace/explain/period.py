@@ -129,6 +129,7 @@ def _share(line: Row, stored: Decimal, pool: Sequence[Row], replay: Replay) -> E
     parts: list[str | Grid] = [
         grid(rows, {"what": "in the pool", "amount": "$", "source": "from"}, totalled=True, of_others=True),
         f"{WEIGHT_IS} {how_shared(line, replay.own_data)}",
+        "It adds up the period's hourly weights. Explaining the participant's uplift in an hour cites their rows.",
         ledger.grid("share"),
     ]
     return Section(_heading(name, line), parts), ledger

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from cmsc.engine import query_on
 from cmsc.rulebook import Period
 from cmsc.settlement.amendments import unapplied
 from cmsc.settlement.facts import ORIGINAL_OFFER
+from cmsc.settlement.recoveries import claims_of
 from cmsc.settlement.unit import Unit
-from cmsc.settlement.units import EXCLUSIONS, RECOVERIES, UNITS
+from cmsc.settlement.units import CLAIMING_UNITS, EXCLUSIONS, RECOVERIES, UNITS
 from cmsc.store import PERIOD
 from cmsc.store.reading import sources_of
+from cmsc.trace.explain.credit import profit_steps
 from cmsc.trace.explain.document import Grid, Row, Section, grid
 from cmsc.trace.explain.evidence import Evidence
 from cmsc.trace.explain.facts import SHOWN
 
 AMENDMENTS_HEADING = "Amendments that are not applied"
 EVENT_FIELDS = {"mw": "MW", "price": "price", "original_resource_id": "original resource", "case_id": "case"}
+WORKING = {"market": "M", "dispatch": "D", "actual": "A", "op_market": "OP(M)", "op_dispatch": "OP(D)"}
+WORKING |= {"op_actual": "OP(A)", "changed_credit": "credit on these terms", "claim": "claim"}
 
 
 def shown_takings(evidence: Evidence, takings: Sequence[Row]) -> list[Row]:
@@ -43,6 +48,7 @@ def rules(evidence: Evidence, lines: Sequence[Row], takings: Sequence[Row]) -> l
         parts: list[str | Grid] = [_what_it_does(evidence, unit), *map(_event, own_events)]
         parts += [part for fact in unit.reads if fact in SHOWN for part in SHOWN[fact](evidence, lines)]
         if taken:
+            parts += _working(evidence, unit) if unit in CLAIMING_UNITS else []
             headings = evidence.headings(product="product", credit="credit", claim="claim", amount="takes")
             parts += [grid(taken, headings | {"left_on_line": "left after all rules"})]
             posted = _posted_in(evidence, {taking["case_id"] for taking in taken} - {None})
@@ -69,6 +75,22 @@ def _what_it_does(evidence: Evidence, unit: Unit) -> str:
     entries = evidence.replay.rules.entries
     readings = [f"Read with {name}: {entries[name].about}" for name in unit.entries if evidence.rule(name) is True]
     return " ".join([entries[unit.name].about, unit.sentence, *readings])
+
+
+def _working(evidence: Evidence, unit: Unit) -> list[str | Grid]:
+    """The formula of 3.5.2 on the terms that the rule's own SQL has changed, if it changes any."""
+    if "changed" not in evidence.replay.con.sql(claims_of(unit)).columns:
+        return []
+    steps = evidence.query(query_on(__file__, "sql/changed_steps", measured=f"({claims_of(unit)})"))
+    steps.sort(key=lambda step: (step["slot"], step["step"]))
+    if not (lines := [step for step in steps if step["step"] == 1]):
+        return []
+    curve = "offer" if lines[0]["side"] > 0 else "bid"
+    parts: list[str | Grid] = [
+        f"The claim is worked on the {curve} {offer}." for offer in dict.fromkeys(line["offer"] for line in lines)
+    ]
+    parts += [profit_steps(lines[0], steps)] if evidence.interval else []
+    return [*parts, grid(lines, evidence.headings(**WORKING))]
 
 
 def _event(event: Row) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cmsc.engine import records
+from cmsc.engine import records, sql_beside
 from cmsc.engine.text import dollars
 from cmsc.runs.replay import Replay, among
 from cmsc.trace.explain.document import Explanation, Grid, Row, Section, grid, mismatches, total
@@ -15,6 +15,7 @@ LARGEST = 10
 def explain_uplift(replay: Replay, participant_id: str, hour: int) -> Explanation:
     con, own = replay.con, f"{among('participant_id', [participant_id])} and hour = {hour}"
     weights = _weights_by_resource(replay, participant_id, hour)
+    sources = _weight_sources(replay, hour) if weights else []
     replay.load({"market_totals": f"hour = {hour}"})
     for table in ("cmsc_lines", "withdrawals"):
         con.execute(f"create or replace temp table {table} as from stored.{table} where hour = {hour}")
@@ -28,9 +29,10 @@ def explain_uplift(replay: Replay, participant_id: str, hour: int) -> Explanatio
     sections = [pool or Section("Pool", ["There is none."])]
     if weights:
         rows = [*weights, {"resource_id": "all", "weight": total(weights, "weight")}]
-        sections.append(
-            Section("Weight", [WEIGHT_IS, grid(rows, {"resource_id": "resource", "weight": "weight"}, totalled=True)])
-        )
+        table = grid(rows, {"resource_id": "resource", "weight": "weight"}, totalled=True)
+        # A meter that a resource only subtracts may be another participant's.
+        cited = grid(sources, {"resource_id": "resource", "what": "weighed by", "source": "from"}, of_others=True)
+        sections.append(Section("Weight", [WEIGHT_IS, table, cited]))
     ledgers = [share_ledger("uplift", "3.9", share, total(stored), replay.own_data) for share in shares]
     for share, ledger in zip(shares, ledgers, strict=True):
         heading = f"Share (3.9, charge type {share['charge_type']})"
@@ -57,6 +59,15 @@ def _weights_by_resource(replay: Replay, participant_id: str, hour: int) -> list
     replay.load({"schedules": f"{among('resource_id', exports)} and hour = {hour}"}, copy=True)
     replay.make("withdrawals")
     return records(replay.con, "select participant_id as resource_id, weight from withdrawals order by all")
+
+
+def _weight_sources(replay: Replay, hour: int) -> list[Row]:
+    replay.load({"totalization": "true"}, copy=True)
+    replay.build("meter_paths")
+    meters = among("meter_id", replay.column("select distinct meter_id from meter_paths"))
+    replay.load({"meters": f"{meters} and hour = {hour}"}, copy=True)
+    replay.build("stg_meters")
+    return records(replay.con, sql_beside(__file__, "sql/weight_sources"))
 
 
 def _pool(replay: Replay) -> Section | None:

@@ -12,6 +12,9 @@ select
     any_value(cite_cell(given.file_line, given.heading)) filter (
         where given.file_line = used.file_line and coalesce(given.half, '') != 'market'
     ) as dispatch_source,
+    arg_max(cite(given.file_line), (given.file_line = used.file_line)::int) filter (
+        where given.file_line in (used.file_line, used.other_file_line) and given.predispatch_mw = used.predispatch_mw
+    ) as predispatch_source,
     concat_ws(' and ', market_source, nullif(dispatch_source, market_source)) as source
 from stg_schedules as used
 inner join inputs.schedules as given using (trading_date, slot, product)
