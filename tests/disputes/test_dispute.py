@@ -24,7 +24,8 @@ def test_a_notice_has_the_disputed_items_of_one_statement_with_their_evidence(ho
     out = tmp_path / "notices" / "15"
     with pytest.raises(CmscError, match=r"no disputed difference .* `cmsc differences set 1 2 --state disputed"):
         run(home, "dispute", "P", DAY, "--out", out)
-    run(home, "differences", "set", 1, "--state=disputed", "--note=SECRET note", "--ticket=SECRET ticket")
+    words = ("--note=SECRET note", "--ticket=SECRET ticket", "--argument=Our meter\nwas sealed.")
+    run(home, "differences", "set", 1, "--state=disputed", *words)
     assert "a notice of 1 item, asking for 15.00" in run(home, "dispute", "P", DAY, "--out", out).stdout
 
     notice = " ".join((out / "notice.txt").read_text().split())
@@ -32,7 +33,7 @@ def test_a_notice_has_the_disputed_items_of_one_statement_with_their_evidence(ho
     assert (
         "1. Charge type 105, location GEN, hour 10, intervals 1 to 2 "
         "The statement has 185.00, and we calculate 200.00. "
-        "Correction asked for: 15.00, and 1.95 of tax Reason: the actual quantity differs. "
+        "Correction asked for: 15.00, and 1.95 of tax Reason: the actual quantity differs. Our meter was sealed. "
         "Proposed adjustment to the data: Use the actual quantity"
     ) in notice
     assert not re.search(r"SECRET|look at|likely cause|Appendix|160\.00|private|IMP\b|TOWN", text_of(out))
@@ -43,7 +44,9 @@ def test_a_notice_has_the_disputed_items_of_one_statement_with_their_evidence(ho
     ]
     hashes = dict(line.split("  ")[::-1] for line in (out / "SHA256SUMS").read_text().splitlines())
     assert hashes == {str(p.relative_to(out)): hashlib.sha256(p.read_bytes()).hexdigest() for p in out.rglob("*.*")}
-    assert register(home, "state", "deadline") == [("disputed", ""), ("open", "overdue")]
+    assert register(home, "state", "deadline") == [("disputed", "overdue"), ("open", "overdue")]
+    run(home, "differences", "sent", 1, "--on", "2012-11-01")
+    assert register(home, "sent", "deadline") == [("2012-11-01", ""), ("", "overdue")]
     with pytest.raises(CmscError, match="is not an empty folder"):
         run(home, "dispute", "P", DAY, "--out", out)
 

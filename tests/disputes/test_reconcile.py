@@ -53,13 +53,13 @@ def compare(home, *files, **options):
 
 
 def told(found, *columns):
-    return [tuple(str(line[column]) for column in columns) for line in found.differences]
+    return [tuple(str(getattr(line, column)) for column in columns) for line in found.differences]
 
 
 def test_our_own_statements_reconcile_clean(demo_copy):
     counts = refresh_statements(Home.open(demo_copy), date.min, date.max)
     found = compare(demo_copy, *demo_copy.glob("statements/*/*/*.txt"))
-    assert (found.rows, found.warnings, found.notes) == ([], [], [])
+    assert (found.rows, found.warnings, found.notes) == ([], [], []) and "they agree. Every line" in found.verdict
     assert (found.statements, found.runs) == (sum(counts.values()), ["preliminary", "final"]) and found.lines > 100
 
 
@@ -77,7 +77,7 @@ def test_a_cent_changed_a_line_removed_and_a_line_added_are_exactly_what_is_repo
     assert "the header says 400.00 in 6 lines, but 307.51 follow" in done.stderr
     assert openpyxl.load_workbook(workbook)["Differences"].max_row == 4
     text = " ".join(notice.read_text().split())
-    assert "Correction asked for: 92.49 1. Charge type 105, location GEN, hour 10, interval 2" in text
+    assert "Correction asked for: 92.49, and 0.00 of tax 1. Charge type 105, location GEN, hour 10, interval 2" in text
     assert "Amount (field 6) 100.01 100.00 OP(M) (field 28) 100.00 100.00" in text
     assert "price 40.00 $/MWh, market schedule 60.000 MW" in text
     assert "it asks to be paid 7.51 less on 2 lines" in done.stderr
@@ -101,7 +101,7 @@ def test_the_likely_cause_comes_from_the_statements_own_fields(home, preliminary
         {"f6": "61.00", "f32": ""},
     ]
     found = compare(home, save(changed(record, **edit) for record, edit in zip(preliminary, edits, strict=True)))
-    assert [line["cause"] for line in found.differences] == [
+    assert [line.cause for line in found.differences] == [
         "the reason code is blank, ours TLRe",
         "the reason code is MrNh, ours blank",
         "the price limit is blank, ours 0.00",
@@ -119,7 +119,8 @@ def test_an_operators_file_is_read_in_both_paddings_without_our_header(home, fin
     (tmp_path / "s.gz").write_bytes(gzip.compress("\r\n".join(records).encode(encoding)))
     found = compare(home, tmp_path / "s.gz")
     assert (found.rows, found.warnings, found.runs, found.lines) == ([], [], ["final"], 7)
-    assert found.notes == ["Skipped 4 records: 1 of type CH, 1 of type H, 2 of charge type 1101 (DP)."]
+    assert found.notes == ["Skipped 2 records: 1 of type CH, 1 of type H."]
+    assert found.verdict.endswith("Not checked: 1 line of charge type 1101, net 0.00.")
 
 
 def test_run_sets_a_statement_against_another_run(home, preliminary, save):
@@ -214,9 +215,8 @@ def test_own_data_checks_the_shares_whose_pools_it_was_given_and_says_which_it_c
     header, _, share = statement(market.home, "T", DAY).splitlines()
     found = compare(market.home, save([header, changed(share, f6="-101.00"), changed(share, f4=11)]))
     assert told(found, "hour", "difference") == [("10", "-1.00")]
-    assert (
-        found.unchecked == 1 and "1 line of charge type 155, -100.00 in all, could not be checked" in found.warnings[0]
-    )
+    assert "1 line of charge type 155, -100.00 in all, could not be checked" in found.warnings[0]
+    assert found.verdict.endswith("(50 %). Not checked: 1 line of charge type 155, net -100.00.")
 
 
 def test_tax_is_compared_and_a_cent_from_rounding_each_record_is_no_difference(home, preliminary, save):
@@ -261,14 +261,25 @@ def test_a_version_of_a_run_can_be_named(market, save):
         run(market.home, "reconcile", file, "--run", "prelim")
 
 
-def test_an_amendment_that_is_not_applied_is_named_beside_the_lines_that_it_could_touch(tmp_path, save):
-    market = Market(tmp_path, "2019-05-15")
+def test_an_amendment_that_is_not_applied_is_named_only_beside_a_line_that_it_could_explain(tmp_path, save):
+    market = Market(tmp_path, "2022-05-16")
     market.resource("GEN", "generator", mw=60)
-    market.line("GEN", 0, 60, [(60, 100)])  # constrained on
-    market.line("GEN", 120, 60, [(20, 120)], hour=11)  # constrained off, twice
-    market.line("GEN", 120, 60, [], hour=11, interval=2)
+    market.resource("BATTERY", "load", fuel="Storage", mw=1)
+    for hour, dispatch in ((10, (60, 60, 60)), (12, (60, 48, 36))):  # held on, and later ramping down
+        for interval, mw in enumerate(dispatch, 1):
+            market.line("GEN", 0, mw, [(60, 100)], hour=hour, interval=interval)
     market.settle()
-    on, off, explained = statement(market.home, "P", market.day).splitlines()[2:]
-    file = save([changed(on, f6="10.00"), changed(off, f6="20.00"), changed(explained, f6="30.00", f28="130.00")])
-    assert told(compare(market.home, file), "amendments") == [("MR-00414, Appendix 7.6",), ("Appendix 7.6",), ("None",)]
-    assert "not applied here: MR-00414" in run(market.home, "reconcile", file).stdout
+    records = statement(market.home, "P", market.day).splitlines()
+    held, _, _, first, second, third, *uplift = (record for record in records if record.startswith("DP"))
+    lines = [
+        *(changed(held, f6="10.00"), *records[records.index(held) + 1 :][:2], *uplift),
+        *(changed(first, f6="20.00"), changed(second, f6="900.00"), changed(third, f35="0.00")),
+        *(changed(held, f1="MP", f6="-5.00", f8=name) for name in ("GEN", "BATTERY")),
+    ]
+    found = told(compare(market.home, save(lines)), "resource_id", "hour", "interval", "amendments")
+    assert len(found) == 6 and sorted(line for line in found if line[3] != "None") == [
+        ("BATTERY", "None", "None", "MR-00449, Appendix 7.6"),
+        ("GEN", "12", "1", "MR-00414"),
+        ("GEN", "None", "None", "Appendix 7.6"),
+    ]
+    assert "not applied here: MR-00414" in run(market.home, "reconcile", save(lines)).stdout

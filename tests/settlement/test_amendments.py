@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from cmsc.rulebook import Rulebook
-from cmsc.settlement.amendments import KINDS_OF_LINE, amendment_notes, amendments_of, unapplied
+from cmsc.settlement.amendments import CREDITS, OTHER_LINES, amendment_notes, amendments_of, unapplied
 from cmsc.store import Home
 from cmsc.store.reading import reading, selected
 from tests.support import Market
@@ -26,6 +26,7 @@ def settled(tmp_path_factory):
     ):
         market.resource(name, kind, zone=zone, mw=dispatch_mw)
         market.line(name, market_mw, dispatch_mw, [(price, 12)])
+    market.line("GEN-ON", 0, 6, [], interval=2)  # ramping down, and paid 15
     market.settle()
     return Home.open(market.home)
 
@@ -35,10 +36,8 @@ def test_a_run_says_which_amendments_could_touch_its_lines_and_what_those_hold(s
         assert amendment_notes(con, BOOK) == [
             "MR-00393 is not applied. It could touch energy lines of exports at a negative price: "
             "1 here, with -$7.00 in all.",
-            "MR-00414 is not applied. It could touch energy lines of constrained-on generators: "
-            "1 here, with $30.00 in all.",
-            "Appendix 7.6 is not applied. It could touch energy lines with a positive amount: "
-            "3 here, with $102.00 in all.",
+            "MR-00414 is not applied. It could touch energy lines of generators that are ramping down: "
+            "2 here, with $45.00 in all.",
         ]
         silenced = BOOK.overridden("".join(f"{entry.name} = false\n" for entry in unapplied(BOOK)))
         assert amendment_notes(con, silenced) == []
@@ -50,19 +49,19 @@ def test_a_run_says_which_amendments_could_touch_its_lines_and_what_those_hold(s
     [
         ("2010-08-26", {"LOAD-OFF": ["MR-00380"]}),
         ("2010-08-27", {"LOAD-OFF": ["3.5.1C", "MR-00380"]}),
-        ("2011-03-31", {"LOAD-OFF": ["3.5.1C"]}),
+        ("2011-03-31", {"LOAD-OFF": ["3.5.1C", "MR-00380"]}),
+        ("2011-04-01", {"LOAD-OFF": ["3.5.1C"]}),
         ("2012-10-01", {"EXPORT": ["MR-00393"]}),
         ("2016-09-01", {"EXPORT": ["MR-00393"], "GEN-ON": ["MR-00414"]}),
     ],
 )
 def test_an_amendment_is_named_only_within_its_dates_and_on_its_kind_of_line(settled, day, named):
-    rules = BOOK.overridden("unapplied_appendix_7_6 = false")
-    lines = f"select * replace (date '{day}' as trading_date) from cmsc_lines"
     with reading(settled, selected(settled), ["cmsc_lines"]) as con:
-        found = con.execute(f"select resource_id, {amendments_of(rules, 'moved')} from ({lines}) as moved").fetchall()
+        con.execute(f"create temp table cmsc_lines as select * replace (date '{day}' as trading_date) from cmsc_lines")
+        found = con.execute(f"select resource_id, {amendments_of(BOOK, 'moved')} from cmsc_lines as moved").fetchall()
     assert {name: amendments for name, amendments in found if amendments} == named
 
 
 def test_each_has_a_known_kind_of_line_and_settles_nothing():
-    assert {entry.could_touch for entry in unapplied(BOOK)} == set(KINDS_OF_LINE)
+    assert {entry.could_touch for entry in unapplied(BOOK)} == {*CREDITS, *OTHER_LINES}
     assert BOOK.overridden("unapplied_mr_00414 = false").digest(date(2019, 5, 15)) == BOOK.digest(date(2019, 5, 15))

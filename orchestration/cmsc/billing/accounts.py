@@ -23,6 +23,7 @@ class Accounts:
     accrued: str
     tax: str
     charge_types: dict[range, str]
+    write_off: str | None
 
     @staticmethod
     def load(home: Home, file: Path | None = None) -> Accounts:
@@ -30,7 +31,7 @@ class Accounts:
         own = home.path / SHIPPED.name
         file = file or (own if own.exists() else SHIPPED)
         with checking(file):
-            given = table_of(read(file), "the file", (*_NAMED, "charge_types"), needed=_NAMED)
+            given = table_of(read(file), "the file", (*_NAMED, "write_off", "charge_types"), needed=_NAMED)
             by_type = table_of(given.get("charge_types", {}), "charge_types")
             for one, other in combinations(by_type, 2):
                 first, second = _types(one), _types(other)
@@ -38,7 +39,15 @@ class Accounts:
                     raise BadValue(f"{one} and {other} overlap. Give each charge type one account.")
             settled, accrued, tax = (_account(given[name], name) for name in _NAMED)
             accounts = {_types(types): _account(name, types) for types, name in by_type.items()}
-        return Accounts(file, settled, accrued, tax, accounts)
+            write_off = _account(given["write_off"], "write_off") if "write_off" in given else None
+        return Accounts(file, settled, accrued, tax, accounts, write_off)
+
+    def of_write_off(self, charge_type: int) -> str:
+        """A file without `write_off` gives the charge type's own account, or else the shipped one."""
+        own = any(charge_type in types for types in self.charge_types)
+        return self.write_off or (
+            self.of_charge_types([charge_type])[charge_type] if own else read(SHIPPED)["write_off"]
+        )
 
     def of_charge_types(self, charge_types: Iterable[int]) -> dict[int, str]:
         widest_first = sorted(self.charge_types, key=len, reverse=True)

@@ -1,4 +1,4 @@
-"""A period's double entries: what its invoice carries, accruals for days not yet settled, and their reversal."""
+"""A period's double entries: what its invoice carries, accruals and their reversal, and write-offs."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from datetime import date
 
 from cmsc.billing.accounts import Accounts
 from cmsc.billing.books import Books
-from cmsc.billing.journal_amounts import ZERO, Movement, accrued_amounts, settled_amounts
+from cmsc.billing.journal_amounts import ZERO, Movement, accrued_amounts, settled_amounts, write_offs
 from cmsc.billing.journal_scope import JournalScope
 from cmsc.billing.journal_store import JournalLine, booked_lines, commit_journal
 from cmsc.faults import CmscError
@@ -20,12 +20,13 @@ from cmsc.store.audit import Signature
 from cmsc.store.estimates import newest_days
 from cmsc.store.journals import BookedJournal
 
-CURRENT, PRIOR_PERIOD, ACCRUAL, REVERSAL = "current", "prior-period", "accrual", "reversal"
+CURRENT, PRIOR_PERIOD, ACCRUAL, REVERSAL, WRITE_OFF = "current", "prior-period", "accrual", "reversal", "write-off"
 REFERENCES = {
     CURRENT: "settlement of {}",
     PRIOR_PERIOD: "prior-period settlement of {}",
     ACCRUAL: "accrual for {}",
     REVERSAL: "reversal of the accrual for {}",
+    WRITE_OFF: "accepted differences of {}",
 }
 
 
@@ -41,19 +42,21 @@ def draw_journal(
 ) -> Journal:
     """As it was booked, else a draft, of which nothing is stored. With a signature, the draft is posted."""
     scope = JournalScope(home, period if redraw else None)
+    written_off = []
     if booked := scope.booked.get(period):
         lines = booked_lines(home, booked)
         if booked.posted:
             return Journal(lines, True, [])
     else:
-        lines = _draft(scope, period, accounts)
+        written_off = write_offs(scope, period)
+        lines = [*_draft(scope, period, accounts), *_entries(written_off, period, accounts, WRITE_OFF)]
     warnings = [*_held_back(scope, period), *_unposted(scope, period, lines), *_warnings(scope, period)]
     if post_as:
         _check_order(scope, period)
         if questions := open_questions(home):
             raise CmscError("\n".join(["The journal was not posted.", *questions]))
         lines = [line._replace(posted=True) for line in lines]
-        if not commit_journal(scope, period, lines, post_as):
+        if not commit_journal(scope, period, lines, written_off, post_as):
             return draw_journal(home, period, accounts, redraw=redraw, post_as=post_as)  # another was posted meanwhile
     return Journal(lines, bool(post_as), warnings)
 
@@ -80,10 +83,10 @@ def _draft(scope: JournalScope, period: Period, accounts: Accounts) -> list[Jour
         # Nothing but the next journal could reverse an accrual, and that is booked already.
         accruals = _opposites(scope, scope.booked.get(period.next), REVERSAL, ACCRUAL, period.last)
     else:
-        accruals = _entries(accrued_amounts(scope, period), period, accounts, accrual=True)
+        accruals = _entries(accrued_amounts(scope, period), period, accounts, ACCRUAL)
     return [
         *_opposites(scope, last, ACCRUAL, REVERSAL, period.first),
-        *_entries(settled, period, accounts, accrual=False),
+        *_entries(settled, period, accounts),
         *accruals,
     ]
 
@@ -101,14 +104,17 @@ def _opposites(
 
 
 def _entries(
-    movements: Sequence[Movement], period: Period, accounts: Accounts, *, accrual: bool
+    movements: Sequence[Movement], period: Period, accounts: Accounts, of_kind: str | None = None
 ) -> Iterator[JournalLine]:
     """What is owed to the participant is a debit, against its income and its tax."""
-    of_type = accounts.of_charge_types(movement.charge_type for movement in movements)
+    types = {movement.charge_type for movement in movements}
+    of_type = (
+        {it: accounts.of_write_off(it) for it in types} if of_kind == WRITE_OFF else accounts.of_charge_types(types)
+    )
     for for_period, participant, resource, charge_type, amount, tax in movements:
-        kind = ACCRUAL if accrual else CURRENT if for_period == str(period) else PRIOR_PERIOD
+        kind = of_kind or (CURRENT if for_period == str(period) else PRIOR_PERIOD)
         subject, told = (participant, resource or None, charge_type), (REFERENCES[kind].format(for_period), kind)
-        owed = accounts.accrued if accrual else accounts.settled
+        owed = accounts.accrued if kind == ACCRUAL else accounts.settled
         for account, debit in ((owed, amount + tax), (of_type[charge_type], -amount), (accounts.tax, -tax)):
             if debit:
                 sides = (debit, ZERO) if debit > 0 else (ZERO, -debit)

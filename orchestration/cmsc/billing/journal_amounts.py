@@ -13,6 +13,8 @@ from cmsc.billing.statement_days import StatementDay, latest_statements
 from cmsc.rulebook import Period
 from cmsc.store import DAY, Home
 from cmsc.store.estimates import estimates_between
+from cmsc.store.integrity import manifest_of
+from cmsc.store.register import ACCEPTED, entries_in
 
 ZERO = Decimal("0.00")
 
@@ -33,7 +35,7 @@ def settled_amounts(scope: JournalScope, since: Period, period: Period) -> list[
     then, now = (latest_statements(scope.booked_through(end)) for end in (since, period))
     added = [statement for day, statement in now.items() if statement != then.get(day)]
     replaced = [statement for day, statement in then.items() if statement != now.get(day)]
-    return _netted([*_stated(scope.home, added, 1), *_stated(scope.home, replaced, -1)])
+    return _netted([*stated_amounts(scope.home, added), *stated_amounts(scope.home, replaced, -1)])
 
 
 def accrued_amounts(scope: JournalScope, period: Period) -> list[Movement]:
@@ -45,8 +47,33 @@ def accrued_amounts(scope: JournalScope, period: Period) -> list[Movement]:
     )
 
 
-def _stated(home: Home, statements: Sequence[StatementDay], sign: int) -> list[Movement]:
-    """From the statements' own lines, as an invoice is, so that even the tax agrees to the cent."""
+def write_offs(scope: JournalScope, period: Period) -> list[Movement]:
+    """The accepted differences of the books' days, less what the booked journals have written off for those days.
+
+    So a difference that is opened again, or is paid after all, is written back.
+    """
+    opening = min([period, *scope.booked])
+    with scope.home.catalog.database.transaction() as transaction:
+        entries = entries_in(transaction, opening.first, period.last)
+    accepted = [
+        Movement(str(Period.of(it.day)), it.participant_id, it.resource_id, it.charge_type, *it.totals[1:3])
+        for it in entries
+        if it.state == ACCEPTED
+    ]
+    booked = [
+        Movement(of, participant, resource, int(charge_type), -Decimal(amount), -Decimal(tax))
+        for journal in scope.booked.values()
+        if journal.publication
+        for of, participant, resource, charge_type, amount, tax in manifest_of(
+            scope.home, journal.publication
+        ).written_off
+        if of <= str(period)
+    ]
+    return _netted([*accepted, *booked])
+
+
+def stated_amounts(home: Home, statements: Sequence[StatementDay], sign: int = 1) -> list[Movement]:
+    """The sums of our statements' own lines, which an invoice adds up too, so that even the tax agrees to the cent."""
     if not statements:
         return []
     with open_lines(home, statements) as con:

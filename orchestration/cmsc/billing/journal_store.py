@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from cmsc.billing.journal_amounts import Movement
 from cmsc.billing.journal_scope import JournalScope, publications_by_period
 from cmsc.engine import connect, literal, parquet
 from cmsc.engine.files import sha256_of
@@ -33,7 +34,7 @@ JOURNAL = OutputTable(
         OutputColumn("debit", MONEY, "Dollars, or 0.00."),
         OutputColumn("credit", MONEY, "Dollars, or 0.00."),
         OutputColumn("reference", TEXT, "The entry's kind and the period that it is for, in words."),
-        OutputColumn("kind", TEXT, "current, prior-period, accrual or reversal."),
+        OutputColumn("kind", TEXT, "current, prior-period, accrual, reversal or write-off."),
         OutputColumn("for_period", TEXT, "The billing period that it is for."),
         OutputColumn("posted", FLAG, "False for a draft that an earlier release kept, which counts as booked."),
     ),
@@ -65,10 +66,17 @@ def journal_query(home: Home) -> str:
     return f"select * from {parquet(files)}" if files else rows_query(JOURNAL)
 
 
-def commit_journal(scope: JournalScope, period: Period, lines: Sequence[JournalLine], signature: Signature) -> bool:
+def commit_journal(
+    scope: JournalScope,
+    period: Period,
+    lines: Sequence[JournalLine],
+    written_off: Sequence[Movement],
+    signature: Signature,
+) -> bool:
     """False if another journal was posted meanwhile."""
     home, seen = scope.home, publications_by_period(scope.booked_through(period))
-    with connect() as con, write_publication(home, {"journal": str(period), "booked": seen}) as (publication, folder):
+    made_from = {"journal": str(period), "booked": seen, "written_off": [list(map(str, it)) for it in written_off]}
+    with connect() as con, write_publication(home, made_from) as (publication, folder):
         con.execute(f"copy ({rows_query(JOURNAL, lines)}) to {literal(folder / FILE)} (format parquet)")
     manifest_sha256 = sha256_of(home.publication(publication) / MANIFEST)
     with home.catalog.database.transaction(write=True) as transaction:

@@ -19,7 +19,9 @@ def load_owners(con: Connection, home: Home, statement_days: Iterable[StatementD
     from cmsc.engine.models import model
 
     con.execute(
-        """create temp table owners (run varchar, trading_date date, resource_id varchar, participant_id varchar);
+        """create temp table owners (
+            run varchar, trading_date date, resource_id varchar, participant_id varchar, kind varchar, fuel varchar
+        );
         create schema batch;
         create table batch.days (run varchar, trading_date date, as_of date)"""
     )
@@ -34,7 +36,8 @@ def load_owners(con: Connection, home: Home, statement_days: Iterable[StatementD
             f"""truncate batch.days;
             insert into batch.days values {values((run, version.day, version.as_of) for version in versions)};
             insert into owners
-            select {literal(run)}, trading_date, resource_id, participant_id from ({model("stg_resources").sql})"""
+            select {literal(run)}, trading_date, resource_id, participant_id, kind, fuel
+            from ({model("stg_resources").sql})"""
         )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from cmsc.cli.differences import reviewed_home
 from cmsc.cli.options import (
     DateOrderOption,
     FromOption,
@@ -103,7 +104,7 @@ class _Export:
         from cmsc.warehouse.export import exporting
 
         check_range(self.first, self.last)
-        home = open_home(self.home)
+        home = reviewed_home(self.home) if self.table == "operator_lines" else open_home(self.home)
         if self.table == "todo":
             return exporting(home, self.table, self.run, self.first, self.last, todo_rows(home))
         if self.table != "screens":

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from cmsc.cli.options import FromOption, HomeOption, ToOption, open_home
+from cmsc.cli.differences import reviewed_home
+from cmsc.cli.options import FromOption, HomeOption, ToOption
 from cmsc.cli.output import emit, tell, warn
 
 app = typer.Typer()
@@ -27,7 +28,7 @@ def extract(
     from cmsc.runs.batch_inputs import settled_range
     from cmsc.warehouse.extract import write_extract
 
-    opened = open_home(home)
+    opened = reviewed_home(home)
     days, warnings = settled_range(opened, None, first, last)
     emit(
         ("table", "rows"),

@@ -40,6 +40,7 @@ def journal(
     from cmsc.billing.journal import draw_journal
     from cmsc.billing.journal_store import JournalLine
     from cmsc.billing.owners import require_participant
+    from cmsc.disputes.review import review, review_if_possible
     from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Period
     from cmsc.store.audit import Signature
@@ -50,6 +51,10 @@ def journal(
     chart = Accounts.load(opened, accounts)
     if participant is not None and not _is_estimated(opened, participant):
         require_participant(opened, participant)
+    if post:
+        review(opened)  # what is written off must rest on our latest runs
+    else:
+        warn(review_if_possible(opened))
     before = booked_journals(opened).get(billing_period)
     found = draw_journal(opened, billing_period, chart, redraw=redraw, post_as=Signature.here() if post else None)
     lines = [line for line in found.lines if participant in (None, line.participant_id)]

@@ -1,7 +1,8 @@
 """`cmsc reconcile`."""
 
-import re
-from collections import Counter
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cmsc.cli.differences import OnOption, show
+from cmsc.cli.differences import OnOption, dollars, reviewed_home, show
 from cmsc.cli.options import Format, FormatOption, HomeOption, XlsxOption, date_option, open_home
 from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, UsageError
 
 if TYPE_CHECKING:
+    from cmsc.disputes.coverage import Coverage, TypeTotal
     from cmsc.disputes.reconcile import Reconciliation
     from cmsc.disputes.recording import Recording
     from cmsc.store import Home
@@ -26,7 +28,7 @@ HEADINGS = {
     "participant_id": "Participant",
     "trading_date": "Day",
     "charge_type": "Type",
-    "resource_id": "Location",
+    "location": "Location",
     "hour": "Hour",
     "interval": "Interval",
     "statement_amount": "Statement",
@@ -35,15 +37,11 @@ HEADINGS = {
 }
 
 
-def dollars(text: str) -> Decimal:
-    if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{0,9})?|\.[0-9]{1,9}", str(text)):
-        raise typer.BadParameter(f"{text} is not an amount of 0 or more. Write it as 0.05.")
-    return Decimal(text)
-
-
 @app.command()
 def reconcile(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="The operator's, or our own.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE_OR_FOLDER...", help="The operator's, or our own.")
+    ] = None,
     record: Annotated[
         bool, typer.Option("--record", help="Keep the statements, and enter what differs in the register.")
     ] = False,
@@ -63,16 +61,21 @@ def reconcile(
     last: Annotated[date | None, date_option("--to", "And up to this one. Default: the days of the files.")] = None,
     on: OnOption = None,
     dispute: Annotated[Path | None, typer.Option(metavar="FILE", help="Draft a notice of every difference.")] = None,
+    invoice: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Check the operator's invoice: period, participant, charge type, amount, tax."
+        ),
+    ] = None,
     format: FormatOption = "table",
     xlsx: XlsxOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Compare statement files with our runs. Exits 1 on a difference."""
+    """Compare the operator's statements, or its invoice, with our runs. Exits 1 on a difference."""
     from cmsc.disputes.files import statement_files
     from cmsc.disputes.our_runs import parse_run
     from cmsc.disputes.reconcile import reconcile_files
     from cmsc.disputes.reminders import missing_statements
-    from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook.calendar import check_range
 
     if run is not None:
@@ -80,13 +83,17 @@ def reconcile(
     check_range(first, last)
     if record and dispute:
         raise UsageError("For recorded statements, `cmsc dispute` writes the notice. Leave out --dispute.")
+    if not files and (not invoice or record or dispute or run or participant):
+        raise UsageError("Give the statements, as FILE_OR_FOLDER. Only --invoice can do without, on the recorded ones.")
     skipped: list[str] = []
-    statements = statement_files(files, skipped)
+    statements = statement_files(files or [], skipped)
     for output in filter(None, (dispute, xlsx)):
         if output.resolve() in {statement.path.resolve() for statement in statements}:
             raise UsageError(f"{output} is one of the statements. Write to another file.")
+        if invoice and output.resolve() == invoice.resolve():
+            raise UsageError(f"{output} is the invoice. Write to another file.")
     warn(skipped)
-    opened = open_home(home)
+    opened, passes, coverage = reviewed_home(home) if invoice else open_home(home), True, None
     if record:
         from cmsc.disputes.recording import record as record_files
         from cmsc.store.audit import Signature
@@ -95,82 +102,113 @@ def reconcile(
         recording = record_files(opened, statements, Signature.here(), run, tolerance, participant)
         held = [(statement.participant_id, statement.day) for statement in recorded_statements(opened)]
         warn(recording.warnings + missing_statements(recording.read.days, held, first, last))
-        raise typer.Exit(1 if _show_register(opened, recording, format, xlsx, on) else 0)
-    found = reconcile_files(opened, statements, run, tolerance or Decimal(0), participant)
-    warn(found.warnings + missing_statements(found.days, found.days, first, last))
-    _show(found, format)
-    if xlsx:
-        write_workbook(xlsx, {"Differences": (found.columns, found.rows)})
-    if dispute:
-        _draft_notice(found, dispute)
-    raise typer.Exit(1 if found.rows else 0)
+        tell(*recording.read.notes)
+        if invoice:
+            tell(recording.verdict)
+        else:
+            passes = _show_register(opened, recording, format, xlsx, on)
+    elif statements:
+        found = reconcile_files(opened, statements, run, tolerance or Decimal(0), participant)
+        warn(found.warnings + missing_statements(found.days, found.days, first, last))
+        tell(*found.notes)
+        if invoice:
+            coverage = found.coverage
+            tell(found.verdict)
+        else:
+            passes = found.passes
+            _show(found, format, xlsx)
+        if dispute:
+            _draft_notices(opened, found, dispute)
+    if invoice:
+        passes = _show_invoice(opened, invoice, coverage, tolerance or Decimal(0), format, xlsx)
+    raise typer.Exit(0 if passes else 1)
 
 
 def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: Path | None, on: date | None) -> bool:
-    """The differences of these statements' days. Returns whether any is open or disputed."""
+    """Show the differences of these statements' days. Returns whether none of them waits."""
+    from cmsc.disputes.coverage import by_charge_type
     from cmsc.disputes.reminders import summary
     from cmsc.rulebook import today
     from cmsc.store.differences import differences_between
+    from cmsc.store.register import WAITING
 
     days, register = recording.read.days, differences_between(home)
     found = [one for one in register if (one.participant_id, one.trading_date) in days]
-    tell(*recording.read.notes)
+    _show_totals(by_charge_type(recording.coverage, ((one.charge_type, one.difference) for one in found)), format)
     show(home, found, [recording.verdict, summary(found, register)], format, xlsx, on or today())
-    return any(one.state in ("open", "disputed") for one in found)
+    return not any(one.state in WAITING for one in found)
 
 
-def _show(found: "Reconciliation", format: Format) -> None:
+def _show(found: "Reconciliation", format: Format, xlsx: Path | None) -> None:
+    from cmsc.disputes.coverage import TypeTotal
+    from cmsc.disputes.reconcile import COLUMNS
+    from cmsc.engine.workbook import write_workbook
+
     if format != "table":
-        emit(found.columns, found.rows, format)
-        tell(*found.notes, _verdict(found))
-        return
-    if found.rows:
-        from cmsc.disputes.causes import with_amendments
-
+        emit(COLUMNS, found.rows, format)
+    elif found.differences:
         shown = [
-            [*(line[name] for name in HEADINGS), with_amendments(line["cause"], line["amendments"])]
+            [*(getattr(line, name) for name in HEADINGS), line.with_amendments(line.cause)]
             for line in found.differences[:ROWS_SHOWN]
         ]
         print_table([*HEADINGS.values(), "Likely cause"], shown)
-    if len(found.rows) > ROWS_SHOWN:
-        print(f"And {len(found.rows) - ROWS_SHOWN:,} more. --format csv and --xlsx give them all.")
-    tell(*found.notes)
-    print(_verdict(found))
+        more = len(found.differences) - ROWS_SHOWN
+        print(f"And {more:,} more. --format csv and --xlsx give them all.\n" if more > 0 else "")
+    _show_totals(found.totals, format)
+    (print if format == "table" else tell)(found.verdict)
+    if xlsx:
+        write_workbook(xlsx, {"Differences": (COLUMNS, found.rows), "Charge types": (TypeTotal._fields, found.totals)})
 
 
-def _verdict(found: "Reconciliation") -> str:
-    scope = (
-        f"Compared {_counted(found.lines, 'line')} of {_counted(found.statements, 'statement')} "
-        f"with our {' and '.join(found.runs)} run{'s' if found.runs[1:] else ''}"
-    )
-    unchecked = f" {_counted(found.unchecked, 'other line')} could not be checked." if found.unchecked else ""
-    if not found.rows:
-        return f"{scope}: they agree.{unchecked}"
-    counts = Counter(line["status"] for line in found.differences)
-    told = f"{counts['differs']:,} different, {counts['missing']:,} missing, {counts['extra']:,} extra"
-    return f"{scope}: {told}. Statement less ours: {found.net:,f}.{unchecked}"
+def _show_totals(totals: "Sequence[TypeTotal]", format: Format) -> None:
+    """Beside CSV or JSON, the table goes to standard error."""
+    if totals:
+        with redirect_stdout(sys.stdout if format == "table" else sys.stderr):
+            print_table(("Type", "Statement", "Agreeing", "Differing", "Not checked", "Statement less ours"), totals)
+            print()
 
 
-def _draft_notice(found: "Reconciliation", path: Path) -> None:
-    from cmsc.disputes.wording import notice_of_disagreement
+def _show_invoice(
+    home: "Home",
+    file: Path,
+    coverage: "Sequence[Coverage] | None",
+    tolerance: Decimal,
+    format: Format,
+    xlsx: Path | None,
+) -> bool:
+    """Returns whether it passes."""
+    from cmsc.disputes.invoice import InvoiceRow, check_invoice
+    from cmsc.engine.workbook import write_workbook
+
+    checked = check_invoice(home, file, coverage, tolerance)
+    warn(checked.warnings)
+    headings = [name.replace("_id", "").replace("_", " ").capitalize() for name in InvoiceRow._fields]
+    emit(headings if format == "table" else InvoiceRow._fields, checked.rows, format)
+    (print if format == "table" else tell)(checked.verdict)
+    if xlsx:
+        write_workbook(xlsx, {"Invoice": (InvoiceRow._fields, checked.rows)})
+    return not checked.differing
+
+
+def _draft_notices(home: "Home", found: "Reconciliation", path: Path) -> None:
     from cmsc.engine.files import write_atomically
+    from cmsc.engine.text import counted
+    from cmsc.rulebook import Calendar
+    from cmsc.store.reading import current_rules
 
-    if not found.rows:
+    if not found.notices:
         tell(f"There is nothing to dispute, so {path} was not written.")
         return
+    calendar = Calendar(current_rules(home, None))
     try:
-        write_atomically(path, notice_of_disagreement(found.differences, found.caveats))
+        write_atomically(path, "\n\n".join(notice.text(calendar) for notice in found.notices))
     except OSError as error:
         raise CmscError(f"{path}: cannot write the notice: {error.strerror}.") from None
     tell(f"Drafted a notice of disagreement in {path}.")
-    if in_our_favour := [line["difference"] for line in found.differences if line["difference"] > 0]:
+    if in_our_favour := [line.difference for line in found.differences if line.difference > 0]:
         warn(
             [
-                f"it asks to be paid {sum(in_our_favour):,f} less on {_counted(len(in_our_favour), 'line')}. "
+                f"it asks to be paid {sum(in_our_favour):,f} less on {counted(len(in_our_favour), 'line')}. "
                 "With --record and `cmsc dispute`, you choose the items."
             ]
         )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from cmsc.cli.differences import reviewed_home
 from cmsc.cli.options import FormatOption, HomeOption, XlsxOption, open_home
 from cmsc.cli.output import emit, stream_file, tell, warn
 from cmsc.desk import todo_rows
@@ -27,7 +28,9 @@ def sql(
     from cmsc.engine.workbook import MOST_ROWS, write_workbook
     from cmsc.warehouse.query import querying
 
-    with querying(open_home(home), sys.stdin.read() if query == "-" else query, todo_rows) as (result, scratch):
+    query = sys.stdin.read() if query == "-" else query
+    opened = reviewed_home(home) if "operator_lines" in query.lower() else open_home(home)
+    with querying(opened, query, todo_rows) as (result, scratch):
         if xlsx:
             write_workbook(xlsx, {"result": (result.columns, result.limit(MOST_ROWS + 1).fetchall())})
             tell(f"Wrote {xlsx}.")

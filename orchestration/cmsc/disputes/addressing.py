@@ -49,11 +49,14 @@ def _sole_owner(owners: dict[tuple[int, date], list[str]], sheet: int) -> list[s
 def _by_uplift(
     con: Connection, home: Home, piece: Piece, ours: StatementDay, known: Sequence[str], warnings: list[str]
 ) -> str:
-    """A statement without locations is the only participant's, or that of the one whose uplift it has in most hours."""
+    """A statement that names none of our resources is the only participant's, or is known by its uplift."""
     own = f"from stated where sheet = {piece.sheet} and trading_date = {literal(piece.day)}"
-    if not con.execute(f"{own} and grain = 'interval' limit 1").fetchall():
-        if len(known) == 1:
-            return known[0]
+    has_locations = con.execute(f"{own} and record_type = 'DP' and resource_id != '' limit 1").fetchall()
+    if len(known) == 1:
+        if has_locations:
+            warnings.append(f"no location on {piece} is a resource here. It is taken as {known[0]}'s.")
+        return known[0]
+    if not has_locations:
         stated = dict(con.execute(f"select hour, sum(amount) {own} and grain = 'hour' group by hour").fetchall())
         with reading(home, [version for version in ours.standing if version.kind == DAY], ["uplift_lines"]) as run:
             lines = run.execute("select participant_id, hour, amount from uplift_lines").fetchall()
@@ -65,4 +68,7 @@ def _by_uplift(
                 f"{agreeing[likeliest[0]]} of {len(stated)} hours; --participant says otherwise."
             )
             return str(likeliest[0])
-    raise CmscError(f"No location on {piece} is a resource here. Say whose it is with --participant.")
+    raise CmscError(
+        f"No location on {piece} is a resource here. Say whose it is with --participant, "
+        "and the resource that each location is likely to be will be named."
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cmsc.store import Home
-from cmsc.store.register import RESOLVED, entries_in
+from cmsc.store.register import ADDED, RESOLVED, entries_in
 from cmsc.store.register_statements import damaged_files, recorded_statements
 
 
@@ -16,7 +16,7 @@ def register_damage(home: Home) -> list[str]:
     altered = [
         entry.id
         for entry in entries
-        if [change.event for change in entry.changes[:1]] != ["found"]
+        if [change.event for change in entry.changes[:1]] not in (["found"], [ADDED])
         or entry.changes[-1].totals != entry.totals
         or (entry.state == RESOLVED) != (entry.totals.lines == 0)
     ]

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from cmsc.billing.statement_days import StatementDay
-from cmsc.disputes.causes import DifferingLine
 from cmsc.faults import DOUBTS
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import sources_of
@@ -19,10 +16,13 @@ def has_hourly_prices(version: Version) -> bool:
     return any(warning.code == "hourly-prices" for warning in version.warnings)
 
 
-def caveats_of(home: Home, ours: StatementDay, lines: Sequence[DifferingLine]) -> list[str]:
-    """They give a doubt's kind alone, since its own words may name another participant's resources."""
+def caveats_of(home: Home, ours: StatementDay, *, manual: bool) -> list[str]:
+    """A `manual` line rests on a close and on all its days.
+
+    A caveat names only a doubt's kind, since the doubt's own words may name another participant's resources.
+    """
     versions = [version for version in ours.standing if version.kind == DAY]
-    if any(line["record_type"] == "MP" for line in lines):
+    if manual:
         closes = [version for version in ours.standing if version.kind != DAY]
         versions += [version for close in closes for version in (close, *sources_of(home, close))]
     waived = sorted({warning.doubt for version in versions for warning in version.warnings if warning.doubt})

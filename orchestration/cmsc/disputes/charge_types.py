@@ -1,47 +1,62 @@
-"""Which of a statement's charge types are settled here."""
+"""Which of a statement's charge types can be checked: those of the charges that a version was settled with."""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from datetime import date
 
-from cmsc.billing.statement_days import statement_days
 from cmsc.engine import Connection, values
 from cmsc.engine.connection import unnested
 from cmsc.rulebook import Rulebook
-from cmsc.store import Home
+from cmsc.settlement.charges import charge_types
+from cmsc.settlement.charges.charge import Grain, NumberedType
+from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.reading import rules_of
 
-_CREDITS = ("charge_type_energy", "charge_type_10s", "charge_type_10n", "charge_type_30r")
-_ITEMS = {"charge_type_charged": "charged_items", "charge_type_distributed": "distributed_items"}
+TypeKey = tuple[str, int]  # a record type and a charge type
 
 
-def load_charge_types(con: Connection, home: Home) -> None:
-    """Create `settled_days`, of those in `records`, and `charge_types`, by the rules that they were settled on."""
-    days = {day for (day,) in con.execute("select distinct trading_date from records").fetchall() if day}
-    found = statement_days(home, min(days), max(days)) if days else {}
-    versions = [version for day in days & set(found) for version in found[day][-1].versions]
-    rulebooks = [rules_of(home, version) for version in {v.publication: v for v in versions}.values()]
-    # The user's own adjustments may be booked under any charge type.
-    grains = {("MP", int(booked)): ("day", False) for version in versions for booked in version.summary.totals}
-    for rules in rulebooks or [Rulebook.load()]:
-        for day in days or {rules.opening_day}:
-            grains |= _by_rule(rules, max(day, rules.opening_day))
-    con.execute(f"create temp table settled_days as select {unnested(list(found), 'date')} as trading_date")
-    rows = values((*key, *grain) for key, grain in grains.items())
-    con.execute(f"create temp table charge_types (record_type, charge_type, grain, is_share) as values {rows}")
+def types_of(home: Home, versions: Iterable[Version]) -> dict[Version, dict[TypeKey, NumberedType]]:
+    """What each version's rules know, with the charges that are off."""
+    found = {}
+    for version in versions:
+        known = _by_record(rules_of(home, version), version.day)
+        # The user's own adjustments may be booked under any charge type.
+        adjusted = {
+            ("MP", number): NumberedType(number, "manual", "", Grain.DAY, False, None, True)
+            for number in version.summary.totals
+            if ("MP", number) not in known or not known["MP", number].is_on
+        }
+        # A close may have other rules than its day had, and it has manual lines alone.
+        found[version] = {key: it for key, it in (known | adjusted).items() if version.kind == DAY or key[0] == "MP"}
+    return found
 
 
-def _by_rule(rules: Rulebook, day: date) -> dict[tuple[str, int], tuple[str, bool]]:
-    """For each record type and charge type: what one line covers, and whether it is a share of a pool."""
-    credits, uplift = [rules.value(name, day) for name in _CREDITS], rules.value("charge_type_uplift", day)
-    items = [
-        rules.value(base, day) + int(item.rpartition(".")[2])
-        for base, listed in _ITEMS.items()
-        for item in rules.value(listed, day)
-    ]
+def load_charge_types(con: Connection, home: Home, days: Collection[date]) -> set[date]:
+    """Create `charge_types`, with all that any version of these days had, and `settled_days`. Returns those days."""
+    span = min(days, default=date.max), max(days, default=date.min)
+    versions = [it for kind in (DAY, PERIOD) for it in home.catalog.history(kind, *span) if it.day in days]
+    shipped = Rulebook.load()
+    known = [_by_record(shipped, shipped.opening_day), *types_of(home, versions).values()]
+    grains = {
+        key: (Grain.DAY if key[0] == "MP" else it.grain, it.is_share)
+        for own in known
+        for key, it in own.items()
+        if it.is_on
+    }
+    settled = {version.day for version in versions}
+    con.execute(
+        f"""create temp table settled_days as select {unnested(sorted(settled), "date")} as trading_date;
+        create temp table charge_types (record_type, charge_type, grain, is_share)
+            as values {values((*key, *grain) for key, grain in grains.items())}"""
+    )
+    return settled
+
+
+def _by_record(rules: Rulebook, day: date) -> dict[TypeKey, NumberedType]:
+    """Any charge type may stand on a manual line, and one that covers a whole day stands nowhere else."""
     return {
-        **{("DP", credit): ("interval", False) for credit in credits},
-        ("DP", uplift): ("hour", True),
-        **{("MP", charge_type): ("day", False) for charge_type in (*credits, uplift)},
-        **{("MP", item): ("day", True) for item in items},
+        (record_type, number): kind
+        for number, kind in charge_types(rules, day).items()
+        for record_type in (("MP",) if kind.grain == Grain.DAY else ("DP", "MP"))
     }

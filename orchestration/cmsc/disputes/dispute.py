@@ -7,14 +7,13 @@ from datetime import date
 from pathlib import Path
 
 from cmsc.billing.owners import require_participant
-from cmsc.disputes.caveats import caveats_of
+from cmsc.disputes.causes import BY_HAND, CAUSES
+from cmsc.disputes.comparing import DifferingLine
 from cmsc.disputes.decisions import entries_by_id
 from cmsc.disputes.evidence import write_evidence
-from cmsc.disputes.notice import NOTICE, Item, notice_text
-from cmsc.disputes.our_runs import OurRuns
-from cmsc.disputes.recorded import Compared, compare_recorded
+from cmsc.disputes.notice import HASHES, NOTICE, Item, Notice
+from cmsc.disputes.recorded import Compared, latest_statement
 from cmsc.disputes.review import review
-from cmsc.disputes.tracking import key_of
 from cmsc.engine.files import sha256_of
 from cmsc.engine.folders import filling
 from cmsc.faults import CmscError
@@ -22,26 +21,20 @@ from cmsc.rulebook import Calendar
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.reading import current_rules
-from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in, log_change
-from cmsc.store.register_statements import recorded_statements
+from cmsc.store.register import DISPUTED, OPEN, Entry, Line, entries_in, log_change
 
-HASHES = "SHA256SUMS"
 CHANGED = "The register changed while the notice was being written, so it was not kept. Run the command again."
 
 
-def write_dispute(
-    home: Home, participant: str, day: date, out: Path, signature: Signature
-) -> tuple[list[Item], list[str]]:
-    """Returns the notice's items and its caveats. Each difference's history then says that it was written."""
+def write_dispute(home: Home, participant: str, day: date, out: Path, signature: Signature) -> tuple[Notice, list[int]]:
+    """Returns the notice and the ids of its differences, whose history then says that it was written."""
     review(home, signature)
-    entries = _disputed(home, participant, day)
-    compared = _latest_statement(home, participant, day)
-    items = [_item(number, entry, compared) for number, entry in enumerate(entries, 1)]
-    caveats = caveats_of(home, compared.ours, [line for item in items for line in item.lines])
+    entries, compared = _disputed(home, participant, day), latest_statement(home, participant, day)
+    items = [Item([_line(it, line, compared) for line in it.lines if line.differs], it.argument) for it in entries]
+    notice = Notice.of(home, compared.ours, items, [(file.run, file.name, file.sha256) for file in compared.files])
     with ExitStack() as draft:
         folder = draft.enter_context(filling(out))
-        pages = write_evidence(home, compared, items, folder)
-        text = notice_text(compared, items, caveats, pages, Calendar(current_rules(home, None)))
+        text = notice.text(Calendar(current_rules(home, None)), write_evidence(home, notice, compared.ours, folder))
         (folder / NOTICE).write_text(text, encoding="utf-8")
         _write_hashes(folder)
         with home.catalog.database.transaction(write=True) as transaction:
@@ -51,7 +44,7 @@ def write_dispute(
             for entry in entries:
                 log_change(transaction, entry, "notice", DISPUTED, note, signature)
             draft.close()  # so that the history is committed only once the folder is filled
-    return items, caveats
+    return notice, [entry.id for entry in entries]
 
 
 def _disputed(home: Home, participant: str, day: date) -> list[Entry]:
@@ -70,23 +63,37 @@ def _disputed(home: Home, participant: str, day: date) -> list[Entry]:
     raise CmscError(f"{participant} has no disputed difference on {day}. {remedy}")
 
 
-def _latest_statement(home: Home, participant: str, day: date) -> Compared:
-    key = (participant, day)
-    recorded = [
-        statement for statement in recorded_statements(home) if (statement.participant_id, statement.day) == key
-    ]
-    return compare_recorded(home, {key: recorded}, OurRuns(home, [day]), (), [])[key].statements[-1]
-
-
-def _item(number: int, entry: Entry, compared: Compared) -> Item:
-    keys = [key_of(entry, line) for line in entry.lines if line.differs]
-    if any(key not in compared.differing for key in keys):
-        raise CmscError(CHANGED)
-    return Item(number, entry, [compared.differing[key] for key in keys])
+def _line(entry: Entry, line: Line, compared: Compared) -> DifferingLine:
+    """A line that our run cannot check has only the amounts that the register holds."""
+    key, now, cause = compared.key_of(entry, line), line.now, CAUSES[BY_HAND].summary
+    if compared.checks(key):
+        if key not in compared.differing:
+            raise CmscError(CHANGED)
+        return compared.differing[key]
+    subject = (entry.participant_id, entry.day, compared.ours.run, entry.record_type, entry.charge_type)
+    location = next((name for name, it in compared.resources.items() if it == key.resource_id), key.resource_id)
+    return DifferingLine(
+        "differs",
+        *subject,
+        key.resource_id or None,
+        line.hour or None,
+        line.interval or None,
+        statement_amount=now.theirs,
+        our_amount=now.ours,
+        difference=now.gaps[0],
+        cause_kind=BY_HAND,
+        finding=cause,
+        cause=cause,
+        amendments=None,
+        statement_tax=now.their_tax,
+        our_tax=now.our_tax,
+        tax_difference=now.gaps[1],
+        location=location or None,
+    )
 
 
 def _write_hashes(folder: Path) -> None:
-    """As `sha256sum --check` reads them."""
+    """The list has the form that `sha256sum --check` reads."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     lines = (f"{sha256_of(path)}  {path.relative_to(folder).as_posix()}\n" for path in files)
     (folder / HASHES).write_text("".join(lines), encoding="utf-8")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
-from cmsc.disputes.notice import SOURCE_ROWS, WORKBOOK, Item
-from cmsc.disputes.recorded import Compared
+from cmsc.billing.statement_days import StatementDay
+from cmsc.disputes.notice import SOURCE_ROWS, WORKBOOK, Item, Notice
 from cmsc.engine import identifier, literal
 from cmsc.engine.csv_files import write_csv
 from cmsc.engine.workbook import Sheet, write_workbook
@@ -31,62 +32,64 @@ _ITEM_HEADINGS = (
     "correction",
     "tax_correction",
     "reason",
+    "argument",
 )
 _LINE_COLUMNS = (
     *("charge_type", "resource_id", "hour", "interval", "line", "statement_amount", "our_amount", "difference"),
     *("statement_tax", "our_tax", "statement_price_limit", "our_price_limit", "statement_op_market", "our_op_market"),
     *("statement_op_dispatch", "our_op_dispatch", "statement_op_actual", "our_op_actual", "statement_reason_code"),
     *("our_reason_code", "our_price", "our_market_mw", "our_dispatch_mw", "our_actual_mw", "our_section"),
+    *("location", "statement_quantity", "our_quantity", "statement_price"),
 )
 
 
-def write_evidence(home: Home, compared: Compared, items: Sequence[Item], folder: Path) -> dict[int, list[str]]:
-    """Returns each item's pages."""
-    participant, ours = compared.statement.participant_id, {v.kind: v for v in compared.ours.standing}
-    sheets = {"Items": (_ITEM_HEADINGS, [_item_row(item) for item in items]), "Lines": _lines(items)}
+def write_evidence(home: Home, notice: Notice, run: StatementDay, folder: Path) -> dict[int, list[str]]:
+    """Returns the pages of each item, by its number. An amount that we did not calculate has no evidence."""
+    participant, ours, items = notice.participant, {v.kind: v for v in run.standing}, dict(enumerate(notice.items, 1))
+    calculated = {number: item for number, item in items.items() if item.is_calculated}
+    lines = [(number, *attrgetter(*_LINE_COLUMNS)(line)) for number, item in items.items() for line in item.lines]
+    sheets: dict[str, Sheet] = {
+        "Items": (_ITEM_HEADINGS, [_item_row(number, item) for number, item in items.items()]),
+        "Lines": (("item", *_LINE_COLUMNS), lines),
+    }
     audience = Audience.of(home, participant, ours[DAY]) if DAY in ours else None
     (folder / SOURCE_ROWS).mkdir()
-    if audience:
+    if audience and calculated:
         with replaying(home, [ours[DAY]], []) as replay:
-            sheets |= _source_rows(replay, audience, items, folder / SOURCE_ROWS)
+            sheets |= _source_rows(replay, audience, list(calculated.values()), folder / SOURCE_ROWS)
     write_workbook(folder / WORKBOOK, sheets)
-    pages: dict[int, list[str]] = {item.number: [] for item in items}
-    for item in items:
+    pages: dict[int, list[str]] = {number: [] for number in items}
+    for number, item in calculated.items():
         for suffix, explanation in _explanations(home, item, ours, audience):
             if explanation.disagreements:
                 raise BrokenInvariant(f"{explanation.disagreements[0]}. No notice was written: run `cmsc verify`.")
-            pages[item.number].append(name := f"explain/item-{item.number}{suffix}.html")
+            pages[number].append(name := f"explain/item-{number}{suffix}.html")
             (folder / name).parent.mkdir(exist_ok=True)
             write_html(folder / name, _for_the_operator(explanation))
     return pages
 
 
-def _item_row(item: Item) -> tuple[object, ...]:
-    amounts = item.total("statement_amount"), item.total("our_amount"), item.correction, item.tax_correction
-    return item.number, item.subject, len(item.lines), *amounts, item.reason
-
-
-def _lines(items: Sequence[Item]) -> Sheet:
-    rows = [(item.number, *(line[column] for column in _LINE_COLUMNS)) for item in items for line in item.lines]
-    return ("item", *_LINE_COLUMNS), rows
+def _item_row(number: int, item: Item) -> tuple[object, ...]:
+    amounts = item.stated, item.stated + item.correction, item.correction, item.tax_correction
+    return number, item.subject, len(item.lines), *amounts, item.reason, item.argument
 
 
 def _explanations(
     home: Home, item: Item, ours: dict[str, Version], audience: Audience | None
 ) -> Iterator[tuple[str, Explanation]]:
     """A page for each hour, or one for the period. A location of someone else's has none."""
-    entry = item.entry
-    version = ours.get(PERIOD if entry.record_type == "MP" else DAY)
+    subject = item.lines[0]
+    version = ours.get(PERIOD if subject.record_type == "MP" else DAY)
     if not version:
         return
     run, number = version.run, version.number
-    if entry.record_type == "MP":
-        yield "", explain(home, entry.participant_id, Period.of(entry.day), run=run, number=number)
-    elif audience and entry.resource_id in ("", *audience.resources[entry.day]):
-        name, is_share = entry.resource_id or entry.participant_id, not entry.resource_id
-        for hour in sorted({line["hour"] for line in item.lines}):
-            first, *others = (line["interval"] for line in item.lines if line["hour"] == hour)
-            when = entry.day, hour, None if others else first
+    if subject.record_type == "MP":
+        yield "", explain(home, subject.participant_id, Period.of(subject.trading_date), run=run, number=number)
+    elif audience and subject.resource_id in (None, *audience.resources[subject.trading_date]):
+        name, is_share = subject.resource_id or subject.participant_id, not subject.resource_id
+        for hour in sorted({line.hour for line in item.lines if line.hour}):
+            first, *others = (line.interval for line in item.lines if line.hour == hour)
+            when = subject.trading_date, hour, None if others else first
             page = explain(home, name, *when, run=run, number=number, participant=is_share, audience=audience)
             yield f"-hour-{hour}", page
 
@@ -103,9 +106,9 @@ def _for_the_operator(explanation: Explanation) -> Explanation:
 
 def _source_rows(replay: Replay, audience: Audience, items: Sequence[Item], folder: Path) -> dict[str, Sheet]:
     """The input rows that the run saw, in the disputed hours. A share rests on all the participant's resources."""
-    named = {item.entry.resource_id for item in items}
+    named = {item.lines[0].resource_id or "" for item in items}
     resources = [resource for resource in audience.resources[replay.version.day] if resource in named or "" in named]
-    hours = sorted({line["hour"] for item in items for line in item.lines if line["hour"]})
+    hours = sorted({line.hour for item in items for line in item.lines if line.hour})
     replay.settle_resources(resources)
     audience.narrow(replay)
     replay.load({"adjustments": among("participant_id", [audience.participant]), "market_totals": "true"})
@@ -121,7 +124,7 @@ def _source_rows(replay: Replay, audience: Audience, items: Sequence[Item], fold
         "prices": then,
         "meters": then,
         "market_totals": then if "" in named else "false",
-        "adjustments": today if any(item.entry.record_type == "MP" for item in items) else "false",
+        "adjustments": today if any(item.lines[0].record_type == "MP" for item in items) else "false",
     }
     sheets: dict[str, Sheet] = {}
     for table, condition in conditions.items():

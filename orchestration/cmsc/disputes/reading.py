@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cmsc.billing.layout import FIELDS
+from cmsc.billing.lines import open_statements
+from cmsc.billing.locations import load_locations, locations_of
+from cmsc.disputes.charge_types import load_charge_types
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.faults import FAULTS_SHOWN, CmscError, Fault, listed
 from cmsc.ingest.read import text
 from cmsc.ingest.read.job import FileReader, Unreadable, exact, shown
 from cmsc.rulebook import Rulebook
 from cmsc.runs.request import read_options
+from cmsc.store import Home
 
 _REMEDIES = {
     "record": ("is not a record type", "Write DP or MP"),
@@ -28,7 +33,24 @@ _REMEDIES = {
 }
 
 
-def load_records(con: Connection, files: Sequence[Path], names: Sequence[str]) -> None:
+@contextmanager
+def open_records(home: Home, files: Sequence[Path], names: Sequence[str]) -> Iterator[Connection]:
+    """A connection with the files' `records`, `headers`, `sheet_days` and `sheet_lines`.
+
+    Only the records in `stated`, whose charge types are settled here, must be well formed.
+    """
+    with open_statements(home) as con:
+        _load_records(con, files, names)
+        dated = con.execute("select distinct trading_date from records where trading_date is not null").fetchall()
+        load_locations(con, locations_of(home, load_charge_types(con, home, {day for (day,) in dated})))
+        con.execute(sql_beside(__file__, "sql/stated"))
+        if faults := list(_faults(con)):
+            raise CmscError("\n".join(listed(faults)))
+        con.execute(sql_beside(__file__, "sql/sheet_days"))
+        yield con
+
+
+def _load_records(con: Connection, files: Sequence[Path], names: Sequence[str]) -> None:
     """Create table `records`, of every line that is not blank, and `headers`, of our own H records.
 
     Any encoding, line end and gzip is read. Each H record starts a new `sheet` of its file.
@@ -61,16 +83,6 @@ def _on_disk(job: FileReader, file: Path) -> Path:
     copy = job.new_path("piped")
     copy.write_bytes(file.read_bytes())
     return copy
-
-
-def read_compared(con: Connection) -> None:
-    """Create table `stated`, of the DP and MP records whose charge type is in table `charge_types`.
-
-    The others may have any layout, so only their charge type is checked.
-    """
-    con.execute(sql_beside(__file__, "sql/stated"))
-    if faults := list(_faults(con)):
-        raise CmscError("\n".join(listed(faults)))
 
 
 def _faults(con: Connection) -> Iterator[Fault]:

@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
-from cmsc.disputes.causes import DifferingLine
-from cmsc.disputes.caveats import caveats_of
-from cmsc.disputes.comparing import compare, differing_lines, open_records
+from cmsc.disputes.comparing import DifferingLine, compare, differing_lines
+from cmsc.disputes.coverage import Coverage, TypeTotal, by_charge_type, coverage_in, how_much, not_checked
 from cmsc.disputes.files import StatementFile, statement_files
+from cmsc.disputes.notice import Item, Notice
 from cmsc.disputes.pairing import pair_up
 from cmsc.disputes.pieces import Piece
-from cmsc.disputes.wording import StatementKey, by_statement
-from cmsc.engine import Connection, sql_beside
+from cmsc.disputes.reading import open_records
+from cmsc.engine import Connection, scalar, sql_beside
+from cmsc.engine.text import counted
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.rulebook import RUNS
 from cmsc.store import Home
-from cmsc.store.reading import current_rules
+from cmsc.store.register import ZERO
 
-_WORKING = ("cause_kind", "finding")  # columns that `cause` says in full
+# `cause` says in full what the two that are left out do.
+COLUMNS = [field.name for field in fields(DifferingLine) if field.name not in ("cause_kind", "finding")]
 
 
 class NothingToCompare(CmscError):
@@ -32,20 +34,19 @@ class NothingToCompare(CmscError):
 
 @dataclass(frozen=True)
 class Reconciliation:
-    columns: list[str]
     differences: list[DifferingLine]  # largest first
+    coverage: list[Coverage]
     pieces: list[Piece]  # all that the files hold
     statements: int
     runs: list[str]  # ours, that they were compared with
     lines: int  # compared
-    unchecked: int  # shares that a participant's own data cannot give
-    notes: list[str]  # what was skipped or tolerated
+    notes: list[str]  # what was skipped or tolerated, and what would check more
     warnings: list[str]
-    caveats: dict[StatementKey, list[str]]  # of each statement that differs
+    notices: list[Notice]  # a draft for each statement that differs, with every line as an item
 
-    @cached_property
-    def rows(self) -> list[tuple[Any, ...]]:
-        return [tuple(line[column] for column in self.columns) for line in self.differences]
+    @property
+    def rows(self) -> list[tuple[object, ...]]:
+        return list(map(attrgetter(*COLUMNS), self.differences))
 
     @property
     def days(self) -> set[tuple[str, date]]:
@@ -54,7 +55,31 @@ class Reconciliation:
 
     @property
     def net(self) -> Decimal:
-        return sum((line["difference"] for line in self.differences), Decimal("0.00"))
+        return sum((line.difference for line in self.differences), ZERO)
+
+    @property
+    def totals(self) -> list[TypeTotal]:
+        return by_charge_type(self.coverage, ((line.charge_type, line.difference) for line in self.differences))
+
+    @property
+    def passes(self) -> bool:
+        """Statements of which no line could be checked do not pass."""
+        return not self.differences and bool(self.lines or not self.coverage)
+
+    @property
+    def verdict(self) -> str:
+        counts = Counter(line.status for line in self.differences)
+        if counts:
+            found = f"{counts['differs']:,} different, {counts['missing']:,} missing, {counts['extra']:,} extra. "
+            found += f"Statement less ours: {self.net:,f}"
+        elif not_checked(self.coverage):
+            found = "none of those differs" if self.lines else "nothing could be checked"
+        else:
+            found = "they agree"
+        return (
+            f"Compared {counted(self.lines, 'line')} of {counted(self.statements, 'statement')} with our "
+            f"{' and '.join(self.runs)} run{'s' if self.runs[1:] else ''}: {found}. {how_much(self.coverage)}"
+        )
 
 
 def reconcile(
@@ -77,22 +102,25 @@ def reconcile_files(
     with open_records(home, [file.path for file in files], [file.name for file in files]) as con:
         warnings = _require_comparable(con, files)
         pieces, pairs = pair_up(con, home, run, participant, warnings)
-        compare(con, home, current_rules(home, None), pairs, tolerance, by_comment=True)
+        compare(con, home, pairs, tolerance, by_comment=True)
+        con.execute(sql_beside(__file__, "sql/likely_pairs"))
         con.execute(sql_beside(__file__, "sql/remarks"))
         remarks = con.execute("select is_warning, remark from remarks order by position, remark").fetchall()
-        warnings += [remark for is_warning, remark in remarks if is_warning]
-        notes = [remark for is_warning, remark in remarks if not is_warning]
-        [(lines, unchecked)] = con.execute("select countif(not unchecked), countif(unchecked) from compared").fetchall()
-        if unchecked and not lines:
-            raise CmscError("\n".join(["There is nothing to compare.", *warnings]))
-        columns = [name for name, *_ in con.execute("describe differing_lines").fetchall() if name not in _WORKING]
-        differences = sorted(differing_lines(con), key=lambda line: -abs(line["difference"]))
+        lines, coverage = scalar(con, "select count(*) from compared where not unchecked"), coverage_in(con)
+        differences = sorted(differing_lines(con), key=lambda line: -abs(line.difference))
+    items: defaultdict[tuple[str | None, date, str], list[Item]] = defaultdict(list)
+    for line in differences:
+        items[line.participant_id, line.trading_date, line.run].append(Item([line]))
+    notices = [
+        Notice.of(home, ours, own, [(piece.run, Path(piece.file).name, "") for piece in summed])
+        for summed, ours in sorted(pairs, key=lambda pair: (pair.pieces[0].participant, pair.ours.day))
+        if (own := items[summed[0].participant, ours.day, ours.run])
+    ]
+    warnings += [remark for is_warning, remark in remarks if is_warning]
+    warnings += dict.fromkeys(f"{notice.day}: {caveat}" for notice in notices for caveat in notice.caveats)
+    notes = [remark for is_warning, remark in remarks if not is_warning]
     runs = sorted({pair.ours.run for pair in pairs}, key=RUNS.index)
-    ours = {(pair.ours.day, pair.ours.run): pair.ours for pair in pairs}
-    caveats = {key: caveats_of(home, ours[key[1:]], own) for key, own in by_statement(differences).items()}
-    warnings += dict.fromkeys(f"{day}: {caveat}" for (_, day, _), own in caveats.items() for caveat in own)
-    counts = lines or 0, unchecked or 0
-    return Reconciliation(columns, differences, pieces, len(pairs), runs, *counts, notes, warnings, caveats)
+    return Reconciliation(differences, coverage, pieces, len(pairs), runs, lines, notes, warnings, notices)
 
 
 def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list[str]:
@@ -101,7 +129,7 @@ def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list
         Fault(
             "there is nothing to compare: "
             + (f"its charge types ({types}) and days are not settled" if types else "it has no DP or MP record"),
-            "Give pipe-delimited statements of CMSC or its uplift",
+            "Give pipe-delimited statements of days that are settled",
             file,
             line,
         )

@@ -8,21 +8,29 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from cmsc.billing.owners import load_owners
 from cmsc.billing.statement_days import StatementDay
-from cmsc.disputes.causes import DifferingLine
-from cmsc.disputes.comparing import Pair, compare, differing_lines, open_records
+from cmsc.disputes.charge_types import TypeKey
+from cmsc.disputes.comparing import DifferingLine, Pair, compare, differing_lines
 from cmsc.disputes.our_runs import OurRuns
 from cmsc.disputes.pieces import Piece, in_force, pieces_of, statement_of
-from cmsc.engine import Connection, values
+from cmsc.disputes.reading import open_records
+from cmsc.engine import Connection, literal, values
 from cmsc.faults import CmscError
 from cmsc.rulebook import RUNS
 from cmsc.store import Home
-from cmsc.store.reading import current_rules
-from cmsc.store.register import Amounts
-from cmsc.store.register_statements import ParticipantDay, RecordedStatement, damaged_files, kept_file
+from cmsc.store.operator_lines import lines_file
+from cmsc.store.register import ZERO, Amounts, Entry, Line
+from cmsc.store.register_statements import (
+    ParticipantDay,
+    RecordedStatement,
+    damaged_files,
+    kept_file,
+    recorded_statements,
+)
 
 Location = tuple[str, date, str]  # participant, day and resource
 ByDay = Mapping[ParticipantDay, Sequence[RecordedStatement]]
@@ -37,8 +45,11 @@ class LineKey(NamedTuple):
 
     @staticmethod
     def of(line: DifferingLine) -> LineKey:
-        place = (line["resource_id"] or "", line["hour"] or 0, line["interval"] or 0)
-        return LineKey(line["record_type"], line["charge_type"], *place)
+        return LineKey(line.record_type, line.charge_type, line.resource_id or "", line.hour or 0, line.interval or 0)
+
+    def covers(self, other: LineKey) -> bool:
+        """An hour of 0 stands for the whole day, and an interval of 0 for the whole hour."""
+        return self[:3] == other[:3] and self.hour in (0, other.hour) and self.interval in (0, other.interval)
 
 
 @dataclass
@@ -50,10 +61,26 @@ class Compared:
     files: list[RecordedStatement] = field(default_factory=list)  # those that add up to the statement
     differing: dict[LineKey, DifferingLine] = field(default_factory=dict)
     amounts: dict[LineKey, Amounts] = field(default_factory=dict)  # of every line at a location that ever differed
+    unchecked: set[LineKey] = field(default_factory=set)  # those of `amounts` that our run cannot check
+    checked_types: set[TypeKey] = field(default_factory=set)
+    resources: dict[str, str] = field(default_factory=dict)  # by `location_id`
+
+    def key_of(self, entry: Entry, line: Line) -> LineKey:
+        """A line that was entered by hand follows its location when that is given to a resource."""
+        name = self.resources.get(entry.resource_id, entry.resource_id) if entry.by_hand else entry.resource_id
+        return LineKey(entry.record_type, entry.charge_type, name, line.hour, line.interval)
+
+    def checks(self, key: LineKey) -> bool:
+        return key[:2] in self.checked_types and not any(map(key.covers, self.unchecked))
+
+    def stated(self, key: LineKey) -> tuple[Decimal, Decimal]:
+        """The statement's amount and tax on the lines that the key covers."""
+        covered = [amounts for other, amounts in self.amounts.items() if key.covers(other)]
+        return sum((it.theirs for it in covered), ZERO), sum((it.their_tax for it in covered), ZERO)
 
 
 @dataclass
-class Comparison:
+class ComparedDay:
     """Differences are found between like runs only. Our latest run can settle one, but never opens one."""
 
     statements: list[Compared]  # earliest run first, each against our run of its kind or the one that was chosen
@@ -61,28 +88,36 @@ class Comparison:
 
 
 def compare_recorded(
-    home: Home, recorded: ByDay, our_runs: OurRuns, known: Collection[Location], warnings: list[str]
-) -> dict[ParticipantDay, Comparison]:
-    if damaged := damaged_files(home, (statement for own in recorded.values() for statement in own)):
-        raise CmscError("\n".join(damaged))
-    comparisons = {key: Comparison(_planned(statements, our_runs)) for key, statements in recorded.items()}
+    home: Home, recorded: ByDay, our_runs: OurRuns, known: Collection[Location], warnings: list[str], drafts: Path
+) -> dict[ParticipantDay, ComparedDay]:
+    """`known` has the locations of the register's differences. Each statement's `lines_file` is drafted in `drafts`."""
+    days = {key: ComparedDay(_planned(statements, our_runs)) for key, statements in recorded.items()}
     locations = set(known)
 
-    def fill(planned: Iterable[Compared]) -> None:
+    def fill(planned: Iterable[Compared], drafts: Path | None) -> None:
         # One connection holds one statement and one run of ours for each day, and one tolerance.
         passes = defaultdict(list)
         for one in planned:
             passes[RUNS.index(one.statement.run), one.statement.against, one.statement.tolerance].append(one)
-        for (*_, tolerance), together in sorted(passes.items()):
-            _fill(home, recorded, together, tolerance, locations, warnings)
+        for _, together in sorted(passes.items()):
+            _fill(home, recorded, together, locations, warnings, drafts)
 
-    fill(one for comparison in comparisons.values() for one in comparison.statements)
-    for (_, day), comparison in comparisons.items():
-        for last in comparison.statements[-1:]:
+    fill((one for compared in days.values() for one in compared.statements), drafts)
+    for (_, day), compared in days.items():
+        for last in compared.statements[-1:]:
             if last.differing and our_runs.latest(day) != last.ours:
-                comparison.with_our_latest = Compared(last.statement, our_runs.latest(day))
-    fill(comparison.with_our_latest for comparison in comparisons.values() if comparison.with_our_latest)
-    return comparisons
+                compared.with_our_latest = Compared(last.statement, our_runs.latest(day))
+    fill((compared.with_our_latest for compared in days.values() if compared.with_our_latest), None)
+    return days
+
+
+def latest_statement(home: Home, participant: str, day: date) -> Compared:
+    """A participant's last recorded statement of a day, compared, with the amounts of all its lines."""
+    if not (own := [it for it in recorded_statements(home) if (it.participant_id, it.day) == (participant, day)]):
+        raise CmscError(f"No statement of {participant} is recorded for {day}. Run `cmsc reconcile FILE --record`.")
+    compared = _planned(own, OurRuns(home, [day]))[-1]
+    _fill(home, {(participant, day): own}, [compared], None, [], None)
+    return compared
 
 
 def _planned(statements: Sequence[RecordedStatement], our_runs: OurRuns) -> list[Compared]:
@@ -98,10 +133,11 @@ def _fill(
     home: Home,
     recorded: ByDay,
     together: Sequence[Compared],
-    tolerance: Decimal,
-    locations: set[Location],
+    locations: set[Location] | None,
     warnings: list[str],
+    drafts: Path | None,
 ) -> None:
+    """Without `locations`, the amounts of every line are kept."""
     by_day = {(one.statement.participant_id, one.statement.day): one for one in together}
     with _open_pieces(home, [statement for key in by_day for statement in recorded[key]]) as (con, pieces):
         pairs = []
@@ -110,12 +146,31 @@ def _fill(
             one.files = [pieces[key][piece] for piece in chosen]
             pairs.append(Pair(chosen, one.ours))
         load_owners(con, home, dict.fromkeys(pair.ours for pair in pairs))
-        compare(con, home, current_rules(home, None), pairs, tolerance, by_comment=False)
+        compare(con, home, pairs, together[0].statement.tolerance, by_comment=False)
+        for (participant, day), one in by_day.items():
+            today = f"trading_date = {literal(day)}"
+            one.resources = dict(
+                con.execute(f"select location_id, resource_id from locations where {today}").fetchall()
+            )
+            checked = f"select record_type, charge_type from known_types where is_on and {today}"
+            one.checked_types = set(con.execute(checked).fetchall())
+            if drafts:
+                con.execute(
+                    f"""copy (
+                        select * replace ({literal(one.statement.run)} as run) from operator_lines
+                        where {today} and participant_id = {literal(participant)}
+                    ) to {literal(drafts / lines_file(home, one.statement).name)} (format parquet)"""
+                )
         for line in differing_lines(con):
-            by_day[line["participant_id"], line["trading_date"]].differing[LineKey.of(line)] = line
-            locations.add((line["participant_id"], line["trading_date"], line["resource_id"] or ""))
-        for participant, day, line_key, amounts in _amounts(con, locations):
-            by_day[participant, day].amounts[line_key] = amounts
+            by_day[line.participant_id, line.trading_date].differing[LineKey.of(line)] = line
+        if locations is not None:
+            for key, one in by_day.items():
+                locations |= {(*key, line.resource_id) for line in one.differing}
+                locations |= {(*key, resource) for name, resource in one.resources.items() if (*key, name) in locations}
+        for participant, day, unchecked, *cells in _amounts(con, locations):
+            by_day[participant, day].amounts[line_key := LineKey(*cells[:5])] = Amounts(*cells[5:])
+            if unchecked:
+                by_day[participant, day].unchecked.add(line_key)
 
 
 @contextmanager
@@ -123,6 +178,8 @@ def _open_pieces(
     home: Home, statements: Sequence[RecordedStatement]
 ) -> Iterator[tuple[Connection, dict[ParticipantDay, dict[Piece, RecordedStatement]]]]:
     """The kept files, read. A file may hold other days too, which are left out."""
+    if damaged := damaged_files(home, statements):
+        raise CmscError("\n".join(damaged))
     names = {statement.sha256: statement.name for statement in statements}
     hashes = list(names)
     with open_records(home, [kept_file(home, sha256) for sha256 in hashes], list(names.values())) as con:
@@ -134,15 +191,13 @@ def _open_pieces(
         yield con, pieces
 
 
-def _amounts(con: Connection, locations: Collection[Location]) -> Iterator[tuple[str, date, LineKey, Amounts]]:
-    if not locations:
-        return
-    rows = con.execute(
-        f"""select participant_id, trading_date, record_type, charge_type, resource_id, hour, "interval",
+def _amounts(con: Connection, locations: Collection[Location] | None) -> list[tuple[Any, ...]]:
+    if locations is not None and not locations:
+        return []
+    place = "(participant_id, trading_date, resource_id)"
+    wanted = f"semi join (values {values(locations)}) as wanted {place} using {place}" if locations else ""
+    return con.execute(
+        f"""select participant_id, trading_date, unchecked, record_type, charge_type, resource_id, hour, "interval",
             coalesce(statement_amount, 0), coalesce(our_amount, 0), statement_tax, our_tax
-        from compared
-        semi join (values {values(locations)}) as wanted (participant_id, trading_date, resource_id)
-            using (participant_id, trading_date, resource_id)"""
-    )
-    for participant, day, *cells in rows.fetchall():
-        yield participant, day, LineKey(*cells[:5]), Amounts(*cells[5:])
+        from compared {wanted}"""
+    ).fetchall()

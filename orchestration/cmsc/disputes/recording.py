@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cmsc.disputes.coverage import Coverage, how_much, recorded_coverage
 from cmsc.disputes.files import StatementFile
 from cmsc.disputes.pieces import ONLY_CHANGES
 from cmsc.disputes.reconcile import Reconciliation, reconcile_files
@@ -27,6 +28,7 @@ class Recording:
     read: Reconciliation  # of these files alone
     added: list[RecordedStatement]
     review: Review
+    coverage: list[Coverage]  # of the latest statements of those days
 
     @property
     def warnings(self) -> list[str]:
@@ -39,7 +41,7 @@ class Recording:
         resolved = list(self.review.changed.values()).count(RESOLVED)
         return (
             f"Statements recorded: {len(self.added):,} of {len(self.read.pieces):,} were new. "
-            f"Differences found: {len(self.review.found):,}. Resolved: {resolved:,}."
+            f"Differences found: {len(self.review.found):,}. Resolved: {resolved:,}. {how_much(self.coverage)}"
         )
 
 
@@ -71,7 +73,9 @@ def record(
         for piece in read.pieces
     ]
     added = add_statements(home, statements, run, tolerance, signature)
-    return Recording(read, added, review(home, signature))
+    reviewed, held = review(home, signature), read.days
+    coverage = recorded_coverage(home, min(day for _, day in held), max(day for _, day in held))
+    return Recording(read, added, reviewed, [it for it in coverage if (it.participant_id, it.trading_date) in held])
 
 
 def _copied(file: StatementFile, target: Path) -> StatementFile:

@@ -6,20 +6,21 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
+from cmsc.disputes.coverage import not_checked, recorded_coverage
 from cmsc.rulebook import Calendar, days_between
 from cmsc.rulebook.calendar import spans
 from cmsc.rulebook.deadlines import DUE_SOON, OVERDUE, deadline, notice_due
 from cmsc.store import DAY, Home
 from cmsc.store.differences import Difference, differences_between
 from cmsc.store.reading import current_rules
-from cmsc.store.register import DISPUTED, OPEN, ZERO
+from cmsc.store.register import WAITING, ZERO
 from cmsc.store.register_statements import ParticipantDay, recorded_statements
 
 IDS_SHOWN = 12
 
 
 def status_lines(home: Home, on: date, first: date | None = None, last: date | None = None) -> list[str]:
-    """For `cmsc status`. A home that does not use the register has none, and pays for one query."""
+    """What `cmsc status` says of the register: nothing, in a home that does not use it."""
     if not (recorded_statements(home) or home.settings.operator_statements):
         return []
     from cmsc.disputes.review import review_if_possible
@@ -31,7 +32,7 @@ def status_lines(home: Home, on: date, first: date | None = None, last: date | N
 
 
 def after_settling(home: Home) -> list[str]:
-    """For `cmsc settle`: compares the recorded statements with the new runs, and says what that has changed."""
+    """Compare the recorded statements with the runs that were just settled, and say what that has changed."""
     if not recorded_statements(home):
         return []
     from cmsc.disputes.review import review_if_possible
@@ -43,7 +44,7 @@ def after_settling(home: Home) -> list[str]:
 
 
 def summary(differences: Sequence[Difference], register: Sequence[Difference] = ()) -> str:
-    """Where they are only a part of the `register`, what waits in the rest of it is told too."""
+    """What waits among these differences, and in the rest of the `register` if they are only a part of it."""
     shown = {difference.id for difference in differences}
     here, elsewhere = _waiting(differences), _waiting([one for one in register if one.id not in shown])
     recovered = sum((difference.recovered for difference in differences), ZERO)
@@ -56,7 +57,7 @@ def summary(differences: Sequence[Difference], register: Sequence[Difference] = 
 def _waiting(differences: Sequence[Difference]) -> str:
     return "; ".join(
         f"{len(alike):,} {state}, net {sum((difference.difference for difference in alike), ZERO):,f}"
-        for state in (OPEN, DISPUTED)
+        for state in WAITING
         if (alike := [difference for difference in differences if difference.state == state])
     )
 
@@ -76,6 +77,8 @@ def reminders(
         # The first of these days whose notice is not late yet.
         due = next((due for day in days if deadline(due := notice_due(day, calendar), on, calendar) != OVERDUE), None)
         lines.append(f"Never checked{whose}: {spans(days)}." + (f" The next notice is due on {due}." if due else ""))
+    if left := not_checked(recorded_coverage(home, first or date.min, last or date.max)):
+        lines.append(left)
     return lines
 
 

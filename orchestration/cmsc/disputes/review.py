@@ -1,6 +1,6 @@
 """Keeps the register level with the recorded statements and with our runs.
 
-A day's comparison is stored with a hash of both. Whatever changes either one leaves the day behind, and the next
+A day's comparison is stored with a hash of both, and of the day's locations. When that hash no longer holds, the next
 command that reads the register compares it again. So a process that is killed half way loses nothing.
 """
 
@@ -10,13 +10,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field
 from datetime import date
+from pathlib import Path
 
+from cmsc.billing.locations import locations_of
 from cmsc.disputes.our_runs import OurRuns
+from cmsc.engine.files import flush, fresh_folder
 from cmsc.faults import CmscError
 from cmsc.runs.hashing import hash_of
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction
+from cmsc.store.operator_lines import FOLDER, lines_file
 from cmsc.store.register import entries_in
 from cmsc.store.register_statements import ParticipantDay, RecordedStatement, statements_in
 
@@ -47,30 +51,31 @@ def backlog_of(home: Home) -> Backlog:
     for statement in recorded:
         statements[statement.participant_id, statement.day].append(statement)
     our_runs = OurRuns(home, [day for _, day in statements])
-    hashes = {
-        (participant, day): hash_of([astuple(statement) for statement in own], our_runs.latest(day).made_of)
-        for (participant, day), own in statements.items()
-    }
-    wanted = {key: digest for key, digest in hashes.items() if digest != stored.get(key)}
+    named, wanted = locations_of(home, {day for _, day in statements}), {}
+    for key, own in statements.items():
+        digest = hash_of([astuple(statement) for statement in own], our_runs.latest(key[1]).made_of, named[key[1]])
+        if digest != stored.get(key) or not all(lines_file(home, statement).exists() for statement in own):
+            wanted[key] = digest
     return Backlog({key: statements[key] for key in wanted}, our_runs, stored, wanted)
 
 
 def review(home: Home, signature: Signature | None = None) -> Review:
     """Compare again each day that has a new statement or a new run of ours."""
-    outcome = Review()
+    outcome, keys = Review(), []
     while (backlog := backlog_of(home)).wanted:
         month = min(day for _, day in backlog.wanted).replace(day=1)  # so that memory does not grow with the backlog
         keys = [key for key in sorted(backlog.wanted, key=lambda key: key[::-1]) if key[1].replace(day=1) == month]
-        _review_days(home, backlog, keys, signature or Signature.here(), outcome)
-    if outcome.changed:
+        with fresh_folder(home.path / FOLDER) as drafts:
+            _review_days(home, backlog, keys, signature or Signature.here(), outcome, drafts)
+    if keys:
         from cmsc.warehouse import refresh_warehouse
 
-        refresh_warehouse(home)
+        refresh_warehouse(home, force=True)
     return outcome
 
 
 def review_if_possible(home: Home) -> list[str]:
-    """For commands that only read, which must work on a home that is read-only or damaged. Returns a warning if not."""
+    """A command that only reads must work on a home that is read-only or damaged, and gets a warning there."""
     try:
         review(home)
     except (CmscError, OSError) as error:
@@ -79,7 +84,7 @@ def review_if_possible(home: Home) -> list[str]:
 
 
 def _review_days(
-    home: Home, backlog: Backlog, keys: Sequence[ParticipantDay], signature: Signature, outcome: Review
+    home: Home, backlog: Backlog, keys: Sequence[ParticipantDay], signature: Signature, outcome: Review, drafts: Path
 ) -> None:
     from cmsc.disputes.recorded import compare_recorded  # most calls find nothing to do
     from cmsc.disputes.tracking import track
@@ -88,7 +93,7 @@ def _review_days(
     with home.catalog.database.transaction() as transaction:
         known = {(entry.participant_id, entry.day, entry.resource_id) for entry in entries_in(transaction, *span)}
     statements = {key: backlog.statements[key] for key in keys}
-    comparisons = compare_recorded(home, statements, backlog.our_runs, known, outcome.warnings)
+    comparisons = compare_recorded(home, statements, backlog.our_runs, known, outcome.warnings, drafts)
     with home.catalog.database.transaction(write=True) as transaction:
         stored, entries = _comparisons(transaction), defaultdict(list)
         for entry in entries_in(transaction, *span):
@@ -96,6 +101,9 @@ def _review_days(
         for key in keys:
             if stored.get(key) != backlog.stored.get(key):
                 continue  # another process has compared it meanwhile, perhaps on something newer
+            for path in (lines_file(home, compared.statement) for compared in comparisons[key].statements):
+                flush(drafts / path.name)
+                (drafts / path.name).replace(path)
             before = {entry.id for entry in entries[key]}
             for entry in track(transaction, key, entries[key], comparisons[key], signature):
                 outcome.changed[entry.id] = entry.state

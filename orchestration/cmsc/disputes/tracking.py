@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cmsc.disputes.causes import CAUSES, DifferingLine, with_amendments
-from cmsc.disputes.recorded import Compared, Comparison, LineKey
+from cmsc.disputes.causes import CAUSES
+from cmsc.disputes.comparing import DifferingLine
+from cmsc.disputes.recorded import Compared, ComparedDay, LineKey
 from cmsc.store import DAY
 from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction
@@ -14,12 +15,12 @@ from cmsc.store.register_statements import ParticipantDay
 
 
 def track(
-    transaction: Transaction, key: ParticipantDay, known: Sequence[Entry], comparison: Comparison, signature: Signature
+    transaction: Transaction, key: ParticipantDay, known: Sequence[Entry], comparison: ComparedDay, signature: Signature
 ) -> list[Entry]:
     """Returns the differences that were found or have changed."""
     entries, changed = list(known), {}
     for compared in comparison.statements:
-        covered = {key_of(entry, line) for entry in entries for line in entry.lines}
+        covered = {compared.key_of(entry, line) for entry in entries if not entry.by_hand for line in entry.lines}
         for stretch in _stretches(compared, [line for line in compared.differing if line not in covered]):
             lines = [Line(at.hour, at.interval, compared.amounts[at], compared.amounts[at]) for at in stretch]
             record_type, charge_type, resource_id, *_ = stretch[0]
@@ -28,15 +29,17 @@ def track(
             log_change(transaction, entry, "found", OPEN, _sides(compared), signature)
             entries.append(entry)
             changed[entry.id] = entry
+    # Lines that move because a location was given to its resource were not put right by the operator.
+    resources = comparison.statements[-1].resources if comparison.statements else {}
+    strays = {it.resource_id for it in known if it.state != RESOLVED and not it.by_hand} & resources.keys()
+    renamed = strays | {resources[name] for name in strays}
     for entry in entries:
         if moved := _follow(entry, comparison):
+            if entry.resource_id in renamed:
+                entry.lines = [line._replace(found=line.now) for line in entry.lines]
             log_change(transaction, entry, "compared", *moved, signature)
             changed[entry.id] = entry
     return list(changed.values())
-
-
-def key_of(entry: Entry, line: Line) -> LineKey:
-    return LineKey(entry.record_type, entry.charge_type, entry.resource_id, line.hour, line.interval)
 
 
 def _stretches(compared: Compared, keys: Sequence[LineKey]) -> Iterator[list[LineKey]]:
@@ -45,7 +48,7 @@ def _stretches(compared: Compared, keys: Sequence[LineKey]) -> Iterator[list[Lin
     for key in sorted(keys):
         if stretch and (
             key != _next(stretch[-1])
-            or compared.differing[key]["cause_kind"] != compared.differing[stretch[-1]]["cause_kind"]
+            or compared.differing[key].cause_kind != compared.differing[stretch[-1]].cause_kind
         ):
             yield stretch
             stretch = []
@@ -60,8 +63,8 @@ def _next(key: LineKey) -> LineKey:
     return key._replace(interval=key.interval + 1)
 
 
-def _follow(entry: Entry, comparison: Comparison) -> tuple[str, str] | None:
-    """Bring its lines up to the latest statement. If they have changed, returns its state and the reason."""
+def _follow(entry: Entry, comparison: ComparedDay) -> tuple[str, str] | None:
+    """Bring an entry's lines up to the latest statement. If they have changed, returns its state and the reason."""
     before = entry.lines
     if not comparison.statements:
         entry.lines = [line._replace(differs=False) for line in before]
@@ -69,17 +72,24 @@ def _follow(entry: Entry, comparison: Comparison) -> tuple[str, str] | None:
     last, latest = comparison.statements[-1], comparison.with_our_latest
     entry.lines, decided_by, standing = [], last, []
     for line in before:
-        key, compared = key_of(entry, line), last
-        if key in last.differing and latest and key not in latest.differing:
+        key, compared = last.key_of(entry, line), last
+        if entry.by_hand or not last.checks(key):
+            entry.lines.append(_unchecked(line, key, last, entry.by_hand))
+            continue
+        if key in last.differing and latest and latest.checks(key) and key not in latest.differing:
             compared = decided_by = latest
         if differs := key in compared.differing:
             standing.append(compared.differing[key])
         entry.lines.append(line._replace(now=compared.amounts.get(key, Amounts()), differs=differs))
     if entry.lines == before:
         return None
-    if not standing:
-        return RESOLVED, f"{_sides(decided_by)}: they agree"
-    entry.cause = _cause(standing[0])
+    if not entry.totals.lines:
+        taken_over = entry.by_hand and last.checks(key)
+        return (
+            RESOLVED,
+            f"{_sides(decided_by)}: {'its lines are now checked one by one' if taken_over else 'they agree'}",
+        )
+    entry.cause = _cause(standing[0]) if standing else entry.cause
     # Accepting a difference accepts those amounts, and no others.
     other_amounts = any(
         new.differs and not (old.differs and old.now.gaps == new.now.gaps)
@@ -89,8 +99,16 @@ def _follow(entry: Entry, comparison: Comparison) -> tuple[str, str] | None:
     return OPEN if reopens else entry.state, f"{_sides(decided_by)}: it still differs"
 
 
+def _unchecked(line: Line, key: LineKey, last: Compared, by_hand: bool) -> Line:
+    """Where our run has no amount, the one that the register holds stands for it."""
+    theirs, their_tax = last.stated(key)
+    now = line.now._replace(theirs=theirs, their_tax=their_tax)
+    gaps = now.gaps[:1] if by_hand else now.gaps  # the tax of an amount that was entered by hand is only inferred
+    return line._replace(now=now, differs=not last.checks(key) and max(map(abs, gaps)) > last.statement.tolerance)
+
+
 def _cause(line: DifferingLine) -> str:
-    return with_amendments(CAUSES[line["cause_kind"]].summary, line["amendments"])
+    return line.with_amendments(CAUSES[line.cause_kind].summary)
 
 
 def _sides(compared: Compared) -> str:

@@ -9,6 +9,10 @@ def dollars(amount: Decimal | int) -> str:
     return f"{'-' if amount < 0 else ''}${abs(amount):,.2f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def plain(cell: object) -> str:
     if cell is None:
         return ""

@@ -11,7 +11,7 @@ from cmsc.rulebook.calendar import EST
 from cmsc.rulebook.deadlines import deadline, notice_due
 from cmsc.store import Home
 from cmsc.store.reading import current_rules
-from cmsc.store.register import DISPUTED, OPEN, Entry, entries_in
+from cmsc.store.register import ADDED, ANSWERS, DISPUTED, OPEN, SENT, Entry, entries_in
 from cmsc.store.tables import (
     CHARGE_TYPE,
     DATE,
@@ -38,7 +38,7 @@ DIFFERENCES = OutputTable(
         OutputColumn("lines", WHOLE, "The statement lines that it covers."),
         OutputColumn("difference", MONEY, "The statement less ours, before tax, on the lines that still differ."),
         OutputColumn("cause", TEXT, "The likely cause."),
-        OutputColumn("state", TEXT, "open, disputed, accepted or resolved."),
+        OutputColumn("state", TEXT, "open, disputed, denied, accepted or resolved."),
         OutputColumn("due", DATE, "The last day for a notice of disagreement."),
         OutputColumn("intervals", TEXT, "Its first and last hour and interval."),
         OutputColumn("tax_difference", MONEY, "The statement's tax less ours."),
@@ -48,6 +48,10 @@ DIFFERENCES = OutputTable(
         OutputColumn("notice_written", DATE, "When `cmsc dispute` wrote a notice for it, since it was last opened."),
         OutputColumn("ticket", TEXT, "Your ticket."),
         OutputColumn("note", TEXT, "The last note by a person."),
+        OutputColumn("argument", TEXT, "Your own words for the notice."),
+        OutputColumn("sent", DATE, "When the notice was sent."),
+        OutputColumn("answer", TEXT, "The operator's: granted, partly-granted or denied."),
+        OutputColumn("answered", DATE, "When it answered."),
     ),
 )
 
@@ -74,10 +78,14 @@ class Difference:
     notice_written: date | None
     ticket: str
     note: str
+    argument: str
+    sent: date | None
+    answer: str
+    answered: date | None
 
     def deadline(self, on: date, calendar: Calendar) -> str:
-        """`overdue`, `due soon` or nothing. It matters only until someone accepts the difference or writes a notice."""
-        waits = self.state == OPEN or (self.state == DISPUTED and not self.notice_written)
+        """`overdue`, `due soon` or nothing. It matters until the difference is accepted or its notice is sent."""
+        waits = self.state == OPEN or (self.state == DISPUTED and (self.sent or self.answered or date.max) > on)
         return deadline(self.due, on, calendar) if waits else ""
 
 
@@ -95,9 +103,9 @@ def differences_query(home: Home) -> str:
     return rows_query(DIFFERENCES, [astuple(difference) for difference in differences_between(home)])
 
 
-def intervals_of(entry: Entry) -> str:
-    """In words, as `hour 15, intervals 1 to 12`. A manual line has none."""
-    (hour, interval, *_), (last_hour, last_interval, *_) = entry.lines[0], entry.lines[-1]
+def intervals_of(first: tuple[int, int], last: tuple[int, int]) -> str:
+    """A stretch of hours and intervals in words, as `hour 15, intervals 1 to 12`. A whole day has none."""
+    (hour, interval), (last_hour, last_interval) = first, last
     if not interval:
         return "" if not hour else f"hour {hour}" if hour == last_hour else f"hours {hour} to {last_hour}"
     if hour != last_hour:
@@ -107,18 +115,19 @@ def intervals_of(entry: Entry) -> str:
 
 
 def _difference(entry: Entry, calendar: Calendar) -> Difference:
-    notice_written, note = None, ""
-    for change in entry.changes:
-        if change.event == "notice":
-            notice_written = datetime.fromisoformat(change.changed_at).astimezone(EST).date()
-        elif change.state == OPEN:
-            notice_written = None
-        if change.event == "set":
-            note = change.note
+    written, sent, answer = entry.last("notice"), entry.last(SENT), entry.last(*ANSWERS)
+    by_people = (change.note for change in reversed(entry.changes) if change.event in ("set", ADDED, SENT, *ANSWERS))
+    note, when = next(filter(None, by_people), ""), intervals_of(entry.lines[0][:2], entry.lines[-1][:2])
     totals = entry.changes[-1].totals
     return Difference(
         *(entry.id, entry.participant_id, entry.day, entry.resource_id or None, entry.charge_type, len(entry.lines)),
-        *(totals.difference, entry.cause, entry.state, notice_due(entry.day, calendar), intervals_of(entry)),
+        *(totals.difference, entry.cause, entry.state, notice_due(entry.day, calendar), when),
         *(totals.tax_difference, entry.changes[0].totals.difference, totals.recovered, totals.tax_recovered),
-        *(notice_written, entry.changes[-1].ticket, note),
+        notice_written=datetime.fromisoformat(written.changed_at).astimezone(EST).date() if written else None,
+        ticket=entry.changes[-1].ticket,
+        note=note,
+        argument=entry.argument,
+        sent=sent.dated if sent else None,
+        answer=answer.event if answer else "",
+        answered=answer.dated if answer else None,
     )

@@ -51,6 +51,7 @@ class Manifest:
     files: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of each
     runs: Mapping[str, str] = field(default_factory=dict)  # an invoice's: a hash of the runs of each period
     warnings: Sequence[str] = ()  # an invoice's
+    written_off: Sequence[Sequence[str]] = ()  # a journal's: the fields of each movement that it wrote off
     booked: Any = ()  # a journal's: the versions that it booked
 
     @staticmethod

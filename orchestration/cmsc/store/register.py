@@ -7,12 +7,16 @@ from collections import defaultdict
 from dataclasses import astuple, dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 from typing import NamedTuple
 
 from cmsc.store.audit import Signature, now
 from cmsc.store.database import Database, Transaction
 
-OPEN, DISPUTED, ACCEPTED, RESOLVED = STATES = ("open", "disputed", "accepted", "resolved")
+OPEN, DISPUTED, DENIED, ACCEPTED, RESOLVED = STATES = ("open", "disputed", "denied", "accepted", "resolved")
+WAITING = (OPEN, DISPUTED, DENIED)  # the states in which the money is neither paid nor written off
+ADDED, ARGUED, SENT = "added", "argued", "sent"
+ANSWERS = ("granted", "partly-granted", DENIED)
 ZERO = Decimal("0.00")
 
 
@@ -31,8 +35,8 @@ class Amounts(NamedTuple):
 
 
 class Line(NamedTuple):
-    hour: int  # 0 for a manual line
-    interval: int  # 0 for that too, and for uplift
+    hour: int  # 0 for a whole day
+    interval: int  # 0 for a whole hour
     found: Amounts
     now: Amounts
     differs: bool = True
@@ -58,7 +62,7 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
-    event: str  # found, compared, set or notice
+    event: str  # found, added, compared, set, argued, notice, sent, or one of the ANSWERS
     state: str
     totals: Totals
     note: str
@@ -66,6 +70,7 @@ class Change:
     changed_at: str
     changed_by: str
     command: str
+    dated: date | None = None  # the day on which a notice was sent or answered
 
 
 @dataclass
@@ -87,6 +92,19 @@ class Entry:
         return self.changes[-1].state
 
     @property
+    def by_hand(self) -> bool:
+        return self.changes[0].event == ADDED
+
+    @property
+    def argument(self) -> str:
+        return next((change.note for change in reversed(self.changes) if change.event == ARGUED), "")
+
+    def last(self, *events: str) -> Change | None:
+        """Its last change of these kinds since it was last open."""
+        since = takewhile(lambda change: change.state != OPEN, reversed(self.changes))
+        return next((change for change in since if change.event in events), None)
+
+    @property
     def totals(self) -> Totals:
         gaps = [line.now.gaps for line in self.lines if line.differs]
         recovered = [line.recovered for line in self.lines]
@@ -100,12 +118,13 @@ def entries_in(transaction: Transaction, first: date = date.min, last: date = da
     # The entries come first: PostgreSQL lets a reader see later commits, and no entry may lack its first change.
     rows = transaction.execute("select * from cmsc_differences where day between ? and ? order by id", span)
     changes: defaultdict[int, list[Change]] = defaultdict(list)
-    for id, _, event, state, lines, *rest in transaction.execute(
-        """select * from cmsc_difference_changes
+    for id, _, event, state, lines, *rest, dated in transaction.execute(
+        """select * from cmsc_difference_changes left join cmsc_difference_dates using (id, number)
         where id in (select id from cmsc_differences where day between ? and ?) order by id, number""",
         span,
     ):
-        changes[id].append(Change(event, state, Totals(lines, *map(Decimal, rest[:4])), *rest[4:]))
+        told = (*rest[4:], dated and date.fromisoformat(dated))
+        changes[id].append(Change(event, state, Totals(lines, *map(Decimal, rest[:4])), *told))
     return [
         Entry(id, participant, date.fromisoformat(day), record, charge, resource, cause, _lines(lines), changes[id])
         for id, participant, day, record, charge, resource, cause, lines in rows
@@ -132,11 +151,12 @@ def log_change(
     note: str,
     signature: Signature,
     ticket: str | None = None,
+    dated: date | None = None,
 ) -> None:
     """Store the entry as it is now, with one more change. Without a ticket, it keeps the one that it had."""
     if ticket is None:
         ticket = entry.changes[-1].ticket if entry.changes else ""
-    change = Change(event, state, entry.totals, note, ticket, now(), signature.user, signature.command)
+    change = Change(event, state, entry.totals, note, ticket, now(), signature.user, signature.command, dated)
     entry.changes.append(change)
     subject = (entry.id, entry.participant_id, str(entry.day), entry.record_type, entry.charge_type, entry.resource_id)
     transaction.execute(
@@ -147,8 +167,12 @@ def log_change(
     totals = (change.totals.lines, *map(str, change.totals[1:]))
     transaction.execute(
         "insert into cmsc_difference_changes values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (entry.id, len(entry.changes), event, state, *totals, *astuple(change)[3:]),
+        (entry.id, len(entry.changes), event, state, *totals, *astuple(change)[3:-1]),
     )
+    if dated:
+        transaction.execute(
+            "insert into cmsc_difference_dates values (?, ?, ?)", (entry.id, len(entry.changes), str(dated))
+        )
 
 
 def _lines(stored: str) -> list[Line]:

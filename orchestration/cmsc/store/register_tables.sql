@@ -52,4 +52,12 @@ create table if not exists cmsc_difference_changes (
     changed_by text not null,
     command text not null,
     primary key (id, number)
+);
+
+-- The day on which a notice was sent or answered, for the change that records it.
+create table if not exists cmsc_difference_dates (
+    id integer not null,
+    number integer not null,
+    dated text not null,
+    primary key (id, number)
 )

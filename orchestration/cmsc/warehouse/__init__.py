@@ -14,7 +14,7 @@ from cmsc.store.register import count_changes
 from cmsc.store.settings import Settings
 from cmsc.warehouse.drafts import drafting, log_of
 
-LAYOUT = 6  # raise it when the tables change, so that a warehouse of an earlier release is made again
+LAYOUT = 7  # raise it when the tables change, so that a warehouse of an earlier release is made again
 
 
 def refresh_warehouse(home: Home, *, force: bool = False) -> None:

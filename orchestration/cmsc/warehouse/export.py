@@ -9,14 +9,16 @@ from datetime import date
 from cmsc.engine import Connection, literal
 from cmsc.faults import UsageError
 from cmsc.store import Home
+from cmsc.store.operator_lines import operator_lines_query
 from cmsc.store.tables import OutputTable, rows_query
 from cmsc.warehouse.contents import private_warehouse
+from cmsc.warehouse.operator_lines import LATEST_STATEMENTS
 from cmsc.warehouse.records import RECORD_VIEWS, SCREENS_VIEW, TODO_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.statements import STATEMENT_VIEWS
 
 Findings = Sequence[tuple[object, ...]]  # rows of table `screens`
-_VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS)}
+_VIEWS = {view.table.name: view for view in (*STATEMENT_VIEWS, *RECORD_VIEWS, LATEST_STATEMENTS)}
 EXPORTED = {name: view.table for name, view in _VIEWS.items()}  # besides the published tables
 
 
@@ -31,6 +33,8 @@ def exporting(
     with private_warehouse(Scope.of(home, first, last, run), [view.name]) as con:
         if view in (SCREENS_VIEW, TODO_VIEW):
             con.execute(view.pointed_at(rows_query(view.table, made)))
+        if view is LATEST_STATEMENTS and run:
+            con.execute(view.pointed_at(operator_lines_query(home, run=run)))
         rows = f"from warehouse.{view.name} where {in_range(view.table, first, last)}"
         con.execute(f"create temp table {name} as {rows}")
         yield con

@@ -15,19 +15,28 @@ from cmsc.engine.files import replacing
 from cmsc.store import Home
 from cmsc.store.tables import FLAG, VERSIONS, OutputColumn, OutputTable, rows_query
 from cmsc.warehouse.inputs import INPUT_VIEWS, name_files
+from cmsc.warehouse.operator_lines import EVERY_STATEMENT, LATEST_STATEMENTS
 from cmsc.warehouse.records import RECORD_VIEWS, TODO_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.statements import STATEMENT_VIEWS
 from cmsc.warehouse.views import EVERY_RUN_VIEWS, LATEST_VIEWS
 
 # A view may read those before it.
-VIEWS = (*EVERY_RUN_VIEWS, *LATEST_VIEWS, *INPUT_VIEWS, *STATEMENT_VIEWS, *RECORD_VIEWS)
+VIEWS = (
+    *EVERY_RUN_VIEWS,
+    *LATEST_VIEWS,
+    *INPUT_VIEWS,
+    *STATEMENT_VIEWS,
+    *RECORD_VIEWS,
+    EVERY_STATEMENT,
+    LATEST_STATEMENTS,
+)
 TRADED = OutputColumn("traded", FLAG, "False for a day that has manual lines alone.")
 VERSION_TABLES = {"main": VERSIONS, "latest": replace(VERSIONS, columns=(*VERSIONS.columns, TRADED))}
 
 # The tables that a plain sum is right on, by schema: what an extract copies, and a user's dbt project reads.
 OPEN_TABLES = (
-    *((view.schema, view.table) for view in VIEWS if view not in (*EVERY_RUN_VIEWS, TODO_VIEW)),
+    *((view.schema, view.table) for view in VIEWS if view not in (*EVERY_RUN_VIEWS, EVERY_STATEMENT, TODO_VIEW)),
     ("latest", VERSION_TABLES["latest"]),
 )
 

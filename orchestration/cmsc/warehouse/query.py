@@ -19,9 +19,11 @@ from cmsc.engine import Connection, literal
 from cmsc.engine.connection import sql_list
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
+from cmsc.store.register_statements import recorded_statements
 from cmsc.store.tables import rows_query
 from cmsc.warehouse.contents import private_warehouse
 from cmsc.warehouse.frame import VIEWS
+from cmsc.warehouse.operator_lines import EVERY_STATEMENT
 from cmsc.warehouse.records import TODO_VIEW
 from cmsc.warehouse.scope import Scope
 from cmsc.warehouse.todo import TODO, TodoRows
@@ -72,8 +74,12 @@ def _guard_several_runs(con: Connection, scope: Scope, query: str, named: Collec
         return
     runs = Counter((version.kind, version.day) for version in scope.current)
     con.execute("create schema unqualified; set search_path = 'unqualified,main'")
-    for table in (view.table for view in EVERY_RUN_VIEWS if view.name in named):
+    for view in (view for view in (*EVERY_RUN_VIEWS, EVERY_STATEMENT) if view.name in named):
+        table = view.table
         days = [day for (kind, day), count in runs.items() if kind in table.kinds and count > 1]
+        if view is EVERY_STATEMENT:
+            stated = {(it.participant_id, it.day, it.run) for it in recorded_statements(scope.home)}
+            days = [day for (_, day), count in Counter(key[:2] for key in stated).items() if count > 1]
         refusal = (
             f"{SEVERAL_RUNS} from {table.name}, so a sum would count its money more than once. Write "
             f"latest.{table.name} for each day's latest run or main.{table.name} for every run, or filter on `run`."

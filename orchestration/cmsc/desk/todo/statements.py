@@ -15,7 +15,7 @@ from cmsc.rulebook import Period
 from cmsc.rulebook.calendar import spans
 from cmsc.rulebook.deadlines import notice_due, statement_date
 from cmsc.store.differences import Difference, differences_between
-from cmsc.store.register import DISPUTED, OPEN
+from cmsc.store.register import ACCEPTED, DENIED, DISPUTED, OPEN
 from cmsc.store.register_statements import recorded_statements
 
 
@@ -59,7 +59,7 @@ def _never_checked(survey: Survey, participant: str, days: Sequence[date], since
 
 
 def difference_tasks(survey: Survey) -> Iterator[Task]:
-    """One for each statement's open differences, and one for the notice of its disputed ones."""
+    """One for each statement's open differences, one for its denied ones, and one for each step of its notice."""
     home = survey.home
     if not recorded_statements(home):
         return
@@ -76,7 +76,19 @@ def difference_tasks(survey: Survey) -> Iterator[Task]:
             subject = f"Dispute or accept {_named(undecided)} of {participant} on {day}: {undecided[0].cause}."
             given = command(home, "differences", "set", *ids, "--state", DISPUTED, "--note", note)
             yield Task(due, TaskKind.DIFFERENCE, subject, _net(undecided), given, f"difference:{ids[-1]}", page)
-        if disputed := [it for it in differences if it.state == DISPUTED and not it.notice_written]:
+        if denied := [it for it in differences if it.state == DENIED]:
+            ids, note = [it.id for it in denied], "The operator denied it."
+            subject = f"The operator denied {_named(denied)} of {participant} on {day}. Accept that, or dispute again."
+            given = command(home, "differences", "set", *ids, "--state", ACCEPTED, "--note", note)
+            yield Task(None, TaskKind.DIFFERENCE, subject, _net(denied), given, f"denied:{ids[-1]}", page)
+        unsent = [it for it in differences if it.state == DISPUTED and not (it.sent or it.answered)]
+        if written := [it for it in unsent if it.notice_written]:
+            subject = (
+                f"Send the notice of disagreement for {_named(written)} of {participant} on {day}, and record that."
+            )
+            given = command(home, "differences", "sent", *(it.id for it in written))
+            yield Task(due, TaskKind.NOTICE, subject, _net(written), given, f"send:{written[-1].id}", page)
+        if disputed := [it for it in unsent if not it.notice_written]:
             subject = f"Write the notice of disagreement for {_named(disputed)} of {participant} on {day}."
             folder = home.path / "notices" / f"{day}-{'-'.join(str(it.id) for it in disputed[:8])}"
             given = command(home, "dispute", participant, day, "--out", folder)

@@ -18,7 +18,8 @@ qualify
         partition by steps.statement_run, steps.trading_date, steps.of_period order by steps.run::run_name desc
     ) = 1;
 
--- `tax_due` is our rate on the record's own amount. A record that leaves its tax blank is taxed at the rate it gives.
+-- `tax_due` is our rate on the record's own amount. A record that leaves its tax blank is taxed at the rate it gives,
+-- or else at ours if its charge type is settled here.
 create temp view their_lines as
 with rates as (
     select statement_run as run, trading_date, arg_min(tax_rate, of_period) as our_rate from standing
@@ -26,13 +27,14 @@ with rates as (
 )
 
 select
-    stated.* exclude (fields, tax),
+    lines.* exclude (record, tax),
     pairs.participant_id,
     pairs.run,
-    coalesce(stated.tax, tax_on(stated.amount, coalesce(try_cast(stated.tax_rate as decimal(10, 9)), rates.our_rate)))
-        as tax,
-    tax_on(stated.amount, rates.our_rate) as tax_due
-from stated
+    coalesce(lines.tax, tax_on(lines.amount, coalesce(
+        try_cast(lines.tax_rate as decimal(10, 9)), if(lines.grain is null, 0, rates.our_rate)
+    ))) as tax,
+    tax_on(lines.amount, rates.our_rate) as tax_due
+from sheet_lines as lines
 inner join pairs using (sheet, trading_date)
 inner join rates using (run, trading_date);
 
@@ -58,16 +60,20 @@ where record_type = 'MP' and getvariable('by_comment')
 intersect
 select participant_id, trading_date, run, record_type, charge_type, resource_id, comment from our_lines;
 
+create temp macro matchable(lines) as table (
+    select sides.*, coalesce(shared_comments.comment, '') as matched_comment
+    from query_table(lines) as sides
+    left join shared_comments using (participant_id, trading_date, run, record_type, charge_type, resource_id, comment)
+);
+
 create temp macro summed(lines) as table (
     select
-        participant_id, trading_date, run, record_type, charge_type, resource_id, given.hour, given."interval",
-        coalesce(shared_comments.comment, '') as matched_comment,
-        sum(given.amount) as amount,
-        sum(given.tax) as tax,
-        sum(given.tax_due) as tax_due,
-        arg_max(given, given.recency) as latest
-    from query_table(lines) as given
-    left join shared_comments using (participant_id, trading_date, run, record_type, charge_type, resource_id, comment)
+        participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval", matched_comment,
+        coalesce(sum(amount), 0) as amount,
+        sum(tax) as tax,
+        sum(tax_due) as tax_due,
+        arg_max(sides, recency) as latest
+    from query_table(lines) as sides
     group by all
 );
 
@@ -75,14 +81,14 @@ create temp macro summed(lines) as table (
 create temp view theirs_in_order as
 select
     *,
-    (list_position(['P', 'C', 'F', 'R'], settlement_type), line) as recency
-from their_lines;
+    (coalesce(list_position(['P', 'C', 'F', 'R'], settlement_type), 0), line) as recency
+from matchable('their_lines');
 
 create temp view ours_in_order as
 select
     *,
     item as recency
-from our_lines;
+from matchable('our_lines');
 
 -- With a participant's own data, a share is known only where the whole market's pool was given.
 create temp view unknown_shares as
@@ -101,7 +107,7 @@ where standing.own_data;
 create temp table compared as
 with matched as (
     select
-        participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval",
+        participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval", matched_comment,
         theirs.amount::decimal(18, 2) as statement_amount,
         ours.amount::decimal(18, 2) as our_amount,
         coalesce(statement_amount, 0) - coalesce(our_amount, 0) as difference,
@@ -122,8 +128,38 @@ with matched as (
 
 select
     matched.*,
-    shares.run is not null and matched.our_amount is null as unchecked,
+    known_types.charge,
+    known_types.label,
+    known_types.switch,
+    shares.run is not null and matched.our_amount is null as unknown_share,
+    unknown_share or (known_types.is_on is not true and matched.our_amount is null) as unchecked,
     abs(matched.difference) > getvariable('tolerance') as amount_differs,
     matched.tax_error > getvariable('tolerance') as tax_differs
 from matched
-left join unknown_shares as shares using (record_type, charge_type, run, trading_date, hour);
+left join unknown_shares as shares using (record_type, charge_type, run, trading_date, hour)
+left join known_types using (record_type, charge_type, run, trading_date);
+
+-- The rows of table `operator_lines`. A line's records of several runs add up to its whole amount.
+create temp table operator_lines as
+select
+    run,
+    participant_id,
+    trading_date,
+    theirs.given_hour::tinyint as hour,
+    theirs.given_interval::tinyint as "interval",
+    nullif(theirs.location, '') as location,
+    charge_type,
+    sum(theirs.amount)::decimal(18, 2) as amount,
+    sum(theirs.tax)::decimal(18, 2) as tax,
+    not compared.unchecked as checked,
+    if(compared.unchecked, null, compared.amount_differs or compared.tax_differs) as differs,
+    nullif(resource_id, '') as resource_id,
+    record_type,
+    theirs.line_date,
+    nullif(theirs.comment, '') as comment,
+    arg_max(parse_filename(theirs.file), theirs.recency) as file,
+    arg_max(theirs.line, theirs.recency)::integer as line
+from theirs_in_order as theirs
+inner join compared
+    using (participant_id, trading_date, run, record_type, charge_type, resource_id, hour, "interval", matched_comment)
+group by all;

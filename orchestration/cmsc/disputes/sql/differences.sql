@@ -37,9 +37,13 @@ with found as (
         nullif(concat_ws(
             '; ',
             differs('the pool', their.pool, our.pool),
-            differs('the participant''s MWh withdrawn', their.withdrawn_mwh, our.withdrawn_mwh),
+            differs('the participant''s MWh withdrawn', their.quantity, our.withdrawn_mwh),
             differs('the market''s MWh withdrawn', their.market_withdrawn_mwh, our.market_withdrawn_mwh)
         ), '') as in_share,
+        -- The operator may write a withdrawal with either sign.
+        if(abs(their.quantity) != abs(our.quantity), contrast('the quantity', their.quantity, our.quantity), null)
+            as in_quantity,
+        differs('the price', their.price, round(our.unit_price, 3)) as in_price,
         lower(coalesce(their.reason_code, '')) != lower(coalesce(our.reason_code, '')) as other_reason,
         shown(their.price_limit) != shown(our.price_limit) as other_limit,
         record_type = 'MP' and trading_date = last_day(trading_date) and not exists (
@@ -59,14 +63,17 @@ with found as (
 
 diagnosed as (
     select
-        *,
+        found.*,
         case
             when not amount_differs then 'tax'
             when status = 'missing' then 'missing'
             when our_amount is null and period_is_open then 'open_period'
             when our_amount is null and foreign_location then 'foreign_location'
-            when our_amount is null and "interval" > 0 then 'unconstrained'
+            when our_amount is null and "interval" > 0 and charge = 'cmsc' then 'unconstrained'
             when our_amount is null then 'extra'
+            when in_quantity is not null then if(in_price is null, 'quantity', 'quantity_and_price')
+            when in_price is not null then if(on_hourly_prices, 'hourly_price_alone', 'price')
+            when our.quantity is not null then if(their.quantity + their.price is null, 'no_quantity', 'product')
             when "interval" = 0 then if(in_share is null, 'amount', 'share')
             when other_reason and (statement_amount = 0 or our.reason_code is not null) then 'reason_code'
             when our.section is not null and abs(statement_amount) > abs(our_amount)
@@ -81,8 +88,11 @@ diagnosed as (
             when their.op_market + their.op_dispatch + their.op_actual is null then 'no_profits'
             when statement_amount != their.op_market - greatest(their.op_dispatch, their.op_actual) then 'arithmetic'
             else 'sign_test'
-        end as cause_kind
+        end as cause_kind,
+        owners.kind,
+        owners.fuel
     from found
+    left join owners using (run, trading_date, participant_id, resource_id)
 )
 
 select
@@ -101,15 +111,16 @@ select
             when cause_kind = 'reason_code' then contrast('the reason code', their.reason_code, our.reason_code)
             when cause_kind = 'section' then format('we apply section {} to the line', our.section)
             when cause_kind = 'price_limit' then contrast('the price limit', their.price_limit, our.price_limit)
-            else nullif(concat_ws('; ', at_market, at_dispatch, at_actual), '')
+            else nullif(concat_ws('; ', at_market, at_dispatch, at_actual, in_quantity, in_price), '')
         end,
         causes.summary
     ) as finding,
     concat_ws(': look at ', finding, causes.look_at) as cause,
-    -- Appendix 7.6 could touch any credit, so it is named only for a lower amount that nothing else explains.
-    nullif(array_to_string(list_filter(touched.amendments, lambda amendment: amount_differs and (
-        amendment != 'Appendix 7.6' or (difference < 0 and causes.unexplained)
-    )), ', '), '') as amendments,
+    nullif(array_to_string(list_concat(
+        -- The amendments of credits lowered them, but for MR-00380, whose earlier text may have paid more.
+        list_filter(touched.amendments, lambda name: causes.amendable and (difference < 0 or name = 'MR-00380')),
+        if(amount_differs and (causes.amendable or our_amount is null or record_type = 'MP'), amendments_beside(diagnosed), [])
+    ), ', '), '') as amendments,
     statement_tax, our_tax, statement_tax - our_tax as tax_difference,
     their.file, their.line,
     coalesce(nullif(their.comment, ''), nullif(our.comment, '')) as comment,
@@ -119,9 +130,13 @@ select
     their.op_actual::decimal(18, 2) as statement_op_actual, our.op_actual as our_op_actual,
     their.reason_code as statement_reason_code, our.reason_code as our_reason_code,
     our.price as our_price, our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
-    our.actual_mw as our_actual_mw, our.section as our_section
+    our.actual_mw as our_actual_mw, our.section as our_section,
+    coalesce(nullif(their.location, ''), locations.location_id, nullif(resource_id, '')) as location,
+    if(our.quantity is null, null, their.quantity) as statement_quantity, our.quantity as our_quantity,
+    if(our.quantity is null, null, their.price) as statement_price
 from diagnosed
 inner join causes using (cause_kind)
+left join locations using (trading_date, resource_id)
 left join touched
     on
         (

@@ -1,18 +1,13 @@
 -- The owners of each sheet's locations on each day, the one with the most lines first.
-with located as (
-    select sheet, line, trading_date, unescaped(fields[8]) as resource_id from records
-    where charge_type is not null
-),
-
-counted as (
+with counted as (
     select
-        located.sheet,
+        given.sheet,
         trading_date,
         owners.participant_id,
-        count(distinct located.line) as lines
-    from located
+        count(distinct given.line) as lines
+    from given
     inner join owners using (trading_date, resource_id)
-    group by located.sheet, trading_date, owners.participant_id
+    group by given.sheet, trading_date, owners.participant_id
 )
 
 select

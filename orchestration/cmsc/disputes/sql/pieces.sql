@@ -1,27 +1,17 @@
--- A day with none of our charge types is known by its other records.
-with telling as (
-    select
-        sheet,
-        trading_date,
-        records.record,
-        upper(records.fields[9]) as settlement_type,
-        stated.line is not null as is_ours
-    from records
-    left join stated using (sheet, trading_date, line)
-    where records.record_type in ('DP', 'MP')
-    qualify is_ours = bool_or(is_ours) over (partition by sheet, trading_date)
-),
-
-days as (
+-- The settlement types of our own charge types tell a day's run. A day without any is known by its other records.
+with days as (
     select
         sheet,
         trading_date,
         any_value(sheet_days.file) as file,
-        list(distinct telling.settlement_type) as types,
-        count(*) filter (telling.is_ours) as lines,
-        coalesce(sum(hash(telling.record)) filter (telling.record is not null), 0) as digest
+        coalesce(
+            list(distinct lines.settlement_type) filter (lines.grain is not null),
+            list(distinct lines.settlement_type) filter (lines.line_date = trading_date)
+        ) as types,
+        [count(lines.grain), count(lines.line)] as counts,
+        coalesce(sum(hash(lines.record)) filter (lines.record is not null), 0) as digest
     from sheet_days
-    left join telling using (sheet, trading_date)
+    left join sheet_lines as lines using (sheet, trading_date)
     group by sheet, trading_date
 ),
 
@@ -46,7 +36,7 @@ select
     headers.participant_id as participant,
     any_headers.named,
     coalesce(list_has_any(days.types, ['P', 'C']), false) as repeats,
-    coalesce(headers.record_count = days.lines, false) as is_whole,
+    coalesce(list_contains(days.counts, headers.record_count), false) as is_whole,
     days.digest
 from days
 left join headers using (sheet)

@@ -3,13 +3,9 @@ create temp macro counted(number, noun) as (format('{:,} {}{}', number, noun, if
 create temp view remarks as
 with skipped as (
     select
-        case
-            when charge_type is not null then format('charge type {} ({})', charge_type, record_type)
-            when len(fields) > 1 and len(record_type) between 1 and 4 then format('type {}', record_type)
-            else 'no known form'
-        end as kind
+        if(len(fields) > 1 and len(record_type) between 1 and 4, format('type {}', record_type), 'no known form') as kind
     from records
-    anti join stated using (sheet, line)
+    anti join given using (sheet, line)
     anti join headers using (sheet, line)
     where record_type != 'SC' or sheet not in (select ours.sheet from headers as ours)
 ),
@@ -25,10 +21,10 @@ sheets as (
         headers.line,
         headers.total,
         headers.record_count,
-        coalesce(sum(stated.amount), 0) as stated_total,
-        count(stated.line) as stated_count
+        coalesce(sum(given.amount), 0) as stated_total,
+        count(given.line) as stated_count
     from headers
-    left join stated using (sheet)
+    left join given using (sheet)
     group by all
 )
 
@@ -56,7 +52,7 @@ select
         counted(count(*), 'line'), charge_type, sum(difference)::varchar
     ) as remark
 from compared
-where unchecked
+where unknown_share
 group by charge_type
 union all
 select
@@ -68,3 +64,35 @@ select
     ) as remark
 from sheets
 where total != stated_total or record_count != stated_count
+union all
+select
+    5 as position,
+    true as is_warning,
+    format(
+        '{}: field 6 is no amount in {} of charge type {}, first at line {}. The totals leave that out.',
+        file, counted(count(*), 'record'), charge_type, min(line)
+    ) as remark
+from given
+where amount is null
+group by file, charge_type
+union all
+select
+    6 as position,
+    false as is_warning,
+    format(
+        'To check charge type {} too, set `{} = true` in your rules file, and settle again.',
+        array_to_string(list_sort(list(distinct charge_type)), ', '), switch
+    ) as remark
+from compared
+where unchecked and switch is not null
+group by switch
+union all
+select
+    7 as position,
+    true as is_warning,
+    format(
+        'location {} is likely to be {}: {:,} of its {} stand where those of {} are missing, {:,} with the same '
+        || 'amount. If so, give {} the location_id {} in resources, and run `cmsc settle`.',
+        location, resource_id, alike, counted(lines, 'line'), resource_id, equal, resource_id, location
+    ) as remark
+from likely_pairs

@@ -22,4 +22,18 @@ where case records.record_type
         when 'H' then sheets.is_statement
         when 'MP' then trading_date = coalesce(sheets.header_day, trading_date)
         else true
-    end
+    end;
+
+-- A record that is dated for none of its sheet's days stands on the first of them.
+create temp view sheet_lines as
+with firsts as (
+    select sheet, min(trading_date) as first_day from sheet_days
+    group by sheet
+)
+
+select
+    given.* exclude (fields) replace (coalesce(sheet_days.trading_date, firsts.first_day) as trading_date),
+    given.trading_date as line_date
+from given
+inner join firsts using (sheet)
+left join sheet_days using (sheet, trading_date);

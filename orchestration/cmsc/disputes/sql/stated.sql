@@ -1,33 +1,56 @@
--- Uplift is compared by the hour and a manual line by the day, however finely a statement gives them.
-create temp table stated as
+-- Every DP and MP record. Uplift is compared by the hour and a manual line by the day, however finely a statement
+-- gives them. A record of a charge type that is not settled here has no `grain`, and is read as far as it can be.
+create temp table given as
+with parsed as (
+    select
+        *,
+        unescaped(coalesce(fields[8], '')) as location,
+        whole_field(fields[4]) as given_hour,
+        if(fields[5] = '', 0, whole_field(fields[5])) as given_interval
+    from records
+    where charge_type is not null
+)
+
 select
-    records.file,
-    records.sheet,
-    records.line,
-    records.record,
-    records.fields,
+    parsed.file,
+    parsed.sheet,
+    parsed.line,
+    parsed.record,
+    parsed.fields,
     record_type,
     charge_type,
-    records.trading_date,
+    parsed.trading_date,
     charge_types.grain,
-    if(charge_types.grain = 'day', 0, whole_field(records.fields[4])) as hour,
-    if(charge_types.grain = 'interval', whole_field(records.fields[5]), 0) as "interval",
-    cents_field(records.fields[6]) as amount,
-    if(charge_types.grain = 'hour', '', unescaped(records.fields[8])) as resource_id,
-    upper(records.fields[9]) as settlement_type,
-    number_field(records.fields[10]) as withdrawn_mwh,
-    number_field(records.fields[13]) as price_limit,
-    number_field(records.fields[14]) as market_withdrawn_mwh,
-    number_field(records.fields[19]) as pool,
-    number_field(records.fields[28]) as op_market,
-    number_field(records.fields[29]) as op_dispatch,
-    number_field(records.fields[30]) as op_actual,
-    nullif(unescaped(records.fields[32]), '') as reason_code,
-    if(record_type = 'MP', unescaped(records.fields[33]), '') as comment,
-    number_field(records.fields[34]) as tax_rate,
-    round(number_field(records.fields[35]), 2) as tax
-from records
-inner join charge_types using (record_type, charge_type);
+    parsed.location,
+    if(parsed.given_hour <= 24, parsed.given_hour, 0) as given_hour,
+    if(parsed.given_interval <= 12, parsed.given_interval, 0) as given_interval,
+    if(record_type = 'DP' and parsed.given_hour <= 24, parsed.given_hour, 0) as hour,
+    if(record_type = 'DP' and charge_types.grain is distinct from 'hour' and parsed.given_interval <= 12, parsed.given_interval, 0)
+        as "interval",
+    if(charge_types.grain is null, round(number_field(parsed.fields[6]), 2), cents_field(parsed.fields[6]))
+        ::decimal(18, 2) as amount,
+    if(record_type = 'DP' and charge_types.is_share, '', coalesce(locations.resource_id, parsed.location))
+        as resource_id,
+    upper(parsed.fields[9]) as settlement_type,
+    number_field(parsed.fields[10]) as quantity,
+    number_field(parsed.fields[11]) as price,
+    number_field(parsed.fields[13]) as price_limit,
+    number_field(parsed.fields[14]) as market_withdrawn_mwh,
+    number_field(parsed.fields[19]) as pool,
+    number_field(parsed.fields[28]) as op_market,
+    number_field(parsed.fields[29]) as op_dispatch,
+    number_field(parsed.fields[30]) as op_actual,
+    nullif(unescaped(parsed.fields[32]), '') as reason_code,
+    if(record_type = 'MP', unescaped(coalesce(parsed.fields[33], '')), '') as comment,
+    number_field(parsed.fields[34]) as tax_rate,
+    round(number_field(parsed.fields[35]), 2) as tax
+from parsed
+left join charge_types using (record_type, charge_type)
+left join locations on parsed.trading_date = locations.trading_date and parsed.location = locations.location_id;
+
+create temp view stated as
+select * from given
+where grain is not null;
 
 create temp view record_faults as
 with widths as (
@@ -46,6 +69,7 @@ cells as (
             { 'field': 3, 'fault': 'date', 'good': trading_date is not null },
             { 'field': 4, 'fault': 'hour', 'good': grain = 'day' or hour between 1 and 24 },
             { 'field': 5, 'fault': 'interval', 'good': grain != 'interval' or "interval" between 1 and 12 },
+            { 'field': 5, 'fault': 'interval', 'good': grain != 'either' or fields[5] = '' or whole_field(fields[5]) <= 12 },
             { 'field': 6, 'fault': 'cents', 'good': amount is not null },
             { 'field': 8, 'fault': 'location', 'good': grain != 'interval' or resource_id != '' },
             { 'field': 9, 'fault': 'type', 'good': settlement_type in ('P', 'C', 'F', 'R') },

@@ -12,6 +12,7 @@ from typing import Any
 
 from cmsc.faults import Fault
 from cmsc.ingest import operator
+from cmsc.ingest.columns import InputTable
 from cmsc.ingest.layouts import remarks
 from cmsc.ingest.layouts.folders import with_received
 from cmsc.ingest.layouts.layout import Layout
@@ -63,6 +64,12 @@ def _read_unpacked(job: FileReader, files: Sequence[InputFile]) -> dict[InputFil
     for reading in readings:
         found[reading.file] += reading.parts
     return found
+
+
+def read_table(job: FileReader, path: Path, table: InputTable) -> list[Part]:
+    """A file of a table that is no input, such as the operator's invoice. It may raise `Unreadable`."""
+    opened = _open(job, _Reading(InputFile(path, path.name, table.name), Layout(table)))
+    return opened if isinstance(opened, list) else [opened.read(job)]
 
 
 def _layouts(file: InputFile) -> Sequence[Layout | None]:

@@ -13,6 +13,7 @@ from cmsc.reports.report.scope import Scope
 from cmsc.store import DAY, Home
 from cmsc.store.differences import differences_between
 from cmsc.store.reading import reading
+from cmsc.store.register import WAITING
 
 # A difference's note is for the desk alone, and a report may be passed on.
 DIFFERENCE_COLUMNS = ("id", "participant_id", "trading_date", "resource_id", "cause", "state", "due")
@@ -21,7 +22,7 @@ DIFFERENCE_COLUMNS = ("id", "participant_id", "trading_date", "resource_id", "ca
 def differences_in(home: Home, scope: Scope) -> list[dict[str, Any]]:
     """Those that still call for something come first, the nearest deadline at the top."""
     found = [it for it in differences_between(home, scope.first, scope.last) if scope.shows(it.participant_id)]
-    found.sort(key=lambda it: (it.state not in ("open", "disputed"), it.due or date.max, it.id))
+    found.sort(key=lambda it: (it.state not in WAITING, it.due or date.max, it.id))
     return [{name: getattr(it, name) for name in (*DIFFERENCE_COLUMNS, "difference", "recovered")} for it in found]
 
 
