@@ -23,3 +23,18 @@ create or replace macro twelfth_kwh(kwh) as (
 create or replace macro twelfth_dollars(dollars_per_hour) as (
     from_cents(rounded_quotient(trunc(dollars_per_hour::decimal(18, 5) * 100)::bigint, 12))
 );
+
+-- The energy of one interval, to six decimals. It is only shown: `twelfth_dollars` gives the exact amount.
+create or replace macro twelfth_mwh(mw) as (
+    rounded_quotient(to_thousandths(mw) * 1000, 12)::decimal(12, 0) * 0.000001
+);
+
+-- A quantity times a price, rounded once. The first branch, for ordinary sizes, is faster because it fits in 64 bits.
+create or replace macro priced_at(quantity, price) as (
+    case
+        when quantity between -9999 and 9999 and price between -9999 and 9999 and price = price::decimal(18, 2)
+            and quantity = quantity::decimal(18, 6)
+            then (quantity::decimal(10, 6) * price::decimal(6, 2))::decimal(18, 2)
+        else (quantity::decimal(24, 9) * price)::decimal(18, 2)
+    end
+);

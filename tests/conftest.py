@@ -4,6 +4,8 @@ import pytest
 
 from cmsc.example import DEMO_FIRST_DAY, DEMO_LAST_DAY, write_demo
 from cmsc.rulebook import Period
+from cmsc.store import Home
+from cmsc.warehouse import refresh_warehouse
 from tests.support import Market, settle_directly
 
 DEMO_RANGE = (Period.of(DEMO_FIRST_DAY).first, Period.of(DEMO_LAST_DAY).last)
@@ -26,6 +28,7 @@ def demo_home(tmp_path_factory):
     write_demo(home / "demo-input")
     for run in ("preliminary", "final"):
         assert settle_directly(home, home / "demo-input", *DEMO_RANGE, run=run, partial=True).ok
+    refresh_warehouse(Home.open(home))
     yield home
     assert not (home / "screened").exists(), "`screen`, `report` and `export` keep findings: run them on a copy"
 

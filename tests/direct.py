@@ -2,19 +2,20 @@
 
 from cmsc.runs import stages
 from cmsc.runs.closing import close_period
-from cmsc.runs.day_run import by_standing, open_day_run
+from cmsc.runs.day_run import by_standing, is_computed, open_day_run, publish_uncomputed
 from cmsc.store import DAY
-from cmsc.warehouse import refresh_warehouse
 
 
 def run_directly(request, snapshot, plans):
     if plans[0].kind == DAY:
         ended = []
         for own, alike in by_standing(snapshot, plans):
+            if not is_computed(alike):
+                ended += publish_uncomputed(request, own, alike)
+                continue
             with open_day_run(request, own, alike) as run:
                 stages.compute(run.batch)
                 ended += run.publish()
     else:
         ended = [close_period(request, snapshot, plan) for plan in plans]
-    refresh_warehouse(request.home)
     return ended

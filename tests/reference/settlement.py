@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
+from tests.reference.charges import charge_lines
 from tests.reference.credit import CHARGE_TYPES, lines_of
 from tests.reference.dates import DAY, days_between, month_end, run_date
 from tests.reference.exact import decimal, split
@@ -16,10 +17,11 @@ from tests.reference.recoveries import recover
 TABLES = ("delivered_energy", "cmsc_lines", "uplift_lines", "manual_lines")
 
 
-def settle(folder, run, first, last, *, withhold=(), own_data=False, allow_gaps=False, as_of=None):
+def settle(folder, run, first, last, *, withhold=(), own_data=False, allow_gaps=False, as_of=None, charges=False):
     """The output tables by name, as lists of rows. A day without data counts as empty.
 
-    `withhold` names the sections that are withheld. Input that cannot settle raises `Refused`.
+    `withhold` names the sections that are withheld, and `charges` adds energy and reserve.
+    Input that cannot settle raises `Refused`.
     """
     inputs = Inputs(Path(folder))
 
@@ -28,6 +30,10 @@ def settle(folder, run, first, last, *, withhold=(), own_data=False, allow_gaps=
 
     days = [SettledDay(inputs, day, dated(day), withhold, own_data, allow_gaps) for day in inputs.days() if day <= last]
     tables = {name: [row for day in days if day.market.day >= first for row in day.tables[name]] for name in TABLES}
+    if charges:
+        tables["charge_lines"] = not_zero(
+            row for day in days if day.market.day >= first for row in charge_lines(day.market)
+        )
     for end in days_between(first, last):
         if end == month_end(end):
             tables["manual_lines"] += close(inputs, first, end, dated, days, own_data)

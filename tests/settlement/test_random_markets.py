@@ -4,12 +4,15 @@ import csv
 import os
 import random
 from collections import Counter, defaultdict
+from datetime import date
 from decimal import Decimal
+from itertools import product
 
 import pytest
 
 from cmsc.faults import listed
 from tests import reference
+from tests.reference.inputs import Inputs
 from tests.reference.random_market import ERAS, write_random_market
 from tests.support import all_published, published, settle_directly
 
@@ -33,6 +36,20 @@ def withholding(tmp_path):
     return tmp_path / "rules.toml"
 
 
+def with_every_price(tmp_path, seed):
+    """A random market has only the prices that its CMSC needs. Returns the rules that turn energy and reserve on."""
+    folder, draw = tmp_path / "input", random.Random(seed)
+    inputs, rows = Inputs(folder), []
+    for day in inputs.days():
+        given = inputs.seen("prices", date.min, day)
+        zones = {row["zone"] for row in inputs.seen("resources", date.max).values()}
+        keys = product(range(1, 25), range(1, 13), sorted(zones), ("energy", "10S", "10N", "30R"))
+        rows += [(day, *key, Decimal(draw.randint(-5000, 30000)).scaleb(-2)) for key in keys if key not in given]
+    rewrite(folder / "prices_rest.csv", rows, ["trading_date", "hour", "interval", "zone", "product", "price"])
+    (tmp_path / "rules.toml").write_text("energy_charge = true\nreserve_charge = true\n")
+    return tmp_path / "rules.toml"
+
+
 def rewrite(path, rows, header):
     with path.open("w", newline="") as file:
         csv.writer(file).writerows([header, *rows])
@@ -42,10 +59,12 @@ def rewrite(path, rows, header):
 def test_every_row_equals_the_exact_fraction_reference_and_no_line_gives_back_more_than_it_had(tmp_path, seed):
     span = write_random_market(tmp_path / "input", seed)
     run, withhold = ("preliminary", "final", "recalculated")[seed % 7 % 3], seed % 4 == 3
-    rules = withholding(tmp_path) if withhold else None
+    rules, charges = withholding(tmp_path) if withhold else None, seed % 4 == 1
+    if charges:
+        rules = with_every_price(tmp_path, seed)
     home = settled(tmp_path / "home", tmp_path / "input", span, run=run, rules=rules)
     for table, rows in reference.settle(
-        tmp_path / "input", run, *span, withhold=WITHHOLDABLE if withhold else ()
+        tmp_path / "input", run, *span, withhold=WITHHOLDABLE if withhold else (), charges=charges
     ).items():
         assert rows
         columns = [column for column in rows[0] if column != "comment"]

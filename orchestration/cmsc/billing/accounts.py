@@ -31,7 +31,7 @@ class Accounts:
         own = home.path / SHIPPED.name
         file = file or (own if own.exists() else SHIPPED)
         with checking(file):
-            given = table_of(read(file), "the file", (*_NAMED, "write_off", "charge_types"), needed=_NAMED)
+            given = table_of(read(file), "the file", (*_NAMED, "write_off", "other", "charge_types"), needed=_NAMED)
             by_type = table_of(given.get("charge_types", {}), "charge_types")
             for one, other in combinations(by_type, 2):
                 first, second = _types(one), _types(other)
@@ -39,6 +39,7 @@ class Accounts:
                     raise BadValue(f"{one} and {other} overlap. Give each charge type one account.")
             settled, accrued, tax = (_account(given[name], name) for name in _NAMED)
             accounts = {_types(types): _account(name, types) for types, name in by_type.items()}
+            accounts |= {range(-(10**9), 10**9): _account(given["other"], "other")} if "other" in given else {}
             write_off = _account(given["write_off"], "write_off") if "write_off" in given else None
         return Accounts(file, settled, accrued, tax, accounts, write_off)
 

@@ -74,7 +74,8 @@ def estimate(
     refresh_warehouse(request.home)
     warn(grouped([*snapshot.skipped, *map(str, snapshot.questions), *made.warnings]))
     if made.unweighed:
-        warn([f"on {spans(made.unweighed)}, uplift is left out of the hours in which a load has no reading."])
+        left_out = "uplift is left out of the hours in which a load has no reading, and so is any energy that it lacks."
+        warn([f"on {spans(made.unweighed)}, {left_out}"])
     if format != "table":
         emit(Estimate._fields, made.rows, format)
     elif made.days:
@@ -87,13 +88,14 @@ def estimate(
 
 
 def _print_totals(made: "Estimation") -> None:
+    kinds = KINDS | {row.kind: row.kind for row in made.rows if row.kind not in KINDS}
     totals: defaultdict[tuple[str, str], dict[str, Decimal]] = defaultdict(
-        lambda: dict.fromkeys(KINDS, Decimal("0.00"))
+        lambda: dict.fromkeys(kinds, Decimal("0.00"))
     )
     for row in made.rows:
         totals[row.participant_id, row.basis][row.kind] += row.amount
     rows = [(*key, *amounts.values(), sum(amounts.values())) for key, amounts in sorted(totals.items())]
     if rows:
-        print_table(("Participant", "Basis", *KINDS.values(), "Total"), rows)
+        print_table(("Participant", "Basis", *kinds.values(), "Total"), rows)
     else:
         print("Nothing is due.")

@@ -31,6 +31,8 @@ def init(
     home: HomeOption = None,
 ) -> None:
     """Make a home: commented settings, input templates, a dbt project for your own models, and a systemd unit."""
+    from importlib.resources import files
+
     from cmsc.ingest.templates import write_sources_template, write_templates
     from cmsc.store import Home
     from cmsc.store.service_unit import UNIT_FILE, write_unit
@@ -43,6 +45,8 @@ def init(
         raise CmscError(f"{path / SETTINGS_FILE} exists already. Edit it, or give another folder.")
     write_first_settings(path, postgres_url=postgres_url, broker_url=broker_url)
     try:
+        if not (rules := path / "rules.toml").exists():
+            rules.write_bytes((files("cmsc.rulebook") / "own_rules.toml").read_bytes())
         refresh_warehouse(Home.open(path, create=True))
     except BaseException:
         (path / SETTINGS_FILE).unlink()  # so that the corrected command can be given

@@ -40,6 +40,9 @@ def rules(
             note = f"not applied: while true, it could touch {entry.could_touch}; {note}"
         shown = textwrap.fill(_shown(value), VALUE_WIDTH) if format == "table" else _shown(value)
         rows.append((entry.section, entry.name, shown, since, "overridden" if entry.overridden else note))
+    for charge in book.charges_on(day or today()):
+        since = max(charge.first, book.opening_day)
+        rows.append(("statements", charge.name, f"charge type {charge.charge_type}", since, "the desk's own charge"))
     emit(("section", "entry", "value", "since", "note"), rows, format)
 
 

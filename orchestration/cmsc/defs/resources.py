@@ -22,7 +22,7 @@ from cmsc.rulebook import Period
 from cmsc.runs.agenda import stands
 from cmsc.runs.batch import Batch
 from cmsc.runs.day_plan import plan_days
-from cmsc.runs.day_run import DayRun, by_standing, open_day_run, record
+from cmsc.runs.day_run import DayRun, by_standing, is_computed, open_day_run, publish_uncomputed
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
@@ -108,7 +108,7 @@ class DayBatch:
         refused = self._work.request.home.catalog.refusals(DAY)
         with self._opened:
             ended = [plan for day_run in self._day_runs for plan in day_run.publish()]
-            ended += [plan for request, _, plans in self._plans if _all_done(plans) for plan in record(request, plans)]
+            ended += [plan for group in self._plans if not is_computed(group[2]) for plan in publish_uncomputed(*group)]
         ended.sort(key=lambda plan: (plan.run, plan.day))
         empty = [plan for plan in ended if plan.state == State.NO_DATA and not self._work.is_green(plan)]
         vanished = [plan for plan in empty if (plan.run, plan.day) in refused]
@@ -124,12 +124,8 @@ class DayBatch:
 
     @cached_property
     def _day_runs(self) -> list[DayRun]:
-        due = (group for group in self._plans if not _all_done(group[2]))
+        due = (group for group in self._plans if is_computed(group[2]))
         return [self._opened.enter_context(open_day_run(*group)) for group in due]
-
-
-def _all_done(plans: Sequence[Plan]) -> bool:
-    return not any(plan.needs_run for plan in plans)
 
 
 def resources(home: Home) -> dict[str, dg.ResourceDefinition]:

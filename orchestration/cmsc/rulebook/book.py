@@ -7,20 +7,24 @@ import json
 import re
 import tomllib
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from cmsc import toml_files
 from cmsc.faults import CmscError, Fault, listed, nearest
+from cmsc.rulebook import own_charges
 from cmsc.rulebook.entry import Entry
 from cmsc.rulebook.holidays import check_holidays
+from cmsc.rulebook.own_charges import OwnCharge
 
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
     entries: dict[str, Entry]
+    charges: tuple[OwnCharge, ...] = ()  # the desk's own
     _digests: dict[date, str] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
@@ -42,12 +46,12 @@ class Rulebook:
         return Rulebook(entries).overridden(text)
 
     def overridden(self, text: str, file: str = "rules") -> Rulebook:
-        """`name = value` replaces an entry on every day; `name.from.DATE = value` from that day on."""
-        try:
-            given = tomllib.loads(text, parse_float=Decimal)
-        except tomllib.TOMLDecodeError as error:
-            raise CmscError(f"{file}: {error}. Write each override as `name = value`, in TOML.") from None
-        entries, faults = dict(self.entries), []
+        """`name = value` replaces an entry on every day; `name.from.DATE = value` from that day on.
+
+        A `[[charge]]` replaces those of its name.
+        """
+        given = toml_files.parse(text, file)
+        entries, faults, charges = dict(self.entries), [], given.pop(own_charges.KEY, [])
         for name, value in given.items():
             if name not in entries:
                 remedy = f"{nearest(name, entries)} `cmsc rules` lists the entries".strip()
@@ -59,7 +63,11 @@ class Rulebook:
                 faults.append(Fault(f"{name} is wrong: {error}", "Correct it", file, _line_of(name, text)))
         if faults:
             raise CmscError("\n".join(listed(faults)))
-        return Rulebook(entries)
+        with toml_files.checking(file):
+            return Rulebook(entries, own_charges.overlaid(self.charges, charges, entries))
+
+    def charges_on(self, day: date) -> list[OwnCharge]:
+        return [charge for charge in self.charges if charge.first <= day <= charge.last]
 
     def value(self, name: str, day: date) -> Any:
         return self.entries[name].since(day)[1]
@@ -79,21 +87,25 @@ class Rulebook:
             settling = {name: value for name, value in self.on(start).items() if self.entries[name].settles}
             acting = {name: value for name, value in settling.items() if value not in _idle_values(self.entries[name])}
             in_force = sorted((name, _toml(value)) for name, value in acting.items())
+            in_force += [(f"{it.name} {it.charge_type}", it.sql) for it in self.charges_on(start)]
             self._digests[start] = hashlib.sha256(json.dumps(in_force).encode()).hexdigest()
         return self._digests[start]
 
     @cached_property
     def _changes(self) -> set[date]:
         """The days on which any rule changes."""
-        return {start for entry in self.entries.values() for start, _ in entry.values}
+        days = {start for entry in self.entries.values() for start, _ in entry.values}
+        days |= {charge.first for charge in self.charges}
+        return days | {charge.last + timedelta(1) for charge in self.charges if charge.last < date.max}
 
     def to_toml(self) -> str:
         """Every value, as overrides that give this rulebook back."""
-        return "".join(
+        values = "".join(
             f"{name}.from.{start} = {_toml(value)}\n"
             for name, entry in self.entries.items()
             for start, value in entry.values
         )
+        return values + "".join(charge.to_toml() for charge in self.charges)
 
 
 def _line_of(name: str, text: str) -> int | None:

@@ -13,6 +13,7 @@ from cmsc.rulebook import Rulebook
 from cmsc.runs.fingerprints import TRADING, day_tables, days_with, fingerprints, issued_hashes
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan, State, dated
+from cmsc.runs.repeats import with_repeats
 from cmsc.runs.request import Request
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
@@ -62,7 +63,9 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
         for run in days_by_run
     }
     prints = {
-        own: fingerprints(snapshot, [(it.day, it.as_of) for it in due if own == (it.day in own_days[it.run])], own)
+        own: fingerprints(
+            snapshot, [(it.day, it.as_of) for it in due if own == (it.day in own_days[it.run])], own, request.rulebook
+        )
         for own in (False, True)
     }
     rehashed = issued_hashes(request.home, (v for plan in due for v in runs_of(current, plan.day)))
@@ -98,7 +101,7 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
             return replace(plan, state=State.LOCKED)
         return plan.refused(found) if found else plan
 
-    return [decided(plan) for plan in plans]
+    return with_repeats(request, snapshot, [decided(plan) for plan in plans], current)
 
 
 def before_opening(rules: Rulebook, day: date) -> list[Fault]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from cmsc.engine import sql_beside
 from cmsc.faults import FAULTS_SHOWN, BrokenInvariant, Fault
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.runs.batch import Batch, open_batch, touching
+from cmsc.runs.batch import Batch, open_batch, reach, touching
 from cmsc.runs.own_data import apart
 from cmsc.runs.plan import AnyPlan, Plan, State
 from cmsc.runs.request import Request
@@ -18,6 +18,7 @@ from cmsc.settlement.scope import BatchDay
 from cmsc.settlement.uplift import unbalanced_hours
 from cmsc.store import DAY, Refusal
 from cmsc.store.publishing import publish
+from cmsc.store.reading import reading
 from cmsc.store.summaries import summarize
 
 AFTER_CLOSE = Fault("the two-schedule market had closed by then", "Such days settle on its last rules")
@@ -41,7 +42,11 @@ class DayRun:
         taken = {day: own for day, *own in batch.con.execute(sql_beside(__file__, "claims_and_cases")).fetchall()}
         plans, drafts, waivers = [], [], request.waivers()
         for plan in self.plans:
-            warnings = self._warnings(plan) if plan.needs_run else []
+            warnings = (
+                touching(batch.warnings, _day(plan)) + _of_files(request, batch.snapshot, plan)
+                if plan.needs_run
+                else []
+            )
             doubts = waivers.refusals(warnings, plan.day)
             if plan.needs_run and (faults := touching(batch.faults, _day(plan)) or doubts):
                 plan = plan.refused(faults)
@@ -54,18 +59,12 @@ class DayRun:
         publish(request.home, batch.con, drafts, made_from, lock=request.lock_runs)
         return record(request, plans)
 
-    def _warnings(self, plan: Plan) -> list[Fault]:
-        """Those of the day's rows, and of the files that it was read from."""
-        snapshot = self.batch.snapshot
-        of_files = [*snapshot.skipped[:FAULTS_SHOWN], *snapshot.within(plan.day, plan.day).warnings()[:FAULTS_SHOWN]]
-        closed = [] if self.batch.rules.value("market_open", plan.day) else [AFTER_CLOSE]
-        return [*touching(self.batch.warnings, _day(plan)), *closed, *(Fault(text, "") for text in of_files)]
-
 
 def by_standing(snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapshot, list[Plan]]]:
-    """A batch has one set of standing data, and is own data or not, so days that differ are computed apart."""
+    """A batch has one set of standing data, and is own data or not, and repeats or not. Other days go apart."""
     by_day = {plan.day: plan for plan in plans}
-    sides = apart(by_day, {plan.day for plan in plans if plan.own_data})
+    own_days, repeated = {it.day for it in plans if it.own_data}, {it.day for it in plans if it.repeats}
+    sides = [side for alike in apart(by_day, repeated) for side in apart(alike, own_days)]
     return [(own, [by_day[day] for day in days]) for side in sides for own, days in snapshot.by_standing(side)]
 
 
@@ -76,6 +75,25 @@ def open_day_run(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) ->
     inputs = BatchInputs(snapshot, request.rulebook, days, plans[0].own_data, request.allow_gaps)
     with open_batch(inputs, request.home.settings.memory, request.home.work) as batch:
         yield DayRun(request, plans, batch)
+
+
+def is_computed(plans: Sequence[Plan]) -> bool:
+    """Whether a group of `by_standing` needs a batch."""
+    return any(plan.needs_run and not plan.repeats for plan in plans)
+
+
+def publish_uncomputed(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) -> list[Plan]:
+    """Ends a group of `by_standing` that needs no batch. A day that repeats its run before takes that run's rows."""
+    if repeated := [(plan, plan.repeats) for plan in plans if plan.repeats and plan.needs_run]:
+        near, drafts = snapshot.within(*reach([plan.day for plan, _ in repeated])), []
+        for plan, before in repeated:
+            of_rows = tuple(warning for warning in before.warnings if warning.remedy)  # those of files have none
+            summary = replace(before.summary, warnings=of_rows, copied_from=before.run)
+            drafts.append(plan.draft(request, near.read_at, summary, _of_files(request, near, plan)))
+        with reading(request.home, [before for _, before in repeated]) as con:
+            con.execute("set preserve_insertion_order = false")
+            publish(request.home, con, drafts, request.manifest(near, plans[0].own_data), lock=request.lock_runs)
+    return record(request, plans)
 
 
 def record(request: Request, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
@@ -89,6 +107,13 @@ def record(request: Request, plans: Sequence[AnyPlan]) -> list[AnyPlan]:
     catalog.forget_refusals(kind, [(plan.run, plan.day) for plan in plans if plan.state in lifted])
     current = catalog.current(kind, plans[0].day, plans[-1].day)
     return [replace(plan, issued=current.get((plan.run, plan.day))) for plan in plans]
+
+
+def _of_files(request: Request, snapshot: Snapshot, plan: Plan) -> list[Fault]:
+    """The warnings that need no computing: those of the files that a day was read from, and of its date."""
+    texts = [*snapshot.skipped[:FAULTS_SHOWN], *snapshot.within(plan.day, plan.day).warnings()[:FAULTS_SHOWN]]
+    closed = [] if request.rulebook.value("market_open", plan.day) else [AFTER_CLOSE]
+    return [*closed, *(Fault(text, "") for text in texts)]
 
 
 def _day(plan: Plan) -> BatchDay:

@@ -19,9 +19,9 @@ from cmsc.ingest.load import as_read, locations
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import DamagedParse, read_notes, write_notes
 from cmsc.ingest.tables import TABLES
-from cmsc.rulebook import days_between
+from cmsc.rulebook import Rulebook, days_between
 from cmsc.runs.hashing import hash_of
-from cmsc.runs.stored import made_from
+from cmsc.runs.stored import BatchInputs, made_from
 from cmsc.store import Home, Version
 from cmsc.store.integrity import manifest_of
 
@@ -65,18 +65,25 @@ def days_with(snapshot: Snapshot, tables: Sequence[str]) -> set[date]:
 
 
 def fingerprints(
-    snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool
+    snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool, rules: Rulebook
 ) -> dict[tuple[date, date], Fingerprint]:
     """For each trading day and as-of date."""
     found: dict[tuple[date, date], Fingerprint] = {}
     for own, days in snapshot.by_standing({day for day, _ in wanted}):
-        alike = set(days)
-        found |= _fingerprints(own, [pair for pair in wanted if pair[0] in alike], own_data)
+        also = {day: _read_by_charges(rules, day) for day in days}
+        for words in set(also.values()):
+            found |= _fingerprints(own, [pair for pair in wanted if also.get(pair[0]) == words], own_data, words)
     return found
 
 
+def _read_by_charges(rules: Rulebook, day: date) -> frozenset[str]:
+    """The tables and columns that settle nothing else, and that a desk's own charge may read on this day."""
+    words = ("telemetry", "market_totals", *digests.DISPLAYED_ONLY, digests.LOCATION)
+    return frozenset(word for charge in rules.charges_on(day) for word in words if charge.mentions(word))
+
+
 def _fingerprints(
-    snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool
+    snapshot: Snapshot, wanted: Sequence[tuple[date, date]], own_data: bool, also: frozenset[str]
 ) -> dict[tuple[date, date], Fingerprint]:
     near = snapshot.within(min(wanted)[0] - timedelta(1), max(wanted)[0] + timedelta(1))
     days, as_ofs = (unnested(column, "date") for column in zip(*set(wanted), strict=True))
@@ -86,8 +93,8 @@ def _fingerprints(
             create table resources as {as_read(near, TABLES["resources"])};
             create table loads as select unnest([resource_id, location_id]) as resource_id
                 from resources where kind = 'load';
-            create table stored_digests as {digests.digests_of(con, near.of(*day_tables(own_data)))};
-            create table standing as {" union all ".join(_revisions(near, table) for table in STANDING)}"""
+            create table stored_digests as {digests.digests_of(con, near.of(*day_tables(own_data), *also))};
+            create table standing as {" union all ".join(_revisions(near, table, also) for table in STANDING)}"""
         )
         if scalar(con, "select count(location_id) from resources"):
             con.execute(
@@ -122,8 +129,7 @@ def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, da
         names = {version: f"{publication} {version.day}" for version in own}
         if unknown := [version for version in own if names[version] not in known]:
             with suppress(DamagedParse):  # what cannot be compared counts as changed
-                snapshot, own_data = hashed_input(home, own[0])
-                prints = fingerprints(snapshot, [(version.day, version.as_of) for version in unknown], own_data)
+                prints = fingerprints_of(hashed_input(home, unknown))
                 known |= {names[version]: prints[version.day, version.as_of].input_hash for version in unknown}
         hashes |= {(version.run, version.day): known.get(names[version], version.input_hash) for version in own}
     if len(known) > before:
@@ -131,21 +137,27 @@ def issued_hashes(home: Home, versions: Iterable[Version]) -> dict[tuple[str, da
     return hashes
 
 
-def hashed_input(home: Home, version: Version) -> tuple[Snapshot, bool]:
-    """A version's input as today's method hashes it, and whether it was a participant's own data."""
-    inputs = made_from(home, [version])
-    snapshot = inputs.snapshot
-    if any(map(is_format_1, manifest_of(home, version.publication).inputs)):  # it kept equal rows of two `_vN`
+def hashed_input(home: Home, versions: Sequence[Version]) -> BatchInputs:
+    """The inputs of one publication's versions, as today's method hashes them."""
+    inputs = made_from(home, versions)
+    if any(map(is_format_1, manifest_of(home, versions[0].publication).inputs)):  # it kept equal rows of two `_vN`
         with closing(ParsedFiles(home.parsed)) as files:
-            snapshot = replace(snapshot, parts=without_rivals(files, snapshot.parts))
-    return snapshot, inputs.own_data
+            parts = without_rivals(files, inputs.snapshot.parts)
+        return replace(inputs, snapshot=replace(inputs.snapshot, parts=parts))
+    return inputs
 
 
-def _revisions(snapshot: Snapshot, table: InputTable) -> str:
+def fingerprints_of(inputs: BatchInputs) -> dict[tuple[date, date], Fingerprint]:
+    wanted = [(day.trading_date, day.as_of) for day in inputs.days]
+    return fingerprints(inputs.snapshot, wanted, inputs.own_data, inputs.rules)
+
+
+def _revisions(snapshot: Snapshot, table: InputTable, also: frozenset[str]) -> str:
     """Each standing row, with the dates on which it is its key's latest."""
     # Ending a row's validity must not change the days that it still covers.
     left_out = ("valid_to", "received", digests.LOCATION)
     content = ", ".join(name for name in digests.hashed_columns(table) if name.strip('"') not in left_out)
+    content += "".join(f", {column.name}" for column in table.columns if column.name in also)
     return f"""select {literal(table.name)} as table_name, valid_from, valid_to, void, hash({content}) as digest,
             coalesce(received, date '0001-01-01') as since,
             min(since) over (

@@ -45,6 +45,7 @@ class Plan:
     traded: bool = True
     own_data: bool = False
     doubts: tuple[Fault, ...] = ()  # those that are known before anything is computed, and that do not refuse it
+    repeats: Version | None = None  # the run before, if its rows are published again and nothing is computed
 
     @property
     def needs_run(self) -> bool:
@@ -110,7 +111,10 @@ class Plan:
         return replace(self, state=State.REFUSED, faults=tuple(faults))
 
     def draft(self, request: Request, read_at: int, summary: Summary, warnings: Iterable[Fault]) -> Version:
-        told, forced = tuple(as_waived([*self.doubts, *warnings])), request.force and self.as_issued
+        told, forced = (
+            tuple(dict.fromkeys([*summary.warnings, *as_waived([*self.doubts, *warnings])])),
+            request.force and self.as_issued,
+        )
         summary = replace(summary, warnings=told, own_data=self.own_data, signature=request.signature, forced=forced)
         hashes = (self.input_hash, self.rules_hash)
         return Version(self.kind, self.run, self.day, self.as_of, self.as_of_given, *hashes, read_at, summary)

@@ -8,6 +8,7 @@ from cmsc.engine.models import build_models, models_in
 from cmsc.ingest.checks import completeness, day_faults, day_warnings
 from cmsc.runs.batch import Batch
 from cmsc.runs.fingerprints import day_tables
+from cmsc.runs.own_charges import add_own_charges
 from cmsc.settlement.step import Check, Severity, Step
 from cmsc.settlement.steps import day_steps, event_steps
 
@@ -42,6 +43,7 @@ def settle(batch: Batch) -> None:
     batch.refuse(faults)
     batch.warnings += warnings
     _run(batch, day_steps(batch.own_data, batch.allow_gaps))
+    add_own_charges(batch)
 
 
 def compute(batch: Batch) -> None:

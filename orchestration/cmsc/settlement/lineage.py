@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cmsc.settlement.charges import SWITCHED
 from cmsc.settlement.units import CLAIMING_UNITS, UNITS
 
 SCHEDULES, RESOURCES = "converted_schedules", "stg_resources"
@@ -63,6 +64,10 @@ LINEAGE: dict[str, dict[str, list[str]]] = {
         "pool": _HOURLY_POOL,
         "total_weight": ["withdrawals.weight", "stg_market_totals.withdrawn_mwh"],
         **_alike(("amount", "remainder_cent"), [*_HOURLY_POOL, "withdrawals.weight"]),
+    },
+    "charge_lines": {
+        **_copied(RESOURCES, "participant_id", "resource_id", "trading_date", "zone"),
+        **_alike(("quantity", "price", "amount"), sorted({column for charge in SWITCHED for column in charge.reads})),
     },
     "manual_lines": {
         "participant_id": ["recoveries.participant_id", "withdrawals.participant_id"],

@@ -12,6 +12,7 @@ from functools import partial
 from cmsc.engine import Connection, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault, FaultCode
+from cmsc.settlement.charges import lines as charges
 from cmsc.settlement.exclusions import apply_exclusions
 from cmsc.settlement.recoveries import measure_claims
 from cmsc.settlement.step import Check, Severity, Step
@@ -48,7 +49,6 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             severity=WARNING if allow_gaps else REFUSAL,
         ),
         Check(_finding("beyond_curve", doubt="beyond-curve"), reads=("lines",), severity=WARNING),
-        Check(_finding("hourly_prices", code="hourly-prices"), reads=("lines",), severity=WARNING),
         Step(partial(list_active_units, units=UNITS), reads=("lines", "event_lines"), makes=("active_units",)),
         Step(apply_exclusions, reads=("active_units", *LINES), makes=("exclusions",), units=EXCLUSIONS),
         Step(
@@ -70,7 +70,9 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
             makes=("withdrawals",),
         ),
         *(_own_data_uplift() if own_data else _uplift()),
-        Step(_running("charges/no_lines"), reads=(), makes=("charge_lines",)),
+        Step(charges.add_charges, reads=charges.READS, makes=("charge_lines",)),
+        Check(_finding("charges/unpriced"), reads=("charge_lines",), severity=REFUSAL),
+        Check(_finding("hourly_prices", code="hourly-prices"), ("lines", "charge_lines", "stg_prices"), WARNING),
         Step(
             _running("day_tables"),
             reads=("event_kinds", "stg_events", "stg_resources", "stg_adjustments", "stg_market_totals", "meter_gaps"),

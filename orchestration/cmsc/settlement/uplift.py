@@ -14,5 +14,6 @@ def unbalanced_hours(con: Connection) -> list[dict[str, object]]:
             select trading_date, hour, amount from cmsc_lines
             union all select trading_date, hour, amount from uplift_lines
         )
+        semi join batch.days using (trading_date)
         group by all having imbalance != 0 order by all""",
     )

@@ -38,7 +38,7 @@ _COLUMNS = (
     CHARGE_TYPE,
     AMOUNT,
     OutputColumn("basis", TEXT, "What gave the actual quantity: meter, schedule, telemetry or dispatch."),
-    OutputColumn("kind", TEXT, "cmsc, recovery or uplift."),
+    OutputColumn("kind", TEXT, "recovery, or the name of the charge."),
     OutputColumn("section", TEXT, "A recovery's rule."),
     OutputColumn("tax", MONEY, "Tax on the amount."),
 )

@@ -71,8 +71,8 @@ def summarize(con: Connection, kind: str) -> defaultdict[date, Summary]:
         summary.rows[name] = summary.rows.get(name, 0) + rows
         if dollars is not None:
             summary.dollars[name] = summary.dollars.get(name, 0) + dollars
-        if charge_type is not None:
-            summary.totals[charge_type] = summary.totals.get(charge_type, 0) + dollars
+            if charge_type is not None:
+                summary.totals[charge_type] = summary.totals.get(charge_type, 0) + dollars
     return summaries
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cmsc.engine.connection import identifier, unnested
-from cmsc.settlement.charges import LINE_TABLES
+from cmsc.settlement.charges import LINE_TABLES, SWITCHED
 
 TEXT, DATE, SMALL, WHOLE, FLAG = "VARCHAR", "DATE", "TINYINT", "INTEGER", "BOOLEAN"
 MONEY, MW, FINE, WEIGHT = "DECIMAL(18,2)", "DECIMAL(18,3)", "DECIMAL(18,6)", "DECIMAL(30,9)"
@@ -164,7 +164,7 @@ _DECLARED = (
     ),
     OutputTable(
         "charge_lines",
-        "Energy, reserve and the desk's own charges. It is empty until the rules turn one on.",
+        f"Lines of {', '.join(charge.label for charge in SWITCHED)} and the desk's own charges, if the rules have any.",
         'resource_id, hour, "interval", charge_type',
         (
             PARTICIPANT,
@@ -178,6 +178,7 @@ _DECLARED = (
             OutputColumn("price", FINE, "Dollars for each unit of the quantity."),
             AMOUNT,
             OutputColumn("zone", TEXT, "The resource's price zone."),
+            OutputColumn("product", TEXT, "The product that is priced. A desk's own charge has none."),
         ),
     ),
     OutputTable(

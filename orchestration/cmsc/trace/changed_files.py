@@ -14,7 +14,7 @@ from cmsc.ingest.load import LINE_BITS, as_read
 from cmsc.ingest.snapshot import READ_NEXT_DOOR, Snapshot
 from cmsc.ingest.stored import DamagedParse, StoredPart
 from cmsc.ingest.tables import TABLES
-from cmsc.runs.fingerprints import NEXT_DOOR, Fingerprint, day_tables, fingerprints, hashed_input
+from cmsc.runs.fingerprints import NEXT_DOOR, Fingerprint, day_tables, fingerprints_of, hashed_input
 from cmsc.runs.period_inputs import PERIOD_TABLES
 from cmsc.store import DAY, Home, Version
 
@@ -34,11 +34,11 @@ def changed_files(home: Home, pairs: Sequence[tuple[Version, Version]]) -> list[
 
 def _between_publications(home: Home, pairs: list[tuple[Version, Version]]) -> list[list[str]]:
     olds, news = zip(*pairs, strict=True)
-    (before, was_own_data), (after, own_data) = (hashed_input(home, versions[0]) for versions in (olds, news))
+    was_read, is_read = hashed_input(home, olds), hashed_input(home, news)
+    before, after = was_read.snapshot, is_read.snapshot
     if news[0].kind == DAY:
-        old_prints = fingerprints(before, [(old.day, old.as_of) for old in olds], was_own_data)
-        new_prints = fingerprints(after, [(new.day, new.as_of) for new in news], own_data)
-        read = set(day_tables(own_data and was_own_data))
+        old_prints, new_prints = fingerprints_of(was_read), fingerprints_of(is_read)
+        read = {*day_tables(was_read.own_data and is_read.own_data), "telemetry"}  # a desk's own charge may read it
         differing = [
             _differing(old_prints[old.day, old.as_of], new_prints[new.day, new.as_of], read, new.day)
             for old, new in pairs

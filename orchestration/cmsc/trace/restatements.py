@@ -121,7 +121,11 @@ def _changed_rules(home: Home, old: Version, new: Version) -> list[str]:
         return []
     before, after = rules_of(home, old), rules_of(home, new)
     was, now = before.on(new.day), after.on(new.day)
-    return [f"the rule {name} changed" for name in now if was[name] != now[name] and after.entries[name].settles]
+    had, has = ({(it.name, it.charge_type, it.sql) for it in book.charges_on(new.day)} for book in (before, after))
+    return [
+        *(f"the rule {name} changed" for name in now if was[name] != now[name] and after.entries[name].settles),
+        *(f"the charge {name} changed" for name in sorted({name for name, *_ in had ^ has})),
+    ]
 
 
 def _other_causes(home: Home, old: Version, new: Version) -> list[str]:

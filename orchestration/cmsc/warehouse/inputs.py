@@ -15,6 +15,7 @@ from cmsc.engine.models import model
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.load import LINE_BITS, input_rows
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.ingest.staged import staged_rows
 from cmsc.ingest.tables import TABLES
 from cmsc.store import DAY, PERIOD, Version
 from cmsc.store.tables import TEXT, WHOLE, OutputColumn, OutputTable
@@ -28,18 +29,6 @@ SEEN_BY = {
     "standing": "As the latest runs saw it. Where their days saw different rows, valid_from and valid_to part them.",
     "period": "As the period's latest close saw it, or else its last settled day.",
 }
-# The columns that staging gives in another form.
-UNPACKED = {
-    "slot": 'hour_of(slot) as "hour", interval_of(slot) as "interval"',
-    "offers": "unnest(curve).price as price, unnest(curve).to_mw as quantity_mw",
-    "events": "hour_of(from_slot) as from_hour, interval_of(from_slot) as from_interval, "
-    "hour_of(to_slot) as to_hour, interval_of(to_slot) as to_interval",
-}
-# No run reads a meter's flag, so staging drops it.
-WITH_QUALITY = """left join (
-    select file_line, trading_date, slot, max(quality) as quality from inputs_meters
-    where quality is not null group by all
-) using (file_line, trading_date, slot)"""
 
 
 def _staged(table: InputTable, rows: str, versions: str) -> str:
@@ -62,11 +51,9 @@ def _staged(table: InputTable, rows: str, versions: str) -> str:
 
 
 def _daily_query(table: InputTable, stored: str) -> str:
-    unpacked = UNPACKED.get("slot" if "interval" in table.key else table.name, "")
     return f"""{_staged(table, f"from {stored}", f"kind = '{DAY}'")}
-        select *, stored.file_names()[(file_line >> {LINE_BITS}) + 1] as file, file_line & {2**LINE_BITS - 1} as line,
-            {unpacked}
-        from stg_{table.name} {WITH_QUALITY if table.name == "meters" else ""}"""
+        select *, stored.file_names()[(file_line >> {LINE_BITS}) + 1] as file, file_line & {2**LINE_BITS - 1} as line
+        from ({staged_rows(table, f"inputs_{table.name}")})"""
 
 
 def _daily_rows(table: InputTable, scope: Scope) -> str:
@@ -90,15 +77,13 @@ def _undated_rows(table: InputTable, month: Scope) -> str:
         # In a home of format 1, an entry does not name its table.
         own = [file for file in month.listings[version.publication] if file.get("table") in (table.name, None)]
         alike[json.dumps(own)].append(version)
-    columns = ", ".join(f"given.{identifier(column.name)}" for column in table.columns)
     parts = []
     for listing, versions in (alike or {"[]": []}).items():
         rows = input_rows(Snapshot.stored(month.home.parsed, json.loads(listing)), table.name)
         chosen = literal([f"{version.kind} {version.day}" for version in versions])
         parts.append(
             f"""({_staged(table, rows, f"list_contains({chosen}, concat(kind, ' ', trading_date))")}
-            select seen.trading_date, {columns}
-            from stg_{table.name} as seen inner join inputs_{table.name} as given using (file_line))"""
+            {staged_rows(table, f"inputs_{table.name}")})"""
         )
     return " union all ".join(parts)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from cmsc.billing import lines
-from cmsc.engine import sql_beside
+from cmsc.engine import query_on, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts
@@ -22,6 +22,7 @@ from cmsc.runs.own_data import apart
 from cmsc.runs.request import Request
 from cmsc.runs.stored import BatchInputs
 from cmsc.runs.waivers import Waivers, as_waived
+from cmsc.settlement.charges import every_line
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
 from cmsc.store.estimates import Estimate, newest_days, store_estimates
@@ -95,7 +96,8 @@ def _price(batch: Batch, outcome: Estimation, waivers: Waivers) -> list[Estimate
         for doubt in waivers.refusals(touching(batch.warnings, day), day.trading_date)
     )
     con.execute(sql_beside(lines.__file__, "macros"))
-    rows = [Estimate(outcome.made_on, *row) for row in con.execute(sql_beside(__file__, "amounts")).fetchall()]
+    amounts = query_on(__file__, "amounts", every_line=f"({every_line()})") + " order by all"
+    rows = [Estimate(outcome.made_on, *row) for row in con.execute(amounts).fetchall()]
 
     unweighed = {day for (day,) in con.execute("select distinct trading_date from unweighed_hours").fetchall()}
     outcome.unweighed |= unweighed & {day.trading_date for day in batch.days}

@@ -13,9 +13,10 @@ from cmsc.defs.partitions import Partitions
 from cmsc.defs.resources import DayBatch, Work
 from cmsc.runs import stages
 from cmsc.runs.batch import LONGEST_BATCH
+from cmsc.settlement import charges
 from cmsc.settlement.lineage import parents
 
-LINE_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines")
+LINE_TABLES = ("cmsc_lines", "recoveries", "withdrawals", "uplift_lines", "charge_lines")
 DAY_TABLES = ("delivered_energy", *LINE_TABLES)
 HOURS_BALANCE = dg.AssetCheckSpec(
     "hours_balance",
@@ -25,7 +26,7 @@ HOURS_BALANCE = dg.AssetCheckSpec(
 )
 STATEMENTS = dg.AssetSpec(
     "statements",
-    deps=["cmsc_lines", "uplift_lines", "stg_adjustments"],
+    deps=[*(table for table in LINE_TABLES if table in charges.LINE_TABLES), "stg_adjustments"],
     description="Each participant's statement file (3.5.5, 6.5.3), under `statements/` in the home. "
     "A period's last day is written again when the period closes. A row is a file.",
     group_name="daily_settlement",
@@ -53,7 +54,7 @@ def load_batch(batch: dg.ResourceParam[DayBatch]) -> None:
 
 @step
 def compute_lines(context: dg.OpExecutionContext, batch: dg.ResourceParam[DayBatch]) -> None:
-    """CMSC, its exclusions and recoveries, and the hourly uplift."""
+    """CMSC, its exclusions and recoveries, the hourly uplift, and the other charges."""
     for one in batch.batches("computing lines"):
         stages.settle(one)
     if (hours := batch.unbalanced_hours()) is not None:

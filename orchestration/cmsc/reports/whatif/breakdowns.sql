@@ -41,7 +41,8 @@ select
     sum(if(part = 'uplift', labelled.change, 0)) as uplift,
     sum(if(part = 'postings', labelled.change, 0)) as postings,
     sum(if(part = 'shares', labelled.change, 0)) as shares,
-    sum(if(part = 'adjustments', labelled.change, 0)) as adjustments
+    sum(if(part = 'adjustments', labelled.change, 0)) as adjustments,
+    sum(if(part = 'charges', labelled.change, 0)) as other_charges
 from labelled
 group by breakdown, name
 order by sum(labelled.change) desc, name asc

@@ -15,6 +15,7 @@ from cmsc.reports.whatif.scenario import Scenario
 from cmsc.rulebook import Period
 from cmsc.runs.batch_inputs import scratch, stop_on
 from cmsc.runs.stored import inputs_of
+from cmsc.settlement.charges import every_line
 from cmsc.store import Home, Version
 from cmsc.store.reading import reading
 
@@ -45,6 +46,7 @@ def what_if(
             with reading(home, list(batch_inputs.versions)) as con:
                 amounts.add(con, "day_amounts", changed=False)
             with scenario.settled(batch_inputs, home.settings.memory) as batch:
+                batch.con.execute(f"create temp view amounts as {every_line()}")
                 amounts.add(batch.con, "day_amounts", changed=True)
                 keep_for_closing(batch.con, target := folder / str(batch_inputs.versions[0].publication))
             kept |= {day.trading_date: target for day in batch_inputs.days}

@@ -13,9 +13,16 @@ select
     unnest([credit, amount - credit]) as amount
 from cmsc_lines
 union all by name
-select participant_id, 'uplift' as part, '3.9' as section, amount from uplift_lines
-union all by name
-select participant_id, resource_id, 'adjustments' as part, amount from manual_lines
+select
+    participant_id,
+    resource_id,
+    null as fuel,
+    null as direction,
+    case charge when 'uplift' then 'uplift' when 'manual' then 'adjustments' else 'charges' end as part,
+    case charge when 'uplift' then '3.9' when 'manual' then null else charge end as section,
+    amount
+from amounts
+where charge != 'cmsc'
 union all by name
 select participant_id, resource_id, 'held' as part, section, -amount as amount from recoveries
 where treatment = 'case'

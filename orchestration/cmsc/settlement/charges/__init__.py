@@ -43,6 +43,31 @@ CHARGES = (
         "A period's postings and its shares under 4.8, and the user's adjustments.",
         table="manual_lines",
     ),
+    Charge(
+        "energy",
+        "energy",
+        (
+            ChargeType("charge_type_dispatchable", "Energy", Grain.INTERVAL),
+            ChargeType("charge_type_non_dispatchable", "Energy, non-dispatchable", Grain.HOUR),
+        ),
+        "The quantity is what was injected less what was withdrawn, or for an import or export a twelfth of the "
+        "dispatch as issued. A non-dispatchable resource has one line an hour, at the mean of the hour's 12 prices.",
+        reads=(
+            *("delivered_energy.injected_mwh", "delivered_energy.withdrawn_mwh", "stg_schedules.dispatch_mw"),
+            *("stg_prices.price", "stg_resources.kind", "stg_resources.zone"),
+        ),
+    ),
+    Charge(
+        "reserve",
+        "operating reserve",
+        (
+            ChargeType("charge_type_reserve_10s", "10S reserve", Grain.INTERVAL),
+            ChargeType("charge_type_reserve_10n", "10N reserve", Grain.INTERVAL),
+            ChargeType("charge_type_reserve_30r", "30R reserve", Grain.INTERVAL),
+        ),
+        "The quantity is a twelfth of the product's dispatch as issued, at its price in the resource's zone.",
+        reads=("stg_schedules.dispatch_mw", "stg_prices.price", "stg_resources.zone"),
+    ),
 )
 # Each table of lines, with the name of its charge. A row of `charge_lines` names its own.
 LINE_TABLES = {CHARGE_LINES: ""} | {charge.table: charge.name for charge in CHARGES if not charge.switch}
@@ -67,6 +92,9 @@ def charge_types(rules: Rulebook, day: date) -> dict[int, NumberedType]:
                 found.append(
                     NumberedType(number, charge.name, label.strip(), kind.grain, kind.is_share, charge.switch, is_on)
                 )
+    found += [
+        NumberedType(it.charge_type, it.name, it.name, Grain.EITHER, False, None, True) for it in rules.charges_on(day)
+    ]
     return {kind.number: kind for kind in sorted(found, key=lambda kind: kind.is_on)}
 
 

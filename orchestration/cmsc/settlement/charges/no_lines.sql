@@ -9,5 +9,6 @@ create or replace temp table charge_lines (
     quantity decimal(18, 6),
     price decimal(18, 6),
     amount decimal(18, 2),
-    zone varchar
+    zone varchar,
+    product varchar
 )

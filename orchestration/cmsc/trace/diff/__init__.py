@@ -60,10 +60,10 @@ def comparing(
         list_readers(con)
         _name_pairs(con, every, len(listed), closed_on)
         con.execute(f"insert into asked values ({literal(participant_id)}, {CAUSES_SHOWN})")
-        _run(con, "lines", "changes")
+        compare_rules(con, home, every)
+        _run(con, "charges", "lines", "changes")
         if scalar(con, "select count(*) from changes"):
             gather_facts(con, home, [pair for pair in every if pair.old and pair.new and pair.old != pair.new])
-        compare_rules(con, home, every)
         install_wording(con)
         _run(con, "changed_inputs", "line_causes", "causes", "report")
         yield Comparison(con, listed, skipped)

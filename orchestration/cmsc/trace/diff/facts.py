@@ -11,6 +11,7 @@ from cmsc.engine import Connection, literal, sql_beside, values
 from cmsc.rulebook import Period, Rulebook
 from cmsc.runs.replay import Replay, among
 from cmsc.runs.stored import by_publication
+from cmsc.settlement.charges import SWITCHED
 from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.settlement.units import UNITS
 from cmsc.store import DAY, Home, Version
@@ -115,12 +116,20 @@ def compare_rules(con: Connection, home: Home, pairs: Sequence[Pair]) -> None:
 
 
 def _changed_rules(home: Home, old: Version, new: Version) -> Iterator[tuple[str, str, str, list[str]]]:
-    was, now = (rules_of(home, version).on(version.day) for version in (old, new))
+    books = [rules_of(home, version) for version in (old, new)]
+    was, now = (book.on(new.day) for book in books)
     for name, entry in Rulebook.load().entries.items():
         if entry.settles and was[name] != now[name]:
             acts_on = [name, entry.section, *ALSO_ACTS_ON.get(name, ALSO_ACTS_ON.get(entry.section, []))]
             acts_on += [unit.section for unit in UNITS if name in unit.entries]
+            acts_on += [it.switch for it in SWITCHED if it.switch and name in (kind.entry for kind in it.types)]
             yield f"rule {name} ({entry.section})", _shown(was[name]), _shown(now[name]), acts_on
+    had, has = (
+        {it.name: f"{it.charge_type}, {' '.join(it.sql.split())}" for it in b.charges_on(new.day)} for b in books
+    )
+    for name in had | has:
+        if had.get(name) != has.get(name):
+            yield f"charge {name}", had.get(name, "none"), has.get(name, "none"), [f"{name}_charge"]
     before, after = (manifest_of(home, version.publication).own_data for version in (old, new))
     if before != after:
         yield "--own-data", _shown(before), _shown(after), ["uplift", "share"]

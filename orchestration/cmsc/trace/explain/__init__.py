@@ -51,7 +51,9 @@ def explain(
         raise UsageError(f"Give an hour after the date, or the billing period {Period.of(when)} for manual lines.")
     if hour not in range(1, 25) or interval not in (None, *range(1, 13)):
         raise UsageError("An hour is 1 to 24, and an interval 1 to 12.")
-    with replaying(home, [settled_day(home, when, run, number)], {*line.KEYS, *uplift.STORED}) as replay:
+    with replaying(
+        home, [settled_day(home, when, run, number)], {*line.KEYS, *uplift.STORED, "charge_lines"}
+    ) as replay:
         owners = replay.owners
         if name in owners and not participant:
             return line.explain_lines(home, replay, name, hour, interval, audience)

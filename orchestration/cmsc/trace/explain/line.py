@@ -11,6 +11,7 @@ from cmsc.runs.replay import Replay
 from cmsc.settlement.amendments import amendments_of
 from cmsc.store import Home
 from cmsc.trace.explain import credit
+from cmsc.trace.explain.charges import other_charges
 from cmsc.trace.explain.document import (
     ZERO,
     Curve,
@@ -87,15 +88,19 @@ def explain_lines(
     for product in products:
         sections.append(_amounts([curve.line for curve in product], ledgers[curves.index(product[0])]))
     sections += amendments(evidence, lines)
+    # A desk's own charges are its contracts, which the operator's evidence must not show.
+    others = other_charges(evidence, with_own=audience is None)
+    sections += others.sections
     if unseen := evidence.rows("unseen"):
         sections.append(Section("Received too late for this run", [grid(unseen, UNSEEN)]))
     return Explanation(
         f"{resource_id}, {replay.version.day}, hour {hour}" + (f", interval {interval}" if interval else ""),
         replay.version,
-        _summary(resource, stored["cmsc_lines"], lines, takings, bool(schedules)),
+        _summary(resource, stored["cmsc_lines"], lines, takings, bool(schedules)) + others.summary,
         sections,
-        ledgers,
-        [found for table, key in KEYS.items() for found in mismatches(table, key, replayed[table], stored[table])],
+        ledgers + others.ledgers,
+        [found for table, key in KEYS.items() for found in mismatches(table, key, replayed[table], stored[table])]
+        + others.mismatches,
         curves,
     )
 

@@ -29,10 +29,10 @@ def explain_uplift(replay: Replay, participant_id: str, hour: int) -> Explanatio
     sections = [pool or Section("Pool", ["There is none."])]
     if weights:
         rows = [*weights, {"resource_id": "all", "weight": total(weights, "weight")}]
-        table = grid(rows, {"resource_id": "resource", "weight": "weight"}, totalled=True)
+        weighed = grid(rows, {"resource_id": "resource", "weight": "weight"}, totalled=True)
         # A meter that a resource only subtracts may be another participant's.
         cited = grid(sources, {"resource_id": "resource", "what": "weighed by", "source": "from"}, of_others=True)
-        sections.append(Section("Weight", [WEIGHT_IS, table, cited]))
+        sections.append(Section("Weight", [WEIGHT_IS, weighed, cited]))
     ledgers = [share_ledger("uplift", "3.9", share, total(stored), replay.own_data) for share in shares]
     for share, ledger in zip(shares, ledgers, strict=True):
         heading = f"Share (3.9, charge type {share['charge_type']})"

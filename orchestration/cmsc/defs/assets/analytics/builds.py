@@ -44,8 +44,8 @@ SCREENS_SPEC = dg.AssetSpec(
 # Each table of the warehouse, with the asset that makes it or is published with it.
 _ASSET_OF = {
     **{name: name for name in ("delivered_energy", "cmsc_lines", "recoveries", "withdrawals", "uplift_lines")},
-    **{name: name for name in ("manual_lines", "revised_schedules", "compliance", "screens")},
-    **dict.fromkeys(("gaps", "market_totals", "versions", "charge_lines"), "cmsc_lines"),
+    **{name: name for name in ("charge_lines", "manual_lines", "revised_schedules", "compliance", "screens")},
+    **dict.fromkeys(("gaps", "market_totals", "versions"), "cmsc_lines"),
     **dict.fromkeys(("case_events", "cases"), "recoveries"),
     **dict.fromkeys(("amounts", "statement_lines", "invoices"), "statements"),
     "files": "input_files",

@@ -79,7 +79,35 @@ inner join case_events using (resource_id, section, participant_id, run, version
 inner join input_causes as inputs on changes.pair = inputs.pair and case_events.case_id = inputs.item
 where changes.kind = 'posting' and case_events.trading_date = sides.trading_date and inputs.cause = 'case';
 
+create table charge_causes as
+select aspects.line_id, inputs.why
+from charge_aspects as aspects
+inner join input_causes as inputs using (pair, resource_id)
+where
+    list_contains(inputs.acts_on, aspects.aspect) and coalesce(inputs.product = aspects.product, true)
+    and inputs.from_slot <= aspects.to_slot and aspects.from_slot <= inputs.to_slot
+union
+select aspects.line_id, rules.why
+from charge_aspects as aspects
+inner join rule_causes as rules using (pair)
+where list_contains(rules.acts_on, aspects.aspect)
+union
+-- A desk's own query may have read the rows of any resource, so only its result is certain.
+select
+    line_id,
+    because(
+        'query', 'the quantity and price that its query gave',
+        trimmed(was['quantity']) || ' at ' || trimmed(was['price']),
+        trimmed(now['quantity']) || ' at ' || trimmed(now['price']), null
+    ) as why
+from changed_charges
+where product is null and not by_rule and was['amount'] is distinct from now['amount'];
+
 create table causes as
+select changes.change_id, charge_causes.why
+from changes
+inner join charge_causes using (line_id)
+union
 select changes.change_id, line_causes.why
 from changes
 inner join line_causes using (pair, resource_id, product)

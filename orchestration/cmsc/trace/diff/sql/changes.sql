@@ -37,6 +37,14 @@ with amounts as (
             where sides.listed
         )
     union all by name
+    select
+        pair, charge as kind, trading_date, hour, "interval", resource_id, line_id,
+        unnest(['old', 'new']) as side,
+        unnest([was.participant_id, now.participant_id]) as participant_id,
+        unnest([was.charge_type, now.charge_type]) as charge_type,
+        unnest([was.amount, now.amount]) as amount
+    from changed_charges
+    union all by name
     select pair, 'uplift' as kind, trading_date, hour, side, participant_id, charge_type, amount from paired_uplift
     union all by name
     select

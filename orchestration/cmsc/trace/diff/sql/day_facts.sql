@@ -32,6 +32,11 @@ readings as (
     select meter_id, trading_date, slot, injected_kwh, withdrawn_kwh from estimated_readings
 ),
 
+interties as (
+    select resource_id from stg_resources
+    where kind in ('import', 'export')
+),
+
 schedules as (
     select * from stg_schedules
     semi join wanted using (trading_date, resource_id, slot)
@@ -100,7 +105,8 @@ select
     slot as from_slot,
     slot as to_slot,
     ['schedule'] || rules_reading('reason_codes') || rules_reading('predispatch')
-    || if(product = 'energy', rules_reading('adjacent_hours'), []) as acts_on,
+    || if(product = 'energy', rules_reading('adjacent_hours'), [])
+    || if(resource_id in (select interties.resource_id from interties), ['transaction'], []) as acts_on,
     concat_ws(
         ', ', 'M ' || trimmed(market_mw), 'D ' || trimmed(dispatch_mw), 'pre-dispatch ' || trimmed(predispatch_mw),
         'actual ' || trimmed(actual_mw), 'reason ' || reason_code

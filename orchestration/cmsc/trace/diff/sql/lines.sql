@@ -1,16 +1,6 @@
 -- noqa: disable=RF01
 -- `was` and `now` are whole rows, whose fields the linter takes for tables.
 
--- One side of every pair of days.
-create macro side_of(published, which) as table (
-    select
-        sides.pair,
-        kept.*
-    from query_table(published) as kept
-    inner join sides using (trading_date, run, version)
-    where sides.side = which and sides.kind = 'day'
-);
-
 create table changed_takings as
 select
     pair,
@@ -148,5 +138,9 @@ from (
     from aspects
     union all
     select trading_date, resource_id, slot, true as metered from changed_withdrawals
+    union all
+    select trading_date, resource_id, unnest(generate_series(from_slot, to_slot)) as slot, aspect = 'metered' as metered
+    from charge_aspects
+    where not by_rule
 )
 group by trading_date, resource_id, slot;

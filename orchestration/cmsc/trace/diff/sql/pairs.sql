@@ -20,3 +20,13 @@ create table period_days (pair integer, day_pair integer, own_day boolean);
 create table unpaired_days (pair integer, trading_date date, old_value varchar, new_value varchar);
 
 create table changed_rules (pair integer, subject varchar, old_value varchar, new_value varchar, acts_on varchar[]);
+
+-- One side of every pair of days.
+create macro side_of(published, which) as table (
+    select
+        sides.pair,
+        kept.*
+    from query_table(published) as kept
+    inner join sides using (trading_date, run, version)
+    where sides.side = which and sides.kind = 'day'
+);

@@ -1,0 +1,60 @@
+"""Days whose rows and rules are those of their run before. They are published from that run's rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cmsc.ingest.snapshot import Snapshot
+from cmsc.runs.plan import Plan, State
+from cmsc.runs.request import Request
+from cmsc.store import Version
+from cmsc.store.integrity import manifests_of
+from cmsc.store.manifest import Manifest
+from cmsc.store.version import Key, runs_of
+
+
+def with_repeats(
+    request: Request, snapshot: Snapshot, plans: Sequence[Plan], current: Mapping[Key, Version]
+) -> list[Plan]:
+    """The plans, each with the version that it `repeats`, if computing it could only give that version's rows."""
+    if request.force or request.strict:
+        return list(plans)
+    new = (plan for plan in plans if plan.state == State.NEW)
+    before = {(it.run, it.day): runs[-1] for it in new if (runs := runs_of(current, it.day)) and _same(it, runs[-1])}
+    manifests = manifests_of(request.home, before.values())
+    repeats: dict[Key, Version] = {}
+    for own, days in snapshot.by_standing({day for _, day in before}):
+        now = request.manifest(own.within(min(days), max(days)))
+        alike = {publication for publication, then in manifests.items() if _computed_alike(then, now)}
+        moved = {publication: _moved_files(manifests[publication], now) for publication in alike}
+        repeats |= {
+            key: version
+            for key, version in before.items()
+            if version.day in days
+            and version.publication in alike
+            and moved[version.publication].isdisjoint(warning.file for warning in version.warnings)
+        }
+    return [replace(plan, repeats=repeats.get((plan.run, plan.day))) for plan in plans]
+
+
+def _same(plan: Plan, version: Version) -> bool:
+    """The rows of `case_events` cite their file and line, which the hash does not cover."""
+    cites_events = "case_events" in version.summary.rows
+    return version.hashes == (plan.input_hash, plan.rules_hash) and not version.reverted_to and not cites_events
+
+
+def _computed_alike(then: Manifest, now: Manifest) -> bool:
+    """The hashes leave out the release, the rules that only refuse, and a resource's fuel, which is published."""
+
+    def basis(manifest: Manifest) -> tuple[object, ...]:
+        resources = [file["key"] for file in manifest.inputs if file.get("table") == "resources"]
+        return manifest.code, manifest.rules, manifest.allow_gaps, resources
+
+    return basis(then) == basis(now)
+
+
+def _moved_files(then: Manifest, now: Manifest) -> set[str]:
+    """The files whose lines a warning can no longer cite."""
+    were, are = ({(file["name"], file["sha256"]) for file in manifest.inputs} for manifest in (then, now))
+    return {name for name, _ in were - are}
