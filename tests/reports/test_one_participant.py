@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from cmsc.reports.report.figures import figures_of
-from cmsc.reports.report.scope import Scope
+from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import Period
 from cmsc.store import Home
 from tests.billing.records import DAY, LAST_DAY, run, statement
@@ -39,7 +39,7 @@ def disputed(market, folder, day=DAY, stray=()):
 
 def report(market, participant=None):
     home = Home.open(market.home)
-    return figures_of(home, Scope.of(home, Period.of(DAY), participant=participant))
+    return figures_of(home, ReportScope.of(home, Period.of(DAY), participant=participant))
 
 
 def test_a_buyers_report_has_nothing_of_the_sellers_days(market):

@@ -1,3 +1,5 @@
+import re
+import shlex
 import shutil
 from collections import Counter
 from decimal import Decimal
@@ -62,6 +64,59 @@ def test_every_part_of_the_report_adds_up_to_the_published_lines(demo_home, octo
     paid = sum(summed(figures["fuels"], "net", "name").values())
     assert paid == sum(summed(figures["hours"], "amount", "hour").values()) == -final["155"]
     assert f"${paid:,}" in path.read_text()
+
+
+def test_what_was_posted_withheld_and_awaits_a_case_stands_apart(demo_home, october):
+    figures, path = october
+    taken = [row for row in published(demo_home, "recoveries", "final") if row["trading_date"].month == 10]
+    lines = [row for row in published(demo_home, "manual_lines", "final") if row["billing_period"] == "2012-10"]
+    expected = {
+        "posted": [row | {"amount": -row["amount"]} for row in lines if row["kind"] == "posting"],
+        "withheld": [row for row in taken if row["treatment"] in ("excluded", "withheld")],
+        "awaiting_case": [row for row in taken if row["treatment"] == "case" and row["trading_date"].day == 2],
+        "other_close": [],
+    }
+    for column, rows in expected.items():
+        assert summed(figures["taken_from"], column, "participant_id") == summed(rows, "amount", "participant_id")
+    assert f"Awaiting a case</dt><dd>${sum(row['amount'] for row in expected['awaiting_case']):,}" in path.read_text()
+    own = summed(figures["participants"], "amount", "participant_id")["BIRCHPOWER"]
+    assert own == sum(stored_totals(demo_home, "final", "BIRCHPOWER").values())
+
+
+def test_a_case_that_is_revised_down_is_drawn_and_an_uplift_payer_gets_its_own_tiles(market):
+    long_id = "A-PARTICIPANT-OF-30-LETTERS-XY"
+    for number in range(1, 8):
+        market.resource(f"TOWN{number}", "non_dispatchable", long_id if number == 7 else f"T{number}", mw=number * 100)
+    market.resource("G", "generator", mw=60)
+    market.line("G", 0, 60, [(65, 60)], interval=None)
+    market.event("G", "safety_or_law", case_id="C")
+    steps = {"case_id": "C", "notice_received": "2012-10-16", "determined_on": "2012-10-25"}
+    market.add("cases", **steps, amount=1400)
+    market.add("cases", **steps, amount=1108, received="2012-12-01")
+    market.tables["meters"] += [row | {"trading_date": "2012-11-15"} for row in market.tables["meters"]]
+    market.line("G", 60, 60, [], interval=None, trading_date="2012-11-15")
+    market.settle(months=2)
+    run(market.home, "report", "2012-11", "--out", market.home / "page.html")
+    drawn = re.sub(r"<[^>]*>", "|", (market.home / "page.html").read_text())
+    assert re.search(r"Section 3.5.6C, given back\|+\$292.00", drawn)
+    assert re.search(rf"\|{long_id[:12]}[^|]*…\|+\$70.00", drawn)
+    assert "T1, charged" not in drawn
+
+    run(market.home, "report", "2012-10", "--participant", "T1", "--out", market.home / "page.html")
+    tiles = re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", (market.home / "page.html").read_text())
+    assert tiles == [("Uplift", "−$51.37"), ("Manual lines", "$47.94"), ("Net", "−$3.43")]
+
+
+def test_in_a_browser_a_large_amount_leads_to_its_hours_and_their_commands(browser, demo_home, october):
+    tab = browser.new_page(offline=True)
+    tab.goto(october[1].as_uri())
+    for name in ("HERON-NUCLEAR", "MAPLEHYDRO"):
+        tab.get_by_role("link", name=name, exact=True).click()
+        assert tab.locator("section:visible h3").inner_text().startswith(name)
+        row = tab.locator("section:visible tbody tr", has_text=re.compile(r"explain \S+ 2012-10-")).first
+        *_, amount, command = row.locator("td").all_inner_texts()
+        assert f"${amount.lstrip('−')} is" in run(demo_home, *shlex.split(command)[1:]).stdout
+    assert "`" not in tab.inner_text("body")
 
 
 def test_recoveries_flow_to_pools_of_the_size_that_was_shared(october):

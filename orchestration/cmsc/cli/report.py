@@ -32,11 +32,11 @@ def report(
     from cmsc.engine.workbook import write_workbook
     from cmsc.reports.report import report_path
     from cmsc.reports.report.figures import figures_of
-    from cmsc.reports.report.scope import Scope
+    from cmsc.reports.report.scope import ReportScope
 
     first, last = _range(period, first, last)
     opened = open_home(home)
-    scope = Scope.between(opened, first, last, run, participant)
+    scope = ReportScope.between(opened, first, last, run, participant)
     figures = figures_of(opened, scope)
 
     from cmsc.reports.report.page import write_report

@@ -15,6 +15,7 @@ Node = tuple[int, str]  # its column, from 0, and its name
 Flows = Mapping[tuple[Node, Node], Decimal]
 
 PIXELS_FOR_EACH_NODE, LABEL_HEIGHT = 22, 40
+LONGEST_BESIDE = 16  # letters
 ALIGNMENTS: tuple[Literal["left", "center", "right"], ...] = ("left", "center", "right")
 
 
@@ -48,14 +49,7 @@ def ribbons(flows: Flows) -> str:
     bars = alt.Chart(chart_data(nodes)).mark_rule(strokeWidth=6, color=GREY, aria=False)
 
     def chart_for(width: int) -> alt.LayerChart:
-        between, lift = ("\n", 18) if width == NARROW else (": ", 4)
-        texts = [
-            [
-                {"x": node[0] / 2, "y": tops[node] - lift, "text": f"{node[1]}{between}${sizes[node]:,}"}
-                for node in column
-            ]
-            for column in columns
-        ]
+        texts = [[_label(node, tops[node], sizes[node], width) for node in column] for column in columns]
         labels = [
             alt.Chart(chart_data(rows)).mark_text(
                 align=align, baseline="bottom", fontSize=12, color="black", lineBreak="\n", limit=width // 3
@@ -72,6 +66,12 @@ def ribbons(flows: Flows) -> str:
         )
 
     return drawn(chart_for)
+
+
+def _label(node: Node, top: float, size: Decimal, width: int) -> dict[str, object]:
+    """A line that is too long is cut at its end, so after a long name the amount has a line of its own."""
+    between, lift = ("\n", 18) if width == NARROW or len(node[1]) > LONGEST_BESIDE else (": ", 4)
+    return {"x": node[0] / 2, "y": top - lift, "text": f"{node[1]}{between}${size:,}"}
 
 
 def _sizes(flows: Flows) -> dict[Node, Decimal]:

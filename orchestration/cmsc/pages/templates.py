@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape, soft_str
 
 from cmsc.engine.files import write_atomically
 from cmsc.faults import CmscError
@@ -20,7 +23,7 @@ def render_page(module_file: str, template: str, *, title: str, **context: objec
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["figure"] = _figure
+    templates.filters.update(figure=_figure, prose=_prose, summed=_summed)
     templates.tests["figure"] = _is_figure
     return templates.get_template(template).render(title=title, **context)
 
@@ -43,4 +46,15 @@ def _figure(cell: object) -> str:
         return "yes" if cell else "no"
     if isinstance(cell, int | Decimal):
         return f"{Decimal(cell):,f}".replace("-", "−")
-    return "" if cell is None else str(cell)
+    return "" if cell is None else soft_str(cell)
+
+
+def _prose(sentence: str) -> Markup:
+    """The product's sentences put commands and names in backticks, which a page sets as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))
+
+
+def _summed(rows: Sequence[Sequence[object]], label: str) -> list[object]:
+    """A row with the sum of each column that holds only numbers."""
+    _, *columns = zip(*rows, strict=True)
+    return [label, *(sum(column) if all(map(_is_figure, column)) else "" for column in columns)]

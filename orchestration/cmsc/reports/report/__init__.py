@@ -18,8 +18,8 @@ def write_period_report(home: Home, period: Period, run: str) -> Path:
     # Importing Altair would add a second to every `settle`.
     from cmsc.reports.report.figures import figures_of
     from cmsc.reports.report.page import write_report
-    from cmsc.reports.report.scope import Scope
+    from cmsc.reports.report.scope import ReportScope
 
-    scope = Scope.of(home, period, run)
+    scope = ReportScope.of(home, period, run)
     write_report(report_path(home, period, run), scope, figures_of(home, scope))
     return report_path(home, period, run)

@@ -9,7 +9,7 @@ from typing import Any
 
 from cmsc.billing.estimates import estimates_between
 from cmsc.engine import sql_beside
-from cmsc.reports.report.scope import Scope
+from cmsc.reports.report.scope import ReportScope
 from cmsc.store import DAY, Home
 from cmsc.store.differences import differences_between
 from cmsc.store.reading import reading
@@ -19,14 +19,14 @@ from cmsc.store.register import WAITING
 DIFFERENCE_COLUMNS = ("id", "participant_id", "trading_date", "resource_id", "cause", "state", "due")
 
 
-def differences_in(home: Home, scope: Scope) -> list[dict[str, Any]]:
+def differences_in(home: Home, scope: ReportScope) -> list[dict[str, Any]]:
     """Those that still call for something come first, the nearest deadline at the top."""
     found = [it for it in differences_between(home, scope.first, scope.last) if scope.shows(it.participant_id)]
     found.sort(key=lambda it: (it.state not in WAITING, it.due or date.max, it.id))
     return [{name: getattr(it, name) for name in (*DIFFERENCE_COLUMNS, "difference", "recovered")} for it in found]
 
 
-def estimates_against_runs(home: Home, scope: Scope) -> list[dict[str, Any]]:
+def estimates_against_runs(home: Home, scope: ReportScope) -> list[dict[str, Any]]:
     """The CMSC of each estimated day: by its newest estimate, and by each run that it has had since."""
     estimated: defaultdict[date, Decimal] = defaultdict(Decimal)
     for line in estimates_between(home, scope.first, scope.last):

@@ -6,22 +6,27 @@ from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
 
+from cmsc.engine.text import dollars
 from cmsc.pages import render_page, write_page
 from cmsc.pages.bars import grouped_bars
 from cmsc.reports.report import charts
 from cmsc.reports.report.figures import Figures, Rows
 from cmsc.reports.report.findings import pictures_of
+from cmsc.reports.report.rankings import Listing, by_participant, by_resource, charges_in
 from cmsc.reports.report.recoveries import recovery_flows
-from cmsc.reports.report.scope import Scope
+from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import Rulebook, days_between
 from cmsc.rulebook.calendar import spans
+from cmsc.settlement.units import UNITS
 from cmsc.store import DAY, PERIOD
 
-ROWS_SHOWN = 15
+DIRECTIONS = {"constrained_on": "Constrained on", "constrained_off": "Constrained off", "reserve": "Reserve"}
+OUTCOMES = {"posted": "Posted", "withheld": "Withheld on the day", "awaiting_case": "Awaiting a case"}
+OUTCOMES |= {"other_close": "For another close"}
 ZERO = Decimal("0.00")
 
 
-def write_report(path: Path, scope: Scope, figures: Figures) -> None:
+def write_report(path: Path, scope: ReportScope, figures: Figures) -> None:
     days = [version.day for version in scope.days]
     fuels = {row["name"]: (row["constrained_on"], row["constrained_off"], row["reserve"]) for row in figures.fuels}
     flows, flows_caption = recovery_flows(scope, figures)
@@ -33,14 +38,20 @@ def write_report(path: Path, scope: Scope, figures: Figures) -> None:
         days=spans(days),
         notices=_notices(scope),
         headlines=_headlines(scope, figures),
+        directions=_tiles(DIRECTIONS, figures.fuels),
+        outcomes=_tiles(OUTCOMES, figures.taken_from),
+        participants=by_participant(scope, figures),
+        resources=by_resource(scope, figures),
+        taken_from=_listing(["Participant", "Resource", "Section"], figures.taken_from),
+        by_section=_listing(["Section"], _by_section(figures.taken_from)),
         figures=figures,
         cells=_cells,
-        most=ROWS_SHOWN,
+        spans=spans,
         by_day=charts.days_and_hours(figures.hours, days) if figures.hours else [],
         fuel_bars=grouped_bars(fuels, charts.DIRECTIONS, "Dollars"),
         flows=flows,
         pictured=[(finding, pictures_of(moments)) for finding, moments in figures.pictured],
-        finding_rows=[{k: v for k, v in row.items() if k != "evidence"} for row in figures.tables["findings"]],
+        finding_rows=[(f.finding_id, *f[:3], f.when, f.at_risk) for f in figures.findings],
         states=_by_state(figures.differences),
         flows_caption=flows_caption,
         compared=spans(version.day for version in figures.compared if version.kind == DAY),
@@ -49,12 +60,8 @@ def write_report(path: Path, scope: Scope, figures: Figures) -> None:
     write_page(path, page)
 
 
-def _cells(rows: Rows, total: bool = False) -> list[list[object]]:
-    cells = [list(row.values()) for row in rows]
-    if total and cells:
-        sums = [sum(column) if isinstance(column[0], int | Decimal) else "" for column in zip(*cells, strict=True)]
-        cells.append(["Total", *sums[1:]])
-    return cells
+def _cells(rows: Rows) -> list[list[object]]:
+    return [list(row.values()) for row in rows]
 
 
 def _by_state(differences: Rows) -> Rows:
@@ -68,15 +75,45 @@ def _by_state(differences: Rows) -> Rows:
     ]
 
 
-def _headlines(scope: Scope, figures: Figures) -> list[tuple[str, str]]:
-    columns = {"CMSC paid on the day": "net", "Constrained on": "constrained_on"}
-    columns |= {"Constrained off": "constrained_off", "Reserve": "reserve"}
-    amounts = {label: sum((row[column] for row in figures.fuels), ZERO) for label, column in columns.items()}
-    amounts["Taken back" if scope.closes else "Claimed back"] = sum((row["amount"] for row in figures.takings), ZERO)
-    return [(label, f"{'−' if amount < 0 else ''}${abs(amount):,}") for label, amount in amounts.items()]
+def _headlines(scope: ReportScope, figures: Figures) -> list[tuple[str, str]]:
+    """A tile for each charge that has lines and, for one participant, their sum."""
+    totals = {
+        heading: sum((row["amount"] for row in figures.participants if row["charge"] == charge), ZERO)
+        for charge, heading in charges_in(figures).items()
+    }
+    net = [("Net", sum(totals.values(), ZERO))] if scope.participant and len(totals) != 1 else []
+    return [(label, _dollars(amount)) for label, amount in (*totals.items(), *net)]
 
 
-def _notices(scope: Scope) -> list[str]:
+def _used(columns: dict[str, str], rows: Rows) -> dict[str, str]:
+    return {column: label for column, label in columns.items() if any(row[column] for row in rows)}
+
+
+def _tiles(columns: dict[str, str], rows: Rows) -> list[tuple[str, str]]:
+    """A tile for the total of each column that has any amount."""
+    return [(label, _dollars(sum(row[column] for row in rows))) for column, label in _used(columns, rows).items()]
+
+
+def _dollars(amount: Decimal) -> str:
+    return dollars(amount).replace("-", "−")
+
+
+def _listing(headings: list[str], rows: Rows) -> Listing:
+    """These leading columns of the rows, and then each outcome that has any amount."""
+    used = _used(OUTCOMES, rows)
+    cells = [[*list(row.values())[: len(headings)], *(row[column] for column in used)] for row in rows]
+    return Listing([*headings, *used.values()], cells)
+
+
+def _by_section(taken: Rows) -> Rows:
+    return [
+        {"section": section} | {name: sum(row[name] for row in taken if row["section"] == section) for name in OUTCOMES}
+        for section in (unit.section for unit in UNITS)
+        if any(row["section"] == section for row in taken)
+    ]
+
+
+def _notices(scope: ReportScope) -> list[str]:
     notices = []
     for period in scope.open_periods:
         why = "ends after this range" if period.last > scope.last else "has not closed on this run"

@@ -12,7 +12,7 @@ from cmsc.store import DAY, PERIOD, Home, Version
 
 
 @dataclass(frozen=True)
-class Scope:
+class ReportScope:
     first: date
     last: date
     run: str
@@ -21,11 +21,13 @@ class Scope:
     closes: list[Version]  # of the periods that end in the range
 
     @staticmethod
-    def of(home: Home, period: Period, run: str | None = None, participant: str | None = None) -> Scope:
-        return Scope.between(home, period.first, period.last, run, participant)
+    def of(home: Home, period: Period, run: str | None = None, participant: str | None = None) -> ReportScope:
+        return ReportScope.between(home, period.first, period.last, run, participant)
 
     @staticmethod
-    def between(home: Home, first: date, last: date, run: str | None = None, participant: str | None = None) -> Scope:
+    def between(
+        home: Home, first: date, last: date, run: str | None = None, participant: str | None = None
+    ) -> ReportScope:
         """By default each period's latest close with the days of that run or, if it is open, each day's latest run."""
         check_range(first, last)
         closes = home.catalog.select(PERIOD, run, first, last)
@@ -37,7 +39,7 @@ class Scope:
             span = (max(first, Period.of(close.day).first), close.day)
             days += home.catalog.select(DAY, None if close.run == RECALCULATED else close.run, *span)
         newest_run = max((version.run for version in (*days, *closes)), key=RUNS.index)
-        return Scope(first, last, newest_run, participant, sorted(days, key=lambda version: version.day), closes)
+        return ReportScope(first, last, newest_run, participant, sorted(days, key=lambda version: version.day), closes)
 
     @property
     def name(self) -> str:

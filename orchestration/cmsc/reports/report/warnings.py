@@ -5,29 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from cmsc.deliveries.reading import last_kept
 from cmsc.engine import Connection
 from cmsc.engine.text import dollars
 from cmsc.faults import grouped
-from cmsc.reports.report.scope import Scope
+from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import spans
-from cmsc.runs.cases import known_cases, stakes_in
+from cmsc.runs.cases import stakes_in
 from cmsc.runs.cases.postings import periods_that_posted
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
 from cmsc.store import DAY, PERIOD, Home
 
 
-def warnings_of(home: Home, scope: Scope, con: Connection) -> list[str]:
+def warnings_of(request: Request, scope: ReportScope, cases: list[Case], con: Connection) -> list[str]:
     """`con` holds the report's tables."""
     kept = grouped(warning for version in scope.versions for warning in version.warnings)
     if kept and scope.participant:
         kept = ["The runs have warnings, which are left out because they may name other participants."]
-    return [*_refusals(home, scope), *_cases(home, scope, con), *kept]
+    return [*_refusals(request.home, scope), *_cases(request, scope, cases, con), *kept]
 
 
-def _refusals(home: Home, scope: Scope) -> Iterator[str]:
+def _refusals(home: Home, scope: ReportScope) -> Iterator[str]:
     for kind, what in ((DAY, "settle"), (PERIOD, "close the period that ends on")):
         for run in RUNS:
             if days := [
@@ -36,10 +35,9 @@ def _refusals(home: Home, scope: Scope) -> Iterator[str]:
                 yield f"The last attempt to {what} {spans(days)} was refused in the {run} run. `cmsc status` says why."
 
 
-def _cases(home: Home, scope: Scope, con: Connection) -> Iterator[str]:
+def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connection) -> Iterator[str]:
     """Every claim of these days that needs a case and is not posted, and every case of these days that has no claim."""
-    request = Request.of(home, remembered=True)
-    cases = {case.case_id: case for case in known_cases(request, last_kept(home))}
+    home, cases = request.home, {case.case_id: case for case in known}
     stakes, posted = stakes_in(con), periods_that_posted(home, home.catalog.select(PERIOD))
     for stake in stakes:
         case, days = cases.get(stake["case_id"]), spans({stake["first_day"], stake["last_day"]})

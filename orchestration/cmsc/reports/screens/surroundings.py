@@ -31,7 +31,7 @@ class Moment(NamedTuple):
     dispatch_mw: Decimal
     output_mw: Decimal | None  # by the revenue meter; an import or export has none
     price: Decimal | None
-    offer_price: Decimal | None  # for the MW up to the minimum loading point, or else for the first MW
+    offer_price: Decimal | None  # for the MW that the screen is about
     mlp_mw: Decimal | None
     amount: Decimal
 

@@ -1,6 +1,7 @@
 with hours as (
     select
         shown.number,
+        shown.screen,
         shown.resource_id,
         shown.trading_date + ((clock.hour + 23) // 24 - 1)::integer as trading_date,
         (clock.hour + 23) % 24 + 1 as hour,
@@ -25,19 +26,33 @@ owned as (
     where trading_date between coalesce(valid_from, trading_date) and coalesce(valid_to, trading_date)
 ),
 
-offered as (
+-- `high_offer` is about the price of the last MW dispatched, and the others about that of the minimum loading point.
+levels as (
     select
         owned.number,
+        resource_id,
+        trading_date,
+        hour,
+        product,
+        coalesce(max(if(owned.screen = 'high_offer', schedules.dispatch_mw, owned.mlp_mw)), 0) as mw
+    from owned
+    left join inputs.schedules as schedules using (resource_id, trading_date, hour, product)
+    group by owned.number, resource_id, trading_date, hour, product
+),
+
+offered as (
+    select
+        levels.number,
         trading_date,
         hour,
         coalesce(
-            arg_min(offers.price, offers.quantity_mw) filter (where offers.quantity_mw >= coalesce(owned.mlp_mw, 0)),
+            arg_min(offers.price, offers.quantity_mw) filter (where offers.quantity_mw >= levels.mw),
             arg_max(offers.price, offers.quantity_mw)
         ) as offer_price
-    from owned
+    from levels
     inner join inputs.offers as offers using (resource_id, trading_date, hour, product)
     where offers.quantity_mw > 0
-    group by owned.number, trading_date, hour
+    group by levels.number, trading_date, hour
 )
 
 select

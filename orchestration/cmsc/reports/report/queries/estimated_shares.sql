@@ -1,7 +1,8 @@
 -- A share rests on every line and withdrawal of its hour or period, whoever's the meter.
 with shares as (
-    select amount from uplift_lines
+    select amount from amounts
     semi join estimated_hours using (trading_date, hour)
+    where resource_id is null
     union all
     select amount from manual_lines
     where kind = 'share' and trading_date in (select last_day(hours.trading_date) from estimated_hours as hours)

@@ -10,4 +10,3 @@ select
 from lines
 group by resource_id, participant_id
 order by abs(net) desc, resource_id asc, participant_id asc
-limit 10

@@ -1,0 +1,3 @@
+select participant_id from amounts
+union
+select participant_id from withdrawals

@@ -1,0 +1,4 @@
+select participant_id, charge, sum(amount) as amount
+from amounts
+group by participant_id, charge
+order by participant_id, charge
