@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.processes import ROOT
 
-COMMIT = "3939131"
+COMMIT = "185c270"
 UV = ROOT / ".tools" / "bin" / "uv"
 
 

@@ -4,8 +4,10 @@ import argparse
 import filecmp
 import os
 import platform
+import shutil
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -29,7 +31,6 @@ def side_by_side(trial: Trial) -> tuple[Desk, Desk, Measured]:
         "baseline": partial(script, "baseline", ours.input, trial.work / "baseline.pickle"),
         "released": released.settle_anew,
         "cmsc settle": ours.settle_anew,
-        "statements on demand": partial(trial.desk("on demand").settle_anew, settings="statement_files = false"),
     }
     medians = in_turn(trial.rounds, programs, ["floor", "baseline", "released"])
     print(f"  store: {size_mb(ours.home):,.0f} MB")
@@ -62,8 +63,21 @@ def month(trial: Trial) -> None:
     print(f"  baseline amounts off by a cent or more: {verdict.read_text().strip()}")
     show("again, nothing changed", ours.settle(), first=first)
     show("cmsc screen", ours.run("screen"), first=first)
+    final = replace(ours, home=ours.home.with_name("final"))
+    shutil.copytree(ours.home, final.home)
+    show("its final run, nothing changed", final.settle("--run", "final"), first=first)
     correct_one_reading(ours.input, trial.market.start + timedelta(trial.market.days // 2))
     show("again, one corrected reading", ours.settle(), first=first)
+
+
+def charges(trial: Trial) -> None:
+    plain, charged = trial.desk("plain"), trial.desk("charged")
+    (rules := trial.work / "rules.toml").write_text("energy_charge = true\nreserve_charge = true\n", encoding="utf-8")
+    programs = {
+        "CMSC alone": plain.settle_anew,
+        "with energy and reserve": partial(charged.settle_anew, "--rules", rules),
+    }
+    in_turn(trial.rounds, programs, ["CMSC alone"])
 
 
 def forms(trial: Trial) -> None:
@@ -92,6 +106,7 @@ def year(trial: Trial) -> None:
 
 SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
     "month": (Market(days=31), month),
+    "charges": (Market(days=31), charges),
     "forms": (Market(days=31), forms),
     "day": (Market(days=1), one_day),
     "year": (Market(days=365), year),

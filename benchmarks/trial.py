@@ -26,11 +26,8 @@ class Desk:
     def settle(self, *arguments: object) -> Measured:
         return self.run("settle", self.input, *arguments)
 
-    def settle_anew(self, *arguments: object, settings: str = "") -> Measured:
+    def settle_anew(self, *arguments: object) -> Measured:
         shutil.rmtree(self.home, ignore_errors=True)
-        if settings:
-            self.home.mkdir()
-            (self.home / "cmsc.toml").write_text(settings, encoding="utf-8")
         return self.settle(*arguments)
 
     def rows(self, table: str) -> list[dict[str, str]]:

@@ -95,10 +95,12 @@ def test_a_kept_draft_moves_into_postgresql(home):
         shared = Home.open(folder / "home")
         with shared.catalog.database.transaction(write=True) as transaction:
             transaction.execute("drop table cmsc_kept_drafts")
-            for table in ("cmsc_publications", "cmsc_versions", "cmsc_estimates"):
+            for table in ("cmsc_publications", "cmsc_versions", "cmsc_estimates", "cmsc_held_days"):
                 for row in old.execute(f"select * from {table}"):
                     transaction.execute(f"insert into {table} values ?", (row,))
-        for name in ("published", "parsed", "journals"):
+        shutil.rmtree(shared.path / "input", ignore_errors=True)
+        shutil.copy(home / "last-read.json", shared.path)
+        for name in ("published", "parsed", "journals", "input"):
             shutil.copytree(home / name, shared.path / name, dirs_exist_ok=True)
         (shared.path / "format.json").write_text(json.dumps({"format": 2, "catalog": "postgresql"}))
         Home.open(shared.path)

@@ -50,8 +50,9 @@ def test_a_month_from_the_estimate_to_a_ledger_that_equals_the_invoices(tmp_path
     write_example(market, days=31, size="small", seed=1, start=FIRST)
 
     # On 1 November the runs are due up to the 18th, and the later days have no meter readings yet.
+    header, *readings = (market / "meters" / "2012-10.csv").read_text().splitlines()
+    saved(market / "meters" / "2012-10.csv", [header, *(it for it in readings if it.split(",")[1] <= str(LAST_DUE))])
     assert settle_directly(home, market, FIRST, LAST_DUE).ok
-    (market / "meters").rename(tmp_path / "meters")
     estimates = csv_rows(run(home, "estimate", "--as-of", "2012-11-01", "--format=csv").stdout)
     assert {row["trading_date"] for row in estimates} == {str(day) for day in days_between(LAST_DUE, LAST)[1:]}
     assert {row["basis"] for row in estimates} == {"telemetry", "dispatch", "schedule"}
@@ -59,7 +60,7 @@ def test_a_month_from_the_estimate_to_a_ledger_that_equals_the_invoices(tmp_path
     accrued = sum(balances(october, "kind", account="1250").values())
     assert accrued == sum(Decimal(row["amount"]) + Decimal(row["tax"]) for row in estimates) != 0
 
-    (tmp_path / "meters").rename(market / "meters")
+    saved(market / "meters" / "2012-10.csv", [header, *readings])
     assert settle_directly(home, market, FIRST, LAST).ok
     operators_statements(home, inbox, "preliminary", {DISPUTED_DAY: "-40.00", ACCEPTED_DAY: "0.25"})
     recorded = run(home, "reconcile", inbox, "--record")

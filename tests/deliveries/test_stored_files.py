@@ -72,6 +72,8 @@ def test_small_files_share_a_parse_and_each_still_comes_and_goes_alone(tmp_path)
     desk.put("schedules/2.csv", schedule(5, 140), schedule(6, 100))
     desk.withdraw("schedules/1.csv")
     desk.take("schedules/3.csv")
+    desk.answer("accept", "schedules/2.csv")
+    desk.answer("keep", "schedules/3.csv")
     desk.settle()
     lines = [row for row in published(desk.home, "cmsc_lines") if row["trading_date"] == FIRST]
     assert [(row["interval"], str(row["amount"])) for row in lines] == [(3, "30.00"), (4, "40.00"), (5, "100.00")]

@@ -107,6 +107,6 @@ def test_a_notice_says_that_it_rests_on_hourly_prices(market, tmp_path):
 def test_a_notice_says_that_it_rests_on_a_waived_doubt(market, tmp_path):
     market.resource("G", "generator", mw=60)
     market.line("G", 0, 60, [(64, 50)])
-    market.settle()
+    market.settle(allow=["beyond-curve"])
     for notice in notices(market, tmp_path):
         assert "a doubt that we waived (beyond-curve)" in notice and "hourly prices" not in notice

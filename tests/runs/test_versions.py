@@ -43,7 +43,7 @@ def test_a_revised_curve_replaces_the_whole_curve_and_equal_rows_count_once(mark
     for _ in range(2):
         market.add("offers", resource_id="G", hour=10, product="energy", price=16, quantity_mw=90, received=market.day)
     market.tables["meters"] *= 2
-    market.settle()
+    market.settle(allow=["beyond-curve"])  # the new curve is shorter than the market schedule
     assert market.rows("cmsc_lines", "amount") == ["60.00"]  # 30 MW at $24
 
 
@@ -53,7 +53,7 @@ def test_an_unchanged_rerun_changes_nothing_and_a_changed_one_keeps_the_old_vers
     market.add("resources", resource_id="NEW", participant_id="N", kind="load", zone="ONZN", valid_from="2012-10-16")
     assert reran(market.settle()) == []
     reading(market, 72)
-    assert reran(market.settle()) == ["2012-10-15", "2012-10"]
+    assert reran(market.settle(answer="accept")) == ["2012-10-15", "2012-10"]  # the dated reading has gone too
     shutil.rmtree(market.input)
     history = rows_of(market, "history", market.day)
     assert [(row["version"], row["as_of"], row["cmsc"]) for row in history] == [
