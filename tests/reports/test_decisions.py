@@ -14,7 +14,7 @@ from cmsc.faults import CmscError
 from cmsc.reports.screens import screened
 from cmsc.reports.screens.decisions import dismiss, reviewed, take_up
 from cmsc.reports.screens.kept import last_screening
-from cmsc.runs.cases import known_cases
+from cmsc.runs.cases import known_cases, matters
 from cmsc.runs.cases.letters import letter_of_determination, notice_of_intent
 from cmsc.runs.cases.steps import determine, open_case, respond
 from cmsc.runs.questions import last_folder
@@ -155,6 +155,8 @@ def test_what_a_run_would_refuse_is_not_entered(desk):
 def test_steps_on_a_files_rows_are_withdrawn_like_a_file_and_hide_no_later_change(desk):
     home = Home.open(desk.home)
     assert [open_case(asking(desk), "HYDRO", DAY, "OWN", NOTICE).case_id for _ in range(2)] == ["OWN", "OWN"]
+    listed = matters(asking(desk), [case(desk, "FILED"), case(desk, "OWN")], None)
+    assert [(matter.case_id, matter.at_stake) for matter in listed] == [("FILED", 900), ("OWN", 900)]
     determine(asking(desk, "No answer came."), "OWN", date(2012, 10, 30))
     [name] = respond(asking(desk), "FILED", ANSWER).names
     assert case(desk, "FILED").responded_on == ANSWER

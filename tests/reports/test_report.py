@@ -7,6 +7,10 @@ from decimal import Decimal
 import pytest
 
 from cmsc.faults import CmscError
+from cmsc.reports.report.figures import figures_of
+from cmsc.reports.report.scope import ReportScope
+from cmsc.rulebook import Period
+from cmsc.store import Home
 from tests.billing.records import run
 from tests.reports.studies import answer
 from tests.support import Market, published, settle_directly
@@ -105,6 +109,19 @@ def test_a_case_that_is_revised_down_is_drawn_and_an_uplift_payer_gets_its_own_t
     run(market.home, "report", "2012-10", "--participant", "T1", "--out", market.home / "page.html")
     tiles = re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", (market.home / "page.html").read_text())
     assert tiles == [("Uplift", "−$51.37"), ("Manual lines", "$47.94"), ("Net", "−$3.43")]
+
+
+def test_a_new_charge_is_in_the_totals_under_its_own_name_and_in_no_figure_of_cmsc(market):
+    market.resource("G", "generator", mw=60)
+    market.line("G", 0, 60, [(65, 60)], interval=None)
+    fee = "select resource_id, trading_date, hour, 1 as interval, 1.0 as quantity, -2.00 as price from cmsc_lines"
+    market.settle(f'energy_charge = true\n[[charge]]\nname = "fee"\ncharge_type = 900\nsql = "{fee} group by all"')
+    home = Home.open(market.home)
+    figures = figures_of(home, ReportScope.of(home, Period.of(market.day)))
+    totals = {"cmsc": 1500, "uplift": -1500, "energy": (60 - 120) * 24 * 40, "fee": -2}
+    assert summed(figures.participants, "amount", "charge") == totals
+    assert {row["charge_type"]: row["what"] for row in figures.charge_types}["900"] == "fee"
+    assert [sum(row["net"] for row in rows) for rows in (figures.resources, figures.fuels)] == [1500, 1500]
 
 
 def test_in_a_browser_a_large_amount_leads_to_its_hours_and_their_commands(browser, demo_home, october):

@@ -81,6 +81,8 @@ def entry_log(home: Home) -> dict[str, Action]:
 def entered(home: Home) -> Snapshot:
     """The entries that are in force, without any other input."""
     own = {it: days for it, days in (load(home) or Kept()).deliveries.items() if it.name.startswith(ENTERED)}
+    if not own:
+        return Snapshot(())
     with open_shelf(home, checks=False) as shelf:
         return snapshot_of(Kept(own), shelf)
 

@@ -40,15 +40,15 @@ def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connect
     home, cases = request.home, {case.case_id: case for case in known}
     stakes, posted = stakes_in(con), periods_that_posted(home, home.catalog.select(PERIOD))
     for stake in stakes:
-        case, days = cases.get(stake["case_id"]), spans({stake["first_day"], stake["last_day"]})
-        claim = f"{dollars(stake['at_stake'])} of {stake['resource_id']} under {stake['section']} ({days})"
+        case, days = cases.get(stake.case_id or ""), spans({day for day in (stake.first_day, stake.last_day) if day})
+        claim = f"{dollars(stake.at_stake or 0)} of {stake.resource_id} under {stake.section} ({days})"
         if not case:
-            named = f"Case {stake['case_id']} is not" if stake["case_id"] else "No case is"
+            named = f"Case {stake.case_id} is not" if stake.case_id else "No case is"
             yield f"{named} opened, so {claim} is not taken back."
-        elif not posted[case.case_id] and _waits(case, stake["at_stake"], request.today):
+        elif not posted[case.case_id] and _waits(case, stake.at_stake, request.today):
             yield f"Case {case.case_id} {_standing(case, request.today)}, so {claim} is not taken back."
     for case in () if scope.participant else cases.values():
-        elsewhere = posted[case.case_id] or any(stake["case_id"] == case.case_id for stake in stakes)
+        elsewhere = posted[case.case_id] or any(stake.case_id == case.case_id for stake in stakes)
         if case.period.first <= scope.last and scope.first <= case.period.last and not elsewhere and case.amount != 0:
             yield f"Case {case.case_id} {_standing(case, request.today)}."
 

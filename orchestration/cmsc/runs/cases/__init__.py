@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
+from cmsc.deliveries.entries import entered
+from cmsc.deliveries.reading import last_kept
 from cmsc.engine import Connection, records, sql_beside
-from cmsc.faults import Fault
+from cmsc.faults import CmscError, Fault
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.runs.cases.events import CASE_KINDS, events_in
 from cmsc.runs.cases.postings import periods_that_posted
+from cmsc.runs.cases.trial import tried
 from cmsc.runs.period_inputs import PeriodInputs, hidden_by_entries, open_period_inputs
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
 from cmsc.settlement.scope import BatchDay
-from cmsc.store import DAY, PERIOD, Version
+from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.reading import reading
 
 NO_CASE = "no case yet"
@@ -56,22 +59,38 @@ def versions_with_events(request: Request, run: str | None) -> list[Version]:
     return [v for v in request.home.catalog.select(DAY, run) if v.summary.rows.get("case_events")]
 
 
-def stakes_in(con: Connection) -> list[dict[str, Any]]:
-    """What each case claims of the connection's `case_events` and `recoveries`."""
-    return records(con, sql_beside(__file__, "stakes"))
+def stakes_in(con: Connection) -> list[Matter]:
+    """What each case claims of the connection's `case_events` and `recoveries`, as if none were opened."""
+    return [Matter(**stake, state=NO_CASE) for stake in records(con, sql_beside(__file__, "stakes"))]
 
 
 def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter]:
-    """Amounts come from each day's `run`, else from its latest."""
-    with reading(request.home, versions_with_events(request, run), ["case_events", "recoveries"]) as con:
+    """Amounts come from each day's `run`, else from its latest and the entered events that it has not seen."""
+    versions, ids = versions_with_events(request, run), {case.case_id for case in cases}
+    with reading(request.home, versions, ["case_events", "recoveries"]) as con:
         stakes = stakes_in(con)
+    if not run:
+        stakes = _with_entered(request.home, stakes, versions, ids)
     found, posted = [], periods_that_posted(request.home, request.home.catalog.select(PERIOD, run))
     for case in cases:
-        for stake in [stake for stake in stakes if stake["case_id"] == case.case_id] or [{"case_id": case.case_id}]:
-            matter = Matter(**stake, state=case.state(request.today), next_deadline=case.next_deadline(request.today))
-            if matter.state == "determined":
-                amount = matter.at_stake if case.amount is None else case.amount
-                matter = replace(matter, determined_amount=amount)
+        state, deadline = case.state(request.today), case.next_deadline(request.today)
+        for stake in [it for it in stakes if it.case_id == case.case_id] or [Matter(case.case_id, state)]:
+            matter = replace(stake, state=state, next_deadline=deadline)
+            if state == "determined":
+                matter = replace(matter, determined_amount=matter.at_stake if case.amount is None else case.amount)
             found.append(replace(matter, posted_in=", ".join(posted[case.case_id]) or None))
-    ids = {case.case_id for case in cases}
-    return found + [Matter(**stake, state=NO_CASE) for stake in stakes if stake["case_id"] not in ids]
+    return found + [stake for stake in stakes if stake.case_id not in ids]
+
+
+def _with_entered(home: Home, stakes: list[Matter], versions: list[Version], case_ids: set[str]) -> list[Matter]:
+    """Where no run has seen a case's entered events yet, its resource's stakes are worked out with them."""
+    seen = {(version.day, case_id) for version in versions for case_id in version.summary.cases}
+    own = (event for event in events_in(entered(home)) if event.case_id in case_ids)
+    if not (unseen := {event.resource_id for event in own if (event.trading_date, event.case_id) not in seen}):
+        return stakes
+    snapshot, settled = last_kept(home), {version.day for version in home.catalog.select(DAY)}
+    events = [it for it in events_in(snapshot) if it.resource_id in unseen and it.kind in CASE_KINDS]
+    # An event that is at fault refuses its day, and is told of there. The stakes then stay as they were settled.
+    with suppress(CmscError), tried(home, snapshot, [it for it in events if it.trading_date in settled]) as con:
+        return [stake for stake in stakes if stake.resource_id not in unseen] + stakes_in(con)
+    return stakes

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from cmsc.engine import connect, sql_beside
 from cmsc.ingest.load import load_inputs
 from cmsc.ingest.snapshot import Snapshot
+from cmsc.settlement.units import RECOVERIES
+
+CASE_KINDS = tuple(unit.name for unit in RECOVERIES if unit.needs_case)
 
 
 class Event(NamedTuple):

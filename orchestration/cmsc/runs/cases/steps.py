@@ -15,7 +15,7 @@ from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.cases import known_cases
-from cmsc.runs.cases.events import Event, events_in
+from cmsc.runs.cases.events import CASE_KINDS, Event, events_in
 from cmsc.runs.cases.trial import refuse, tried
 from cmsc.runs.period_inputs import PeriodInputs, hidden_by_entries
 from cmsc.runs.questions import last_folder
@@ -23,9 +23,8 @@ from cmsc.runs.request import Request
 from cmsc.settlement import period
 from cmsc.settlement.cases import Case, CaseChanges
 from cmsc.settlement.scope import BatchDay
-from cmsc.settlement.units import RECOVERIES
 
-CASE_KINDS = tuple(unit.name for unit in RECOVERIES if unit.needs_case)
+__all__ = ["CASE_KINDS", "Entered", "determine", "enter_events", "open_case", "respond"]
 
 
 class Entered(NamedTuple):
