@@ -84,11 +84,13 @@ def test_a_month_from_the_estimate_to_a_ledger_that_equals_the_invoices(tmp_path
 
     run(home, "invoice", "--corrections", "--issue")
     november = journal(home, "2012-11", "--post")
-    assert {row["kind"] for row in november} == {"reversal", "prior-period"} and journal(home, "2012-10") == october
-    books, invoices = october + november, ("2012-10", "corrections-2")
+    assert {row["kind"] for row in november} == {"reversal", "prior-period", "write-off"}
+    assert journal(home, "2012-10") == october
+    assert balances(november, "participant_id", account="6900") == {(WE,): Decimal("-0.25")}
+    books, invoices = [row for row in october + november if row["kind"] != "write-off"], ("2012-10", "corrections-2")
     assert balances(books, "participant_id", "resource_id", "charge_type", account="1250") == {}
     assert owed(books) == invoiced(home, *invoices) != invoiced(home, "2012-10")
     taxed = balances(books, "participant_id", "charge_type", account="2300")
     assert {key: -tax for key, tax in taxed.items()} == invoiced(home, *invoices, column="tax")
-    assert len(csv_rows(run(home, "export", "journal").stdout)) == len(books)
+    assert len(csv_rows(run(home, "export", "journal").stdout)) == len(october + november)
     assert run(home, "verify", "--files-only").exit_code == 0

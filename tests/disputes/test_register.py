@@ -1,6 +1,7 @@
 """The register follows each difference from the statement that brought it to the one that ends it."""
 
 import getpass
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -203,6 +204,7 @@ def test_a_note_stays_the_text_that_was_typed(home, tmp_path):
     note = "=1+1 'o\"; drop table cmsc_differences? 100% <r>é</r>"
     decide(home, 1, state="accepted", note=note, ticket="000123")
     assert register(home, "note", "ticket", options=("--xlsx", tmp_path / "d.xlsx")) == [(f"'{note}", "000123")]
+    assert json.loads(run(home, "differences", "--format=json").stdout)[0]["note"] == note
     [cells] = openpyxl.load_workbook(tmp_path / "d.xlsx")["Differences"].iter_rows(min_row=2)
     assert {(note, "s"), ("000123", "s")} <= {(cell.value, cell.data_type) for cell in cells}
 

@@ -40,7 +40,7 @@ class Journal:
 def draw_journal(
     home: Home, period: Period, accounts: Accounts, *, redraw: bool = False, post_as: Signature | None = None
 ) -> Journal:
-    """As it was booked, else a draft, of which nothing is stored. With a signature, the draft is posted."""
+    """A booked journal comes back as it was. Any other is a draft, which is stored only if it is posted."""
     scope = JournalScope(home, period if redraw else None)
     written_off = []
     if booked := scope.booked.get(period):

@@ -61,7 +61,6 @@ def booked_lines(home: Home, journal: BookedJournal) -> list[JournalLine]:
 
 
 def journal_query(home: Home) -> str:
-    """For the warehouse."""
     files = [journal.file(home) for journal in booked_journals(home).values()]
     return f"select * from {parquet(files)}" if files else rows_query(JOURNAL)
 
@@ -73,7 +72,7 @@ def commit_journal(
     written_off: Sequence[Movement],
     signature: Signature,
 ) -> bool:
-    """False if another journal was posted meanwhile."""
+    """Returns False, and stores nothing, if another journal was posted meanwhile."""
     home, seen = scope.home, publications_by_period(scope.booked_through(period))
     made_from = {"journal": str(period), "booked": seen, "written_off": [list(map(str, it)) for it in written_off]}
     with connect() as con, write_publication(home, made_from) as (publication, folder):

@@ -55,7 +55,7 @@ def record_arrivals(request: Request) -> Arrivals:
 
 
 def _record(request: Request, paths: Sequence[Path], outcome: Arrivals) -> None:
-    """Together if they can be, else the older half first."""
+    """The files are recorded together. If one is refused, each half is tried by itself, the older first."""
     files = [StatementFile(path, str(path), named=False) for path in paths]
     own_data = any(map(request.own_data_rule().of, request.home.catalog.select(DAY)[-1:]))
     try:

@@ -8,7 +8,7 @@ from cmsc.store.register_statements import damaged_files, recorded_statements
 
 
 def register_damage(home: Home) -> list[str]:
-    """Each kept statement against its hash, and each difference's lines against its history."""
+    """Check each kept statement against its hash, and each difference's lines against its history."""
     with home.catalog.database.transaction() as transaction:
         entries = entries_in(transaction)
     present = {entry.id for entry in entries}

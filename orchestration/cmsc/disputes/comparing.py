@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import product
 from typing import NamedTuple
 
 from cmsc.billing.lines import attach_lines
@@ -124,6 +125,9 @@ def _load_known_types(con: Connection, home: Home, statement_days: Sequence[Stat
 
 
 def differing_lines(con: Connection) -> list[DifferingLine]:
-    """In the order of the statements, and within each by charge type, location and time."""
+    """The lines come in the order of the statements, and within each by charge type, location and time."""
     order = 'trading_date, participant_id, run, record_type, charge_type, resource_id, hour, "interval", comment'
-    return [DifferingLine(**row) for row in records(con, f"select * from differing_lines order by {order}")]
+    rows = records(con, f"select * from differing_lines order by {order}")
+    for row, name in product(rows, ("statement_price", "our_price")):  # as text, each keeps just its own decimals
+        row[name] = None if row[name] == "blank" else Decimal(row[name])
+    return [DifferingLine(**row) for row in rows]

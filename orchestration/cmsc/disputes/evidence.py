@@ -8,6 +8,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from cmsc.billing.statement_days import StatementDay
+from cmsc.disputes.comparing import DifferingLine
 from cmsc.disputes.notice import SOURCE_ROWS, WORKBOOK, Item, Notice
 from cmsc.engine import identifier, literal
 from cmsc.engine.csv_files import write_csv
@@ -47,7 +48,9 @@ def write_evidence(home: Home, notice: Notice, run: StatementDay, folder: Path) 
     """Returns the pages of each item, by its number. An amount that we did not calculate has no evidence."""
     participant, ours, items = notice.participant, {v.kind: v for v in run.standing}, dict(enumerate(notice.items, 1))
     calculated = {number: item for number, item in items.items() if item.is_calculated}
-    lines = [(number, *attrgetter(*_LINE_COLUMNS)(line)) for number, item in items.items() for line in item.lines]
+    lines = [
+        (number, *attrgetter(*_LINE_COLUMNS)(_as_stated(line))) for number, item in items.items() for line in item.lines
+    ]
     sheets: dict[str, Sheet] = {
         "Items": (_ITEM_HEADINGS, [_item_row(number, item) for number, item in items.items()]),
         "Lines": (("item", *_LINE_COLUMNS), lines),
@@ -69,6 +72,11 @@ def write_evidence(home: Home, notice: Notice, run: StatementDay, folder: Path) 
     return pages
 
 
+def _as_stated(line: DifferingLine) -> DifferingLine:
+    """Our name for another participant's resource is not shown."""
+    return replace(line, resource_id=line.location) if line.cause_kind == "foreign_location" else line
+
+
 def _item_row(number: int, item: Item) -> tuple[object, ...]:
     amounts = item.stated, item.stated + item.correction, item.correction, item.tax_correction
     return number, item.subject, len(item.lines), *amounts, item.reason, item.argument
@@ -77,7 +85,7 @@ def _item_row(number: int, item: Item) -> tuple[object, ...]:
 def _explanations(
     home: Home, item: Item, ours: dict[str, Version], audience: Audience | None
 ) -> Iterator[tuple[str, Explanation]]:
-    """A page for each hour, or one for the period. A location of someone else's has none."""
+    """An item has a page for each hour, or one for its period. Another participant's location has none."""
     subject = item.lines[0]
     version = ours.get(PERIOD if subject.record_type == "MP" else DAY)
     if not version:

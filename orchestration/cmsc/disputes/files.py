@@ -19,7 +19,7 @@ class StatementFile:
 
 
 def statement_files(given: Sequence[Path], warnings: list[str]) -> list[StatementFile]:
-    """Each file once."""
+    """A file that is given twice, or by name and by folder, is listed once."""
     files: dict[Path, StatementFile] = {}
     for path in given:
         if not path.is_dir():
@@ -34,7 +34,7 @@ def statement_files(given: Sequence[Path], warnings: list[str]) -> list[Statemen
 
 
 def files_in(folder: Path, warnings: list[str]) -> list[Path]:
-    """At any depth, less what is hidden."""
+    """A folder's statement files are found at any depth. Hidden ones are passed over."""
     files = []
     for path in sorted(folder.rglob("*")):
         if path.is_dir() or any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts):

@@ -14,7 +14,7 @@ from cmsc.store.reading import settled_day
 
 
 def parse_run(text: str) -> tuple[str, int | None]:
-    """`preliminary`, or `preliminary:1` for one version of it."""
+    """A run is written as `preliminary`, or as `preliminary:1` for one version of it."""
     if not (found := re.fullmatch(rf"({'|'.join(RUNS)})(?::([1-9]\d{{0,8}}))?", text)):
         raise UsageError(f"{text} is not a run. Write {', '.join(RUNS)}, or a version such as preliminary:1.")
     return found[1], int(found[2]) if found[2] else None
@@ -31,7 +31,7 @@ class OurRuns:
         return self.of_day[day][-1] if day in self.of_day else statement_day_of(self.home, day)
 
     def against(self, day: date, kind: str, chosen: str | None) -> StatementDay:
-        """For a statement of this kind: the chosen run, else ours of the same kind, else our latest."""
+        """A statement is set against the chosen run, else our run of its kind, else our latest."""
         run, number = parse_run(chosen) if chosen else (kind, None)
         alike = [ours for ours in self.of_day.get(day, []) if ours.run == run]
         if not chosen:
@@ -40,7 +40,7 @@ class OurRuns:
         return self._version(ours, number) if number else ours
 
     def _version(self, ours: StatementDay, number: int) -> StatementDay:
-        """On a period's last day, it comes with the first close that was made on that version."""
+        """A version of a period's last day comes with the first close that was made on it."""
         version = settled_day(self.home, ours.day, ours.run, number)
         closes = [
             close

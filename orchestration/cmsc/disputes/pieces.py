@@ -82,7 +82,7 @@ def _share_a_line(con: Connection, one: Piece, other: Piece) -> bool:
 
 
 def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:
-    """By the `_vN` of names that are otherwise the same, else by when they were recorded."""
+    """The higher `_vN` of one name is the later issue. Failing that, the one that was recorded later is."""
     (name, number), (other_name, other_number) = _versioned(one.file), _versioned(other.file)
     later_by = (other_number - number if name == other_name else 0) or other.recording - one.recording
     if not later_by:

@@ -177,7 +177,7 @@ def _fill(
 def _open_pieces(
     home: Home, statements: Sequence[RecordedStatement]
 ) -> Iterator[tuple[Connection, dict[ParticipantDay, dict[Piece, RecordedStatement]]]]:
-    """The kept files, read. A file may hold other days too, which are left out."""
+    """Read the kept files of these statements, leaving out any other days that they hold."""
     if damaged := damaged_files(home, statements):
         raise CmscError("\n".join(damaged))
     names = {statement.sha256: statement.name for statement in statements}

@@ -85,7 +85,7 @@ def reminders(
 def missing_statements(
     given: Collection[ParticipantDay], held: Iterable[ParticipantDay], first: date | None, last: date | None
 ) -> list[str]:
-    """The days in the range on which a participant that was given has no statement. It defaults to the given days."""
+    """Name the days on which a given participant has no statement. The range defaults to that of the given days."""
     participants, days = zip(*given, strict=True)
     lacking = _lacking(set(participants), days_between(first or min(days), last or max(days)), held)
     return [f"there is no statement of {whose} for {spans(days)}." for whose, days in lacking]

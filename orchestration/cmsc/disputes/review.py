@@ -1,4 +1,4 @@
-"""Keeps the register level with the recorded statements and with our runs.
+"""The register is kept level with the recorded statements and with our runs.
 
 A day's comparison is stored with a hash of both, and of the day's locations. When that hash no longer holds, the next
 command that reads the register compares it again. So a process that is killed half way loses nothing.
@@ -77,7 +77,10 @@ def review(home: Home, signature: Signature | None = None) -> Review:
 def review_if_possible(home: Home) -> list[str]:
     """A command that only reads must work on a home that is read-only or damaged, and gets a warning there."""
     try:
-        review(home)
+        if home.writable:
+            review(home)
+        elif backlog_of(home).wanted:
+            raise CmscError("The home cannot be written to.")
     except (CmscError, OSError) as error:
         return [f"The differences are shown as they were last compared. {error}"]
     return []

@@ -43,7 +43,7 @@ def track(
 
 
 def _stretches(compared: Compared, keys: Sequence[LineKey]) -> Iterator[list[LineKey]]:
-    """Consecutive intervals, or hours, of one resource, charge type and cause."""
+    """Group the lines into stretches of consecutive intervals, or hours, of one resource, charge type and cause."""
     stretch: list[LineKey] = []
     for key in sorted(keys):
         if stretch and (

@@ -84,13 +84,13 @@ class Difference:
     answered: date | None
 
     def deadline(self, on: date, calendar: Calendar) -> str:
-        """`overdue`, `due soon` or nothing. It matters until the difference is accepted or its notice is sent."""
+        """A difference is `overdue` or `due soon` only until it is accepted or its notice is sent."""
         waits = self.state == OPEN or (self.state == DISPUTED and (self.sent or self.answered or date.max) > on)
         return deadline(self.due, on, calendar) if waits else ""
 
 
 def differences_between(home: Home, first: date = date.min, last: date = date.max) -> list[Difference]:
-    """Those of these trading days, as they were last compared, by id."""
+    """The differences of these trading days, as they were last compared, by id."""
     with home.catalog.database.transaction() as transaction:
         entries = entries_in(transaction, first, last)
     if not entries:

@@ -100,7 +100,7 @@ class Entry:
         return next((change.note for change in reversed(self.changes) if change.event == ARGUED), "")
 
     def last(self, *events: str) -> Change | None:
-        """Its last change of these kinds since it was last open."""
+        """The entry's last change of these kinds since it was last open."""
         since = takewhile(lambda change: change.state != OPEN, reversed(self.changes))
         return next((change for change in since if change.event in events), None)
 
@@ -113,7 +113,7 @@ class Entry:
 
 
 def entries_in(transaction: Transaction, first: date = date.min, last: date = date.max) -> list[Entry]:
-    """Those of these trading days, by id."""
+    """The entries of these trading days, by id."""
     span = (str(first), str(last))
     # The entries come first: PostgreSQL lets a reader see later commits, and no entry may lack its first change.
     rows = transaction.execute("select * from cmsc_differences where day between ? and ? order by id", span)
@@ -132,7 +132,7 @@ def entries_in(transaction: Transaction, first: date = date.min, last: date = da
 
 
 def count_changes(database: Database) -> int:
-    """It grows with every change to the register."""
+    """The count grows with every change, so it shows whether the warehouse is behind the register."""
     with database.transaction() as transaction:
         [(count,)] = transaction.execute("select count(*) from cmsc_difference_changes")
     return int(count)

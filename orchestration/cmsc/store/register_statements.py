@@ -45,7 +45,7 @@ def is_kept(home: Home, sha256: str) -> bool:
 
 
 def keep_file(home: Home, file: Path, sha256: str) -> None:
-    """It is on disk before the catalog lists it. A damaged copy is replaced."""
+    """The copy is on disk before the catalog lists it. A damaged copy is replaced."""
     if is_kept(home, sha256):
         return
     target = kept_file(home, sha256)
@@ -64,7 +64,7 @@ def damaged_files(home: Home, statements: Iterable[RecordedStatement]) -> list[s
 
 
 def recorded_statements(home: Home) -> list[RecordedStatement]:
-    """In the order of their recording."""
+    """The statements come in the order of their recording."""
     with home.catalog.database.transaction() as transaction:
         return statements_in(transaction)
 
@@ -88,7 +88,7 @@ def add_statements(
     tolerance: Decimal | None,
     signature: Signature,
 ) -> list[RecordedStatement]:
-    """All at once. Returns those that are new, or are now compared otherwise: an option left out stays as it was."""
+    """Returns the statements that are new, or have other options now. An option that is left out stays as it was."""
     with home.catalog.database.transaction(write=True) as transaction:
         known = {statement.place: statement for statement in statements_in(transaction)}
         recording = max((statement.recording for statement in known.values()), default=0) + 1

@@ -2,7 +2,7 @@
 -- noqa: disable=RF01
 
 -- `format` would print a decimal as a float.
-create temp macro shown(cell) as (coalesce(regexp_replace(cell::varchar, '(\.\d\d)0$', '\1'), 'blank'));
+create temp macro shown(cell) as (coalesce(regexp_replace(cell::varchar, '(\.\d\d\d*?)0*$', '\1'), 'blank'));
 create temp macro contrast(what, theirs, ours) as (format('{} is {}, ours {}', what, shown(theirs), shown(ours)));
 create temp macro differs(what, theirs, ours) as (if(theirs != ours, contrast(what, theirs, ours), null));
 
@@ -43,7 +43,7 @@ with found as (
         -- The operator may write a withdrawal with either sign.
         if(abs(their.quantity) != abs(our.quantity), contrast('the quantity', their.quantity, our.quantity), null)
             as in_quantity,
-        differs('the price', their.price, round(our.unit_price, 3)) as in_price,
+        differs('the price', their.price, our.unit_price) as in_price,
         lower(coalesce(their.reason_code, '')) != lower(coalesce(our.reason_code, '')) as other_reason,
         shown(their.price_limit) != shown(our.price_limit) as other_limit,
         record_type = 'MP' and trading_date = last_day(trading_date) and not exists (
@@ -73,7 +73,8 @@ diagnosed as (
             when our_amount is null then 'extra'
             when in_quantity is not null then if(in_price is null, 'quantity', 'quantity_and_price')
             when in_price is not null then if(on_hourly_prices, 'hourly_price_alone', 'price')
-            when our.quantity is not null then if(their.quantity + their.price is null, 'no_quantity', 'product')
+            when our.quantity is not null and their.quantity + their.price is null then 'no_quantity'
+            when our.quantity is not null then if(abs(difference) > 0.01 + abs(their.price) * 0.001, 'product', 'amount')
             when "interval" = 0 then if(in_share is null, 'amount', 'share')
             when other_reason and (statement_amount = 0 or our.reason_code is not null) then 'reason_code'
             when our.section is not null and abs(statement_amount) > abs(our_amount)
@@ -129,11 +130,11 @@ select
     their.op_dispatch::decimal(18, 2) as statement_op_dispatch, our.op_dispatch as our_op_dispatch,
     their.op_actual::decimal(18, 2) as statement_op_actual, our.op_actual as our_op_actual,
     their.reason_code as statement_reason_code, our.reason_code as our_reason_code,
-    our.price as our_price, our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
+    shown(coalesce(our.unit_price, our.price)) as our_price, our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
     our.actual_mw as our_actual_mw, our.section as our_section,
     coalesce(nullif(their.location, ''), locations.location_id, nullif(resource_id, '')) as location,
     if(our.quantity is null, null, their.quantity) as statement_quantity, our.quantity as our_quantity,
-    if(our.quantity is null, null, their.price) as statement_price
+    shown(if(our.quantity is null, null, their.price)) as statement_price
 from diagnosed
 inner join causes using (cause_kind)
 left join locations using (trading_date, resource_id)

@@ -33,7 +33,7 @@ select
         as resource_id,
     upper(parsed.fields[9]) as settlement_type,
     number_field(parsed.fields[10]) as quantity,
-    number_field(parsed.fields[11]) as price,
+    if(number_field(parsed.fields[11]) is null, null, try_cast(parsed.fields[11] as decimal(18, 9))) as price,
     number_field(parsed.fields[13]) as price_limit,
     number_field(parsed.fields[14]) as market_withdrawn_mwh,
     number_field(parsed.fields[19]) as pool,
