@@ -21,10 +21,11 @@ steps as (
 
 select (of_run, resource_id, trading_date, hour, "interval") as line_key
 from steps
-window onward as (
-    partition by of_run, resource_id, trading_date, stretch order by hour, "interval"
-    rows between current row and unbounded following
-)
+window
+    onward as (
+        partition by of_run, resource_id, trading_date, stretch order by hour, "interval"
+        rows between current row and unbounded following
+    )
 qualify
     least(step_before, step_after) < 0
     and coalesce(max(step_after) over onward, 0) <= 0

@@ -74,7 +74,8 @@ diagnosed as (
             when in_quantity is not null then if(in_price is null, 'quantity', 'quantity_and_price')
             when in_price is not null then if(on_hourly_prices, 'hourly_price_alone', 'price')
             when our.quantity is not null and their.quantity + their.price is null then 'no_quantity'
-            when our.quantity is not null then if(abs(difference) > 0.01 + abs(their.price) * 0.001, 'product', 'amount')
+            when our.quantity is not null and abs(difference) > 0.01 + abs(their.price) * 0.001 then 'product'
+            when our.quantity is not null then 'amount'  -- a rounded quantity could give so small a difference
             when "interval" = 0 then if(in_share is null, 'amount', 'share')
             when other_reason and (statement_amount = 0 or our.reason_code is not null) then 'reason_code'
             when our.section is not null and abs(statement_amount) > abs(our_amount)
@@ -120,7 +121,7 @@ select
     nullif(array_to_string(list_concat(
         -- The amendments of credits lowered them, but for MR-00380, whose earlier text may have paid more.
         list_filter(touched.amendments, lambda name: causes.amendable and (difference < 0 or name = 'MR-00380')),
-        if(amount_differs and (causes.amendable or our_amount is null or record_type = 'MP'), amendments_beside(diagnosed), [])
+        if(causes.amendable or (amount_differs and record_type = 'MP'), amendments_beside(diagnosed), [])
     ), ', '), '') as amendments,
     statement_tax, our_tax, statement_tax - our_tax as tax_difference,
     their.file, their.line,
@@ -130,7 +131,8 @@ select
     their.op_dispatch::decimal(18, 2) as statement_op_dispatch, our.op_dispatch as our_op_dispatch,
     their.op_actual::decimal(18, 2) as statement_op_actual, our.op_actual as our_op_actual,
     their.reason_code as statement_reason_code, our.reason_code as our_reason_code,
-    shown(coalesce(our.unit_price, our.price)) as our_price, our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
+    shown(coalesce(our.unit_price, our.price)) as our_price,
+    our.market_mw as our_market_mw, our.dispatch_mw as our_dispatch_mw,
     our.actual_mw as our_actual_mw, our.section as our_section,
     coalesce(nullif(their.location, ''), locations.location_id, nullif(resource_id, '')) as location,
     if(our.quantity is null, null, their.quantity) as statement_quantity, our.quantity as our_quantity,

@@ -3,7 +3,8 @@ create temp macro counted(number, noun) as (format('{:,} {}{}', number, noun, if
 create temp view remarks as
 with skipped as (
     select
-        if(len(fields) > 1 and len(record_type) between 1 and 4, format('type {}', record_type), 'no known form') as kind
+        if(len(fields) > 1 and len(record_type) between 1 and 4, format('type {}', record_type), 'no known form')
+            as kind
     from records
     anti join given using (sheet, line)
     anti join headers using (sheet, line)

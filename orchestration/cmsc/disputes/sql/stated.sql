@@ -25,10 +25,12 @@ select
     if(parsed.given_hour <= 24, parsed.given_hour, 0) as given_hour,
     if(parsed.given_interval <= 12, parsed.given_interval, 0) as given_interval,
     if(record_type = 'DP' and parsed.given_hour <= 24, parsed.given_hour, 0) as hour,
-    if(record_type = 'DP' and charge_types.grain is distinct from 'hour' and parsed.given_interval <= 12, parsed.given_interval, 0)
-        as "interval",
-    if(charge_types.grain is null, round(number_field(parsed.fields[6]), 2), cents_field(parsed.fields[6]))
-        ::decimal(18, 2) as amount,
+    if(
+        record_type = 'DP' and charge_types.grain is distinct from 'hour' and parsed.given_interval <= 12,
+        parsed.given_interval, 0
+    ) as "interval",
+    if(charge_types.grain is null, number_field(parsed.fields[6])::decimal(18, 2), cents_field(parsed.fields[6]))
+        as amount,
     if(record_type = 'DP' and charge_types.is_share, '', coalesce(locations.resource_id, parsed.location))
         as resource_id,
     upper(parsed.fields[9]) as settlement_type,
@@ -69,7 +71,10 @@ cells as (
             { 'field': 3, 'fault': 'date', 'good': trading_date is not null },
             { 'field': 4, 'fault': 'hour', 'good': grain = 'day' or hour between 1 and 24 },
             { 'field': 5, 'fault': 'interval', 'good': grain != 'interval' or "interval" between 1 and 12 },
-            { 'field': 5, 'fault': 'interval', 'good': grain != 'either' or fields[5] = '' or whole_field(fields[5]) <= 12 },
+            {
+                'field': 5, 'fault': 'interval',
+                'good': grain != 'either' or fields[5] = '' or whole_field(fields[5]) <= 12
+            },
             { 'field': 6, 'fault': 'cents', 'good': amount is not null },
             { 'field': 8, 'fault': 'location', 'good': grain != 'interval' or resource_id != '' },
             { 'field': 9, 'fault': 'type', 'good': settlement_type in ('P', 'C', 'F', 'R') },
