@@ -85,6 +85,8 @@ def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:
     """The higher `_vN` of one name is the later issue. Failing that, the one that was recorded later is."""
     (name, number), (other_name, other_number) = _versioned(one.file), _versioned(other.file)
     later_by = (other_number - number if name == other_name else 0) or other.recording - one.recording
+    if not later_by and one.recording:  # an earlier release took them for copies if only unchecked lines differed
+        return other, one
     if not later_by:
         raise CmscError(f"{one.participant} has {one}, and a different one in {other.file}. Give one of them.")
     return (one, other) if later_by > 0 else (other, one)
