@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from cmsc.rulebook import Rulebook
-from cmsc.rulebook.entry import Entry
+from cmsc.rulebook.entry import RuleEntry
 from cmsc.runs.plan import State
 from cmsc.runs.wording import why_not
 from cmsc.store import DAY, Home
@@ -155,6 +155,8 @@ def test_a_stored_rulebook_lacks_what_was_added_later_and_an_idle_entry_changes_
     stored = Rulebook.stored("".join(line for line in rules.to_toml().splitlines(True) if not line.startswith(later)))
     assert [stored.value(name[:-1], day) for name in later] == [False, None, 15]
 
-    entry = Entry("reading", "3.5", "", "choice", ((date(2002, 5, 1), "narrow"),), ("narrow", "wide"), absent="narrow")
+    entry = RuleEntry(
+        "reading", "3.5", "", "choice", ((date(2002, 5, 1), "narrow"),), ("narrow", "wide"), absent="narrow"
+    )
     added = Rulebook(rules.entries | {"reading": entry})
     assert added.digest(day) == rules.digest(day) != added.overridden('reading = "wide"').digest(day)

@@ -6,10 +6,11 @@ import pytest
 
 from cmsc.engine.models import model_folders
 from cmsc.example import DEMO_LAST_DAY
+from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import Rulebook
 from cmsc.runs import stages
 from cmsc.runs.batch import open_batch
-from cmsc.runs.stored import inputs_of
+from cmsc.runs.stored import BatchInputs, inputs_of
 from cmsc.settlement.step import Step, needed_for
 from cmsc.settlement.steps import day_steps, event_steps
 from cmsc.settlement.unit import active
@@ -71,8 +72,24 @@ def test_a_question_runs_only_the_steps_that_lead_to_its_answer():
     assert made("uplift_lines", given=["cmsc_lines"]) == ["withdrawals", "uplift_lines"]
 
 
+# What any rule may read without saying so: the line's own key, price, curve, quantities and credit.
+OF_EVERY_LINE = {
+    *("line_id", "resource_id", "trading_date", "hour", "slot", "product", "kind", "side", "event_kind", "case_id"),
+    *("price", "price_floor", "curve", "market_mw", "dispatch_mw", "actual_mw", "credit"),
+    *("issued_market_mw", "issued_dispatch_mw"),
+}
+
+
+@pytest.fixture(scope="module")
+def readable():
+    """Every model, and every column that a line has, so that a rule cannot read a new one undeclared."""
+    with open_batch(BatchInputs(Snapshot(()), BOOK, [])) as batch:
+        stages.compute(batch)
+        return {*model_folders(), *batch.con.table("event_lines").columns}
+
+
 @pytest.mark.parametrize("unit", UNITS, ids=lambda unit: unit.name)
-def test_a_unit_declares_the_entries_models_and_values_that_its_sql_reads(unit):
+def test_a_unit_declares_the_entries_models_and_values_that_its_sql_reads(unit, readable):
     folder = ROOT / "orchestration/cmsc/settlement" / ("exclusions" if unit in EXCLUSIONS else "recoveries")
     sql = re.sub("--.*", "", (folder / f"{unit.name}.sql").read_text(encoding="utf-8"))
     words = set(re.findall(r"\w+", sql))
@@ -80,8 +97,7 @@ def test_a_unit_declares_the_entries_models_and_values_that_its_sql_reads(unit):
     assert set(re.findall(r"\brules\.(\w+)", sql)) - {unit.name} == set(unit.entries)
     assert ("event_lines" in words) == unit.has_event
     declared = {part for column in unit.columns for part in column.split(".")} | {fact.name for fact in unit.reads}
-    beside_the_line = {"event_mw", "event_price", "mlp_mw", "predispatch_mw", "reason_code", "zone", *model_folders()}
-    assert words & beside_the_line <= declared
+    assert (words & readable) - OF_EVERY_LINE <= declared
 
 
 def test_the_positions_that_published_rows_carry_never_move():

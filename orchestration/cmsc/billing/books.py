@@ -20,7 +20,7 @@ from cmsc.store.integrity import manifest_of
 from cmsc.store.invoices import CORRECTIONS, issued_invoices, lines_file
 
 
-class Review(NamedTuple):
+class InvoiceReview(NamedTuple):
     refusals: list[str]
     warnings: list[str]
 
@@ -80,13 +80,13 @@ class Books:
                 from ({sql_beside(__file__, "invoice_lines")})"""
             ).fetchall()
 
-    def review(self, period: Period | None) -> Review:
+    def review(self, period: Period | None) -> InvoiceReview:
         """What forbids issuing it, and the warnings that it keeps: those of the runs behind its lines."""
         days = {version.day: version for version in self.versions(list(self.latest), DAY)}
         refusals = open_questions(self.home)
         refusals += close_refusals(self.home, self.versions(self.carried(period), PERIOD), days)
         kept = (warning for version in self.versions(self._with_lines(period)) for warning in version.warnings)
-        return Review(refusals, grouped(kept, "`cmsc status --warnings` lists them."))
+        return InvoiceReview(refusals, grouped(kept, "`cmsc status --warnings` lists them."))
 
     def notes(self, period: str) -> list[str]:
         """How the invoice of this period stands to the runs and the other invoices, now."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from cmsc.store import Version
-    from cmsc.trace.diff import Comparison
+    from cmsc.trace.diff import Diff
 
 app = typer.Typer()
 
@@ -56,12 +56,12 @@ def diff(
         raise typer.Exit(1)
 
 
-def _sheet(comparison: Comparison, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+def _sheet(comparison: Diff, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     result = comparison.con.execute(query)
     return [column[0] for column in result.description], result.fetchall()
 
 
-def _print(comparison: Comparison, changed: int, limit: int) -> None:
+def _print(comparison: Diff, changed: int, limit: int) -> None:
     from cmsc.engine import records
     from cmsc.trace.diff import LINE_ORDER, TOTALS
     from cmsc.trace.diff.pairs import label

@@ -21,7 +21,7 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, print_table, tell, warn
 
 if TYPE_CHECKING:
-    from cmsc.reports.whatif import Comparison
+    from cmsc.reports.whatif import WhatIf
 
 app = typer.Typer()
 TOTALS = 4  # the columns before those that split the change
@@ -70,7 +70,7 @@ def whatif(
     _show(found, format)
 
 
-def _show(found: "Comparison", format: Format) -> None:
+def _show(found: "WhatIf", format: Format) -> None:
     everything = [(name, *row) for name, rows in found.rows.items() for row in rows]
     if format != "table":
         emit(["by", *found.columns], everything, format)

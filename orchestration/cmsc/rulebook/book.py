@@ -16,14 +16,14 @@ from typing import Any
 from cmsc import toml_files
 from cmsc.faults import CmscError, Fault, listed, nearest
 from cmsc.rulebook import own_charges
-from cmsc.rulebook.entry import Entry
+from cmsc.rulebook.entry import RuleEntry
 from cmsc.rulebook.holidays import check_holidays
 from cmsc.rulebook.own_charges import OwnCharge
 
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
-    entries: dict[str, Entry]
+    entries: dict[str, RuleEntry]
     charges: tuple[OwnCharge, ...] = ()  # the desk's own
     _digests: dict[date, str] = field(default_factory=dict, init=False, repr=False)
 
@@ -113,7 +113,7 @@ def _line_of(name: str, text: str) -> int | None:
     return text.count("\n", 0, found.start()) + 1 if found else None
 
 
-def _idle_values(entry: Entry) -> list[Any]:
+def _idle_values(entry: RuleEntry) -> list[Any]:
     """The value, if there is one, with which an entry does what releases without it did."""
     if entry.absent is not None:
         return [entry.typed(entry.absent)]
@@ -122,7 +122,7 @@ def _idle_values(entry: Entry) -> list[Any]:
     return [choice for choice in entry.choices if choice in ("none", "off")]
 
 
-def _lacking(entry: Entry) -> Entry:
+def _lacking(entry: RuleEntry) -> RuleEntry:
     """An entry that only reports read keeps its shipped value, unless it says otherwise."""
     idle = _idle_values(entry) if entry.settles or entry.absent is not None else []
     return replace(entry, values=((entry.values[0][0], idle[0]),)) if idle else entry
@@ -134,7 +134,7 @@ def _toml(value: object) -> str:
     return json.dumps("none" if value is None else value, ensure_ascii=False)
 
 
-def _overlaid(entry: Entry, given: object) -> Entry:
+def _overlaid(entry: RuleEntry, given: object) -> RuleEntry:
     opening = entry.values[0][0]
     if not isinstance(given, dict):
         given = {"from": {str(opening): given}}
@@ -149,7 +149,7 @@ def _overlaid(entry: Entry, given: object) -> Entry:
     return replace(entry, values=kept + values, overridden=True)
 
 
-def _dated(entry: Entry, values: dict[str, object]) -> tuple[tuple[date, Any], ...]:
+def _dated(entry: RuleEntry, values: dict[str, object]) -> tuple[tuple[date, Any], ...]:
     typed = {date.fromisoformat(start): entry.typed(value) for start, value in values.items()}
     return tuple(sorted(typed.items()))
 
@@ -160,6 +160,6 @@ def _shipped() -> Rulebook:
     entries = {}
     for name, fields in tomllib.loads(text, parse_float=Decimal).items():
         values = fields.pop("from")
-        entry = Entry(name, choices=tuple(fields.pop("choices", ())), **fields)
+        entry = RuleEntry(name, choices=tuple(fields.pop("choices", ())), **fields)
         entries[name] = replace(entry, values=_dated(entry, values))
     return Rulebook(entries)

@@ -19,7 +19,7 @@ LARGEST = 99_999
 
 
 @dataclass(frozen=True)
-class Entry:
+class RuleEntry:
     name: str
     section: str
     about: str

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
 
-from cmsc.rulebook.entry import Entry
+from cmsc.rulebook.entry import RuleEntry
 from cmsc.toml_files import BadValue, matching, table_of
 
 KEY = "charge"
@@ -36,7 +36,7 @@ class OwnCharge:
         return f"[[{KEY}]]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
 
 
-def overlaid(kept: Iterable[OwnCharge], given: object, entries: Mapping[str, Entry]) -> tuple[OwnCharge, ...]:
+def overlaid(kept: Iterable[OwnCharge], given: object, entries: Mapping[str, RuleEntry]) -> tuple[OwnCharge, ...]:
     """The given charges, and those kept that have other names. Raises `BadValue`."""
     if not isinstance(given, list):
         raise BadValue(f"Start each charge with a line [[{KEY}]], in double brackets.")
@@ -66,7 +66,7 @@ def _day(given: object, what: str) -> date:
         raise BadValue(f"{what} must be a date, as 2012-10-01.") from None
 
 
-def _check(charges: Sequence[OwnCharge], entries: Mapping[str, Entry]) -> None:
+def _check(charges: Sequence[OwnCharge], entries: Mapping[str, RuleEntry]) -> None:
     taken = {
         number + item: name
         for name, entry in entries.items()

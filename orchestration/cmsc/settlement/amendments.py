@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from cmsc.engine import Connection, literal, sql_beside
 from cmsc.engine.text import dollars
 from cmsc.rulebook import Rulebook
-from cmsc.rulebook.entry import Entry
+from cmsc.rulebook.entry import RuleEntry
 
 # Conditions on a row of `cmsc_lines`, for which {0} stands. An amendment that limits credits leaves 0.00 as it is.
 _CONSTRAINED_OFF_LOAD = "{0}.kind = 'load' and {0}.issued_dispatch_mw < {0}.issued_market_mw and {0}.amount != 0"
@@ -39,7 +39,7 @@ OTHER_LINES = {
 }
 
 
-def unapplied(rules: Rulebook) -> list[Entry]:
+def unapplied(rules: Rulebook) -> list[RuleEntry]:
     """In the rulebook's order, which puts those with a narrow reach first."""
     return [entry for entry in rules.entries.values() if entry.could_touch and entry.spans()]
 
@@ -72,7 +72,7 @@ def amendment_notes(con: Connection, rules: Rulebook) -> list[str]:
     ]
 
 
-def _touches(entry: Entry, line: str, kinds: Mapping[str, str], of_runs: bool) -> str:
+def _touches(entry: RuleEntry, line: str, kinds: Mapping[str, str], of_runs: bool) -> str:
     days = " or ".join(
         f"{line}.trading_date between {literal(first)} and {literal(last)}" for first, last in entry.spans()
     )

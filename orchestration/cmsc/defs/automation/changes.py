@@ -20,7 +20,7 @@ CUT_SHORT = [dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
 
 
 @dataclass(frozen=True)
-class Asked:
+class AskedRuns:
     runs: Sequence[dg.RunRequest]
     otherwise: str = ""  # what the tick says if there are none
     warnings: Sequence[str] = ()  # every tick repeats these, until the next change
@@ -28,7 +28,7 @@ class Asked:
 
 
 def on_change(
-    context: dg.SensorEvaluationContext, home: Home, job_name: str, state: str, wait: str, ask: Callable[[], Asked]
+    context: dg.SensorEvaluationContext, home: Home, job_name: str, state: str, wait: str, ask: Callable[[], AskedRuns]
 ) -> dg.SensorResult:
     """Calls `ask` when `state` is new, or a while after a run of the job has failed or was terminated.
 
@@ -60,15 +60,15 @@ def whole_job_on_change(
 ) -> dg.SensorResult:
     """For a job without partitions. A run that refused its input is not repeated, as it would refuse it again."""
 
-    def ask() -> Asked:
+    def ask() -> AskedRuns:
         if not (context.cursor or "").startswith(state):
-            return Asked([dg.RunRequest(tags={WHY_TAG: why})])
+            return AskedRuns([dg.RunRequest(tags={WHY_TAG: why})])
         last = context.instance.get_runs(dg.RunsFilter(job_name=job_name), limit=1)
         if not last or last[0].is_success:
-            return Asked([], "Nothing has changed.")
+            return AskedRuns([], "Nothing has changed.")
         if _refused_its_input(context.instance, last[0]):
-            return Asked([], warnings=[f"Run {last[0].run_id} found a fault, which its error names. Mend that."])
-        return Asked([dg.RunRequest(tags={WHY_TAG: "The run before it did not finish."})])
+            return AskedRuns([], warnings=[f"Run {last[0].run_id} found a fault, which its error names. Mend that."])
+        return AskedRuns([dg.RunRequest(tags={WHY_TAG: "The run before it did not finish."})])
 
     return on_change(context, home, job_name, state, wait, ask)
 

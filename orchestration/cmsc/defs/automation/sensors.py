@@ -6,7 +6,7 @@ from datetime import date
 import dagster as dg
 
 from cmsc.defs.assets.days import DAY_TABLES
-from cmsc.defs.automation.changes import Asked, on_change
+from cmsc.defs.automation.changes import AskedRuns, on_change
 from cmsc.defs.automation.notes import changed_notes
 from cmsc.defs.automation.ticks import GROWING, request_on, run_request, sensor_status
 from cmsc.defs.jobs import DAYS_JOB, REPORTED_JOB
@@ -55,7 +55,7 @@ def period_sensor(home: Home, clock: Callable[[], date] = today) -> dg.SensorDef
 
 
 def _tick(
-    context: dg.SensorEvaluationContext, request: Request, job_name: str, watched: object, ask: Callable[[], Asked]
+    context: dg.SensorEvaluationContext, request: Request, job_name: str, watched: object, ask: Callable[[], AskedRuns]
 ) -> dg.SensorResult:
     """Ask what to launch when the input, the published versions or `watched` have changed."""
     files, quiet = agenda.folder_state(request)
@@ -63,7 +63,7 @@ def _tick(
     return on_change(context, request.home, job_name, state, "" if quiet else GROWING, ask)
 
 
-def _days(context: dg.SensorEvaluationContext, request: Request) -> Asked:
+def _days(context: dg.SensorEvaluationContext, request: Request) -> AskedRuns:
     snapshot, requests, touched = request.read_input(), [], {}
     for run in agenda.SCHEDULED_RUNS:
         request = request.for_run(run)
@@ -77,10 +77,10 @@ def _days(context: dg.SensorEvaluationContext, request: Request) -> Asked:
     warnings = [f"A recalculation would change {spans(too_late)}: launch --run recalculated."] if too_late else []
     warnings += [*_locks(request.home, DAY, held), *snapshot.skipped]
     events = changed_notes(context.instance, (*DAY_TABLES, "statements"), notes)
-    return Asked(requests, "The changes touch no day that is due.", warnings, events)
+    return AskedRuns(requests, "The changes touch no day that is due.", warnings, events)
 
 
-def _periods(context: dg.SensorEvaluationContext, request: Request) -> Asked:
+def _periods(context: dg.SensorEvaluationContext, request: Request) -> AskedRuns:
     snapshot, home = request.read_input(), request.home
     requests = [
         run_request(request, [plan], _why([plan]) if plan.issued else f"Every day of {plan.label} is settled.")
@@ -89,7 +89,7 @@ def _periods(context: dg.SensorEvaluationContext, request: Request) -> Asked:
     ]
     held = agenda.held_periods(request, snapshot)
     events = changed_notes(context.instance, ["manual_lines"], _notes(held))
-    return Asked(requests, "No period is ready to close.", _locks(home, PERIOD, held), events)
+    return AskedRuns(requests, "No period is ready to close.", _locks(home, PERIOD, held), events)
 
 
 def _notes(held: Iterable[Plan]) -> dict[dg.MultiPartitionKey, str]:

@@ -12,7 +12,7 @@ from cmsc.ingest.drafts.names import draft_codes, draft_names
 from cmsc.ingest.drafts.sample import sample_of
 from cmsc.ingest.drafts.sayings import draft_sayings
 from cmsc.ingest.drafts.spreads import draft_products, draft_register, draft_sheet, draft_wide
-from cmsc.ingest.drafts.survey import Survey, some_of
+from cmsc.ingest.drafts.survey import FileSurvey, some_of
 from cmsc.ingest.drafts.times import draft_times
 from cmsc.ingest.drafts.values import draft_spread, draft_values
 from cmsc.ingest.layouts.header import match_header
@@ -36,7 +36,7 @@ def draft_entry(job: FileReader, path: Path, folder: Path | None, table: InputTa
     if folder is None:
         draft.notes.append("`files` matches this name in any folder. --input names the input folder, to narrow it.")
     sample = sample_of(job, path)
-    survey = Survey(table, sample, name, draft, list(sample.columns))
+    survey = FileSurvey(table, sample, name, draft, list(sample.columns))
     survey.use([], *(part.partition("=")[0] for part in name.split("/")[:-1] if "=" in part))
     header = match_header(table, [column.heading for column in sample.columns])
     for ours, place in header.places.items():

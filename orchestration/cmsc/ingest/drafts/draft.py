@@ -10,7 +10,7 @@ from cmsc.ingest.layouts.layout import Entry, as_toml, merged
 
 
 @dataclass(frozen=True)
-class Question:
+class OpenPoint:
     text: str
     suggestion: Entry  # keys that would answer it
     assumed: bool = True  # whether the preview takes the suggestion
@@ -22,13 +22,13 @@ class Draft:
 
     entry: Entry
     notes: list[str] = field(default_factory=list)  # why something was decided, where that is not plain
-    questions: list[Question] = field(default_factory=list)
+    questions: list[OpenPoint] = field(default_factory=list)
 
     def decide(self, **keys: Any) -> None:
         self.entry = merged(self.entry, keys)
 
     def ask(self, text: str, *, assumed: bool = True, **suggestion: Any) -> None:
-        self.questions.append(Question(text, suggestion, assumed))
+        self.questions.append(OpenPoint(text, suggestion, assumed))
 
     def as_suggested(self) -> Entry:
         entry = self.entry

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cmsc.ingest.columns import DATE as DATE_TYPE
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.drafts.sample import DATE, NUMBER, SampleColumn
-from cmsc.ingest.drafts.survey import Survey, some_of
+from cmsc.ingest.drafts.survey import FileSurvey, some_of
 from cmsc.ingest.operator.prices import ONTARIO, PRODUCTS, ZONE_CODES, letters
 from cmsc.ingest.read.job import shown
 
@@ -36,7 +36,7 @@ CODES = {
 CONSTANTS = {"product": "energy", "zone": ONTARIO}
 
 
-def draft_names(survey: Survey, *, ask: bool) -> None:
+def draft_names(survey: FileSurvey, *, ask: bool) -> None:
     """Ids are named before the numbers are looked for, since an id may be a number. What is left is asked last."""
     for column in survey.table.columns:
         if not survey.lacks(column.name) or not column.required or (column.decimals is not None and not ask):
@@ -55,7 +55,7 @@ def _fits(ours: InputColumn, theirs: SampleColumn) -> bool:
     return theirs.holds(NUMBER) if ours.decimals is not None else not theirs.holds(r"-?\d+[.,]\d+")
 
 
-def _ask(survey: Survey, column: InputColumn, candidates: list[SampleColumn]) -> None:
+def _ask(survey: FileSurvey, column: InputColumn, candidates: list[SampleColumn]) -> None:
     if column.name in CONSTANTS:
         known = [it for it in candidates if it.values and letters(it.values[0]) in CODES[column.name]]
         if known:
@@ -71,7 +71,7 @@ def _ask(survey: Survey, column: InputColumn, candidates: list[SampleColumn]) ->
         survey.draft.ask(f"no column gives {column.name}. Name one in columns, or give its value in constants.")
 
 
-def draft_codes(survey: Survey) -> None:
+def draft_codes(survey: FileSurvey) -> None:
     for column in survey.table.columns:
         if (theirs := survey.given.get(column.name)) and (column.choices or column.name == "zone"):
             ours = {letters(choice) for choice in column.choices or ZONE_CODES.values()}

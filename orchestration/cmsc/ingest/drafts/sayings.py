@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from cmsc.ingest.drafts.survey import Survey
+from cmsc.ingest.drafts.survey import FileSurvey
 from cmsc.ingest.layouts import sayings, units
 from cmsc.ingest.layouts.entry import checked
 from cmsc.ingest.layouts.layout import Entry, Layout
@@ -15,7 +15,7 @@ from cmsc.ingest.read.job import Unreadable, shown
 from cmsc.toml_files import BadValue
 
 
-def draft_sayings(survey: Survey) -> None:
+def draft_sayings(survey: FileSurvey) -> None:
     sample = survey.sample
     # A draft that cannot be read yet says why in its preview.
     with suppress(BadValue, Unreadable):
@@ -39,13 +39,13 @@ def _as_written(shape: Shape) -> Entry:
     return shape.settled
 
 
-def _ask(survey: Survey, objection: sayings.Objection) -> None:
+def _ask(survey: FileSurvey, objection: sayings.Objection) -> None:
     survey.draft.ask(
         f"{objection.cause}. {objection.advice * (not objection.keys) or 'Is it right?'}", **objection.keys
     )
 
 
-def _draft_remarks(survey: Survey, shape: Shape) -> list[str]:
+def _draft_remarks(survey: FileSurvey, shape: Shape) -> list[str]:
     """A column that says the same in every row settles its key. Returns the cells of such columns."""
     columns, cells = {column.heading: column for column in survey.spare}, []
     for at, kind in shape.remarks.items():
@@ -69,7 +69,7 @@ def _draft_remarks(survey: Survey, shape: Shape) -> list[str]:
     return cells
 
 
-def _ask_unit(survey: Survey, shape: Shape, cells: list[str]) -> None:
+def _ask_unit(survey: FileSurvey, shape: Shape, cells: list[str]) -> None:
     places = [at for name in shape.layout.measures for at in shape.places_of(name)]
     own = [sayings.id_in(shape.heading(at))[1] if shape.layout.wide else shape.heading(at) for at in places]
     own += list(shape.layout.channel.values()) if isinstance(shape.layout.channel, dict) else []

@@ -6,7 +6,7 @@ import re
 
 from cmsc.ingest.drafts.names import WORDS
 from cmsc.ingest.drafts.sample import DATE, SampleColumn
-from cmsc.ingest.drafts.survey import Survey, some_of
+from cmsc.ingest.drafts.survey import FileSurvey, some_of
 from cmsc.ingest.drafts.values import MEANINGS, QUANTITIES, meaning
 from cmsc.ingest.layouts.layout import MEASURES, Entry
 from cmsc.ingest.layouts.sayings import id_in
@@ -21,7 +21,7 @@ PRODUCTS = {
 }
 
 
-def _subject(survey: Survey) -> str | None:
+def _subject(survey: FileSurvey) -> str | None:
     """The column that says whose a row is, if no column of the file gives it."""
     name = next((name for name in ("meter_id", "resource_id", "zone") if name in survey.table.key), None)
     if name is None or not survey.lacks(name):
@@ -30,7 +30,7 @@ def _subject(survey: Survey) -> str | None:
     return None if len(named) == 1 else name
 
 
-def draft_wide(survey: Survey) -> None:
+def draft_wide(survey: FileSurvey) -> None:
     measures, numbers = MEASURES.get(survey.table.name, ()), survey.numbers()
     if not measures or not all(map(survey.lacks, measures)) or "across" in survey.draft.entry or len(numbers) < 2:
         return
@@ -59,7 +59,7 @@ def _is_of_values(column: SampleColumn, words: str) -> bool:
     return name.says(words) and (name.says("channel|ch") or not name.says(r"\d+"))
 
 
-def draft_sheet(survey: Survey) -> None:
+def draft_sheet(survey: FileSurvey) -> None:
     """Sheets that have one header, and lack the column that tells their rows apart."""
     sheets = survey.sample.sheets
     if sheets and survey.lacks("trading_date") and all(re.fullmatch(DATE, name) for name in sheets):
@@ -76,7 +76,7 @@ def draft_sheet(survey: Survey) -> None:
         survey.use([], subject)
 
 
-def draft_products(survey: Survey) -> None:
+def draft_products(survey: FileSurvey) -> None:
     """Products side by side. The first has the entry itself, and each other one an entry under `also`."""
     if not survey.lacks("product"):
         return
@@ -108,7 +108,7 @@ def draft_products(survey: Survey) -> None:
     survey.given |= {name: None for name in ("product", *values) if name not in survey.given}
 
 
-def _value_in(survey: Survey, column: SampleColumn) -> str | None:
+def _value_in(survey: FileSurvey, column: SampleColumn) -> str | None:
     if halves := HALVES.get(survey.table.name):
         return halves.get(meaning(halves, column.heading) or "")
     ours = [each.name for each in survey.table.columns if each.decimals]
@@ -117,7 +117,7 @@ def _value_in(survey: Survey, column: SampleColumn) -> str | None:
     )
 
 
-def draft_register(survey: Survey) -> None:
+def draft_register(survey: FileSurvey) -> None:
     """A register of assets that also names each one's meter."""
     resource = survey.given.get("resource_id")
     if survey.table.name == "resources" and resource and (meters := survey.find(says="meter|recorder")):

@@ -12,7 +12,7 @@ from cmsc.ingest.read.job import shown
 
 
 @dataclass
-class Survey:
+class FileSurvey:
     table: InputTable
     sample: Sample
     name: str  # the file's, inside the input folder

@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import pairwise
 
 from cmsc.ingest.drafts.sample import DATE, NUMBER, OFFSET, STAMP, TIME, SampleColumn
-from cmsc.ingest.drafts.survey import Survey
+from cmsc.ingest.drafts.survey import FileSurvey
 from cmsc.ingest.layouts.layout import MEASURES, MINUTES
 from cmsc.ingest.layouts.remarks import says_standard_time
 from cmsc.ingest.layouts.shape import remark_in
@@ -16,7 +16,7 @@ STARTS, ENDS = "start|starting|begin|beginning|from", "end|ending|to"
 NOT_THE_DAY = "received|created|updated|modified|published|exported"
 
 
-def draft_times(survey: Survey) -> None:
+def draft_times(survey: FileSurvey) -> None:
     if survey.lacks("hour") and (hours := survey.find(says="hour|hr|he|hb", holds=r"\d\d?")):
         survey.name_column("hour", hours[0])
     if survey.lacks("interval") and (intervals := survey.find(says="interval|int|period|slot", holds=r"\d{1,3}")):
@@ -36,11 +36,11 @@ def draft_times(survey: Survey) -> None:
     _draft_date_order(survey)
 
 
-def _days(survey: Survey) -> list[SampleColumn]:
+def _days(survey: FileSurvey) -> list[SampleColumn]:
     return [column for column in survey.find(holds=f"({DATE})( 00:00:00)?") if not column.says(NOT_THE_DAY)]
 
 
-def _draft_timestamp(survey: Survey) -> None:
+def _draft_timestamp(survey: FileSurvey) -> None:
     """Of a start and an end, the end needs no more said."""
     day = survey.given.get("trading_date")
     stamps = [it for it in survey.find(holds=f"{STAMP}|{DATE}") if not it.says(NOT_THE_DAY) and _minutes_of_day(it)]
@@ -71,7 +71,7 @@ def _minutes_of_day(stamps: SampleColumn) -> list[int]:
     return minutes if any(minutes) else []
 
 
-def _draft_clock(survey: Survey, stamps: SampleColumn) -> None:
+def _draft_clock(survey: FileSurvey, stamps: SampleColumn) -> None:
     draft, minutes = survey.draft, _minutes_of_day(stamps) or [0]
     steps = Counter(later - earlier for earlier, later in pairwise(sorted(set(minutes))))
     step = steps.most_common(1)[0][0] if steps else 5
@@ -95,7 +95,7 @@ def _draft_clock(survey: Survey, stamps: SampleColumn) -> None:
         draft.ask(question, time_zone="EST")
 
 
-def _draft_first_hour(survey: Survey, hours: SampleColumn) -> None:
+def _draft_first_hour(survey: FileSurvey, hours: SampleColumn) -> None:
     """Some systems write hour 24 as 0, so only a day that starts with it is sure to count from 0."""
     numbers = [int(cell) for cell in hours.values if cell.isdecimal()]
     if 0 in numbers and 24 not in numbers:
@@ -105,7 +105,7 @@ def _draft_first_hour(survey: Survey, hours: SampleColumn) -> None:
             survey.draft.ask("there is an hour 0. Is each hour named for its beginning?", hours="beginning")
 
 
-def _draft_day_long(survey: Survey, intervals: SampleColumn) -> None:
+def _draft_day_long(survey: FileSurvey, intervals: SampleColumn) -> None:
     last = max((int(cell) for cell in intervals.values if cell.isdecimal()), default=0)
     fitting = [minutes for minutes in MINUTES if last * minutes <= 24 * 60]
     if last > 12 and fitting:
@@ -117,7 +117,7 @@ def _draft_day_long(survey: Survey, intervals: SampleColumn) -> None:
             survey.draft.ask("the intervals are numbered through the day. How many minutes is each?", minutes=5)
 
 
-def _draft_numbered_length(survey: Survey) -> None:
+def _draft_numbered_length(survey: FileSurvey) -> None:
     intervals, hours = survey.given.get("interval"), survey.given.get("hour")
     if survey.lacks("interval"):
         survey.use([], "interval")
@@ -129,7 +129,7 @@ def _draft_numbered_length(survey: Survey) -> None:
             survey.draft.notes.append(f"Each hour has {len(numbers)} numbered readings, which gives their length.")
 
 
-def _draft_date_order(survey: Survey) -> None:
+def _draft_date_order(survey: FileSurvey) -> None:
     """A day after the 12th tells the order. A later file may have none, so the entry says it."""
     cells = [cell for column in survey.given.values() if column for cell in column.values]
     dates = [found for cell in cells if (found := re.match(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", cell))]

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from cmsc.ingest.drafts.sample import NUMBER, STAMP, TIME, SampleColumn, words_of
-from cmsc.ingest.drafts.survey import Survey, some_of
+from cmsc.ingest.drafts.survey import FileSurvey, some_of
 from cmsc.ingest.layouts.layout import MEASURES, MINUTES
 from cmsc.ingest.parts import HALVES
 from cmsc.ingest.read.job import shown
@@ -23,7 +23,7 @@ CHANNELS = {"meters": "channel|chan|ch|direction|flow|register", "schedules": "s
 QUANTITIES = r"mw|[km]?wh|kw|value|reading|quantity|qty|energy|volume"
 
 
-def draft_spread(survey: Survey) -> None:
+def draft_spread(survey: FileSurvey) -> None:
     """Numbered columns: a curve to a row, or a day to a row."""
     numbered: defaultdict[str, list[SampleColumn]] = defaultdict(list)
     for column in survey.spare:
@@ -52,7 +52,7 @@ def draft_spread(survey: Survey) -> None:
                 return
 
 
-def _draft_pairs(survey: Survey, patterns: dict[str, list[SampleColumn]]) -> None:
+def _draft_pairs(survey: FileSurvey, patterns: dict[str, list[SampleColumn]]) -> None:
     prices = [it for it, columns in patterns.items() if columns[0].says("price|p|cost|rate") or "$" in it]
     sizes = [it for it, columns in patterns.items() if columns[0].says(f"q|{QUANTITIES}") and it not in prices]
     price, size = (prices[0], sizes[0]) if prices and sizes else list(patterns)[:2]
@@ -64,7 +64,7 @@ def _draft_pairs(survey: Survey, patterns: dict[str, list[SampleColumn]]) -> Non
     survey.use([*patterns[price], *patterns[size]], *pairs)
 
 
-def draft_values(survey: Survey) -> None:
+def draft_values(survey: FileSurvey) -> None:
     """Which half each number is."""
     halves, across = HALVES.get(survey.table.name, {}), survey.draft.entry.get("across")
     measures = MEASURES.get(survey.table.name, ())
@@ -97,7 +97,7 @@ def _names_channels(column: SampleColumn) -> bool:
     return bool(column.values)
 
 
-def _draft_net(survey: Survey, column: SampleColumn) -> None:
+def _draft_net(survey: FileSurvey, column: SampleColumn) -> None:
     positive = meaning(HALVES["meters"], column.heading)
     net = {"column": column.heading, "positive": positive or "injected"}
     if positive:
@@ -112,7 +112,7 @@ def meaning(halves: Iterable[str], text: str) -> str | None:
     return meant[0] if len(meant) == 1 else None
 
 
-def _draft_channels(survey: Survey, channel: SampleColumn, value: SampleColumn | None) -> None:
+def _draft_channels(survey: FileSurvey, channel: SampleColumn, value: SampleColumn | None) -> None:
     halves = HALVES[survey.table.name]
     survey.use([channel, *filter(None, [value])])
     survey.draft.decide(channel={"column": channel.heading} | ({"value": value.heading} if value else {}))
@@ -125,7 +125,7 @@ def _draft_channels(survey: Survey, channel: SampleColumn, value: SampleColumn |
         survey.draft.ask(question, channel=dict(zip(halves, codes, strict=False)))
 
 
-def _draft_one_channel(survey: Survey, across: str) -> None:
+def _draft_one_channel(survey: FileSurvey, across: str) -> None:
     halves = HALVES[survey.table.name]
     if half := meaning(halves, across):
         survey.draft.decide(channel=half)
@@ -134,7 +134,7 @@ def _draft_one_channel(survey: Survey, across: str) -> None:
         survey.draft.ask(f"are the numbers {' or '.join(halves)}?", channel=suggested)
 
 
-def _draft_columns(survey: Survey, numbers: list[SampleColumn]) -> None:
+def _draft_columns(survey: FileSurvey, numbers: list[SampleColumn]) -> None:
     halves = HALVES[survey.table.name]
     meant = {half: it for it in reversed(survey.numbers()) if (half := meaning(halves, it.heading))}
     certain = len(meant) == len(halves) or (len(meant) == 1 and set(numbers) <= set(meant.values()))

@@ -11,10 +11,10 @@ from cmsc.ingest.columns import InputTable
 from cmsc.ingest.layouts.header import match_header
 from cmsc.ingest.layouts.layout import Layout
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.checks import Check, checks_of
+from cmsc.ingest.read.checks import CellCheck, checks_of
 from cmsc.ingest.read.grid import CellGrid
 from cmsc.ingest.read.job import FileReader
-from cmsc.ingest.read.listing import Listing, with_doubt
+from cmsc.ingest.read.listing import FaultListing, with_doubt
 from cmsc.ingest.read.spelling import Spelling
 
 _FIRST_ROWS = 200
@@ -43,7 +43,7 @@ def read_grid(job: FileReader, grid: CellGrid, header_faults: Sequence[Fault] = 
         elif better != spelling:
             path, _ = job.write(_checked(better, checks, _problems(grid, rows)))
             rows = f"(from {rows} where problem is null union all by name from {parquet([path])})"
-        spelling, listing = better, Listing(job, better, checks, rows, _problems(grid, rows))
+        spelling, listing = better, FaultListing(job, better, checks, rows, _problems(grid, rows))
         refused = listing.header_faults(header_faults)
         good = job.part(table, f"select * exclude (problem) from {rows} where problem is null and {not refused}")
         part = replace(good, faults=(*refused, *listing.row_faults()))
@@ -70,7 +70,7 @@ def read_typed(job: FileReader, grid: CellGrid) -> Part | None:
     return None if scalar(job.con, f"select exists ({failing})") else part
 
 
-def _read_all(spelling: Spelling, checks: list[Check]) -> tuple[Part, str]:
+def _read_all(spelling: Spelling, checks: list[CellCheck]) -> tuple[Part, str]:
     job, grid = spelling.job, spelling.grid
     part = _written(job, grid, _checked(spelling, checks, grid.rows))
     line = f"coalesce(line, {grid.first_line} + file_row_number)::integer"
@@ -82,7 +82,7 @@ def _written(job: FileReader, grid: CellGrid, query: str) -> Part:
     return Part(grid.layout.table.name, path.name, count, grid.first_line)
 
 
-def _checked(spelling: Spelling, checks: list[Check], rows: str) -> str:
+def _checked(spelling: Spelling, checks: list[CellCheck], rows: str) -> str:
     """Every row's values. One that fails keeps its cells, flaw and failed checks as JSON, in `problem`."""
     grid = spelling.grid
     numbers = ", ".join(f"case when {check.fails} then {number} end" for number, check in enumerate(checks))

@@ -13,7 +13,7 @@ from cmsc.engine import identifier, literal, query_on, records, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part
-from cmsc.ingest.read.checks import MERGED, UNCALCULATED, Check
+from cmsc.ingest.read.checks import MERGED, UNCALCULATED, CellCheck
 from cmsc.ingest.read.job import BadCell, FileReader, shown
 from cmsc.ingest.read.spelling import Spelling
 
@@ -29,10 +29,10 @@ _STAND_INS = {
 
 
 @dataclass(frozen=True)
-class Listing:
+class FaultListing:
     job: FileReader
     spelling: Spelling
-    checks: list[Check]
+    checks: list[CellCheck]
     checked: str  # a relation of every row's values
     problems: str  # and of those that have a `flaw` or `failed` checks, with their cells
 
@@ -85,7 +85,7 @@ class Listing:
         received = min((fault.received for fault in faults), key=lambda day: day or date.min)
         return [replace(first, cause=cause, received=received, **self._file_days)]
 
-    def _counts_from_zero(self, check: Check) -> bool:
+    def _counts_from_zero(self, check: CellCheck) -> bool:
         column = identifier(check.column)
         test = f"select min({column}) = 0 and max({column}) < {check.last} from {self._rows}"
         return check.last is not None and bool(scalar(self.job.con, test))

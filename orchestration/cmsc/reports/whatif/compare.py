@@ -23,7 +23,7 @@ BREAKDOWNS = ("participant", "fuel", "section", "direction", "total", "held")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class WhatIf:
     columns: list[str]
     rows: dict[str, list[tuple[Any, ...]]]  # by breakdown, from the largest gain to the largest loss
     periods: list[Period]  # those closed again
@@ -36,7 +36,7 @@ def what_if(
     scenario: Scenario,
     run: str | None = None,
     progress: Callable[[str], None] = lambda doing: None,
-) -> Comparison:
+) -> WhatIf:
     stop_on(scenario.extra.faults(*TABLES), "Nothing was compared.")
     with scratch() as folder:
         amounts = _Amounts(folder)
@@ -65,7 +65,7 @@ def what_if(
 
     still_open = sorted({Period.of(version.day) for version in days} - set(periods))
     warnings = [f"{period} has not closed, so its postings and 4.8 shares are left out." for period in still_open]
-    return Comparison(columns, rows, periods, scenario.warnings() + warnings)
+    return WhatIf(columns, rows, periods, scenario.warnings() + warnings)
 
 
 class _Amounts:

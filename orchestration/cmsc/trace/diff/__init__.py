@@ -18,7 +18,7 @@ from cmsc.runs.replay import install_wording
 from cmsc.store import PERIOD, Home, Version
 from cmsc.store.reading import reading, sources_of
 from cmsc.trace.diff.facts import compare_rules, gather_facts, list_readers
-from cmsc.trace.diff.pairs import Pair, choose_pairs, label
+from cmsc.trace.diff.pairs import VersionPair, choose_pairs, label
 
 CAUSES_SHOWN = 4  # in a line's `detail`; its `causes` has them all
 LINE_ORDER = (
@@ -30,9 +30,9 @@ TOTALS = "select * from diff_totals order by participant_id, charge_type"
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Diff:
     con: Connection  # holds `diff_lines` and `diff_totals`
-    pairs: Sequence[Pair]
+    pairs: Sequence[VersionPair]
     skipped: Sequence[Version]  # days and periods that have only one of the two sides
 
 
@@ -44,7 +44,7 @@ def comparing(
     first: date | None = None,
     last: date | None = None,
     participant_id: str | None = None,
-) -> Iterator[Comparison]:
+) -> Iterator[Diff]:
     """`before` and `after` are each a run or `run:version`. By default, the latest run against the one before it."""
     check_range(first, last)
     listed, skipped = choose_pairs(home, before, after, first or date.min, last or date.max)
@@ -66,7 +66,7 @@ def comparing(
             gather_facts(con, home, [pair for pair in every if pair.old and pair.new and pair.old != pair.new])
         install_wording(con)
         _run(con, "changed_inputs", "line_causes", "causes", "report")
-        yield Comparison(con, listed, skipped)
+        yield Diff(con, listed, skipped)
 
 
 def _run(con: Connection, *names: str) -> None:
@@ -74,13 +74,15 @@ def _run(con: Connection, *names: str) -> None:
         con.execute(sql_beside(__file__, f"sql/{name}"))
 
 
-def _day_pairs(home: Home, period: Pair) -> list[Pair]:
+def _day_pairs(home: Home, period: VersionPair) -> list[VersionPair]:
     """The days that two closes were made on, which need not be those that are compared line by line."""
     old, new = ({day.day: day for day in sources_of(home, close)} for close in period.sides.values())
-    return [Pair(old.get(day), new.get(day)) for day in sorted(old | new)]
+    return [VersionPair(old.get(day), new.get(day)) for day in sorted(old | new)]
 
 
-def _name_pairs(con: Connection, pairs: Sequence[Pair], listed: int, closed_on: dict[Pair, list[Pair]]) -> None:
+def _name_pairs(
+    con: Connection, pairs: Sequence[VersionPair], listed: int, closed_on: dict[VersionPair, list[VersionPair]]
+) -> None:
     """A pair goes by its position. Only the first `listed` have their own lines reported."""
     number = {pair: position for position, pair in enumerate(pairs)}
     rows: dict[str, list[tuple[object, ...]]] = {

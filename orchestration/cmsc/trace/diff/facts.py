@@ -16,7 +16,7 @@ from cmsc.settlement.scope import BatchDay, load_scope
 from cmsc.settlement.units import UNITS
 from cmsc.store import DAY, Home, Version
 from cmsc.store.reading import manifest_of, rules_of
-from cmsc.trace.diff.pairs import Pair
+from cmsc.trace.diff.pairs import VersionPair
 
 DAY_MODELS = (
     "stg_meters",
@@ -51,7 +51,7 @@ def list_readers(con: Connection) -> None:
     con.execute(f"create temp macro rules_reading(fact) as (case fact {cases} else [] end)")
 
 
-def gather_facts(con: Connection, home: Home, pairs: Sequence[Pair]) -> None:
+def gather_facts(con: Connection, home: Home, pairs: Sequence[VersionPair]) -> None:
     """Fills `facts` for every version of these pairs."""
     for versions in by_publication(dict.fromkeys(version for pair in pairs for version in pair.sides.values())):
         with _own_database(con):
@@ -103,7 +103,7 @@ def _see_period(replay: Replay) -> None:
     replay.con.execute(sql_beside(__file__, "sql/period_facts"))
 
 
-def compare_rules(con: Connection, home: Home, pairs: Sequence[Pair]) -> None:
+def compare_rules(con: Connection, home: Home, pairs: Sequence[VersionPair]) -> None:
     """Fills `changed_rules`. A pair goes by its position."""
     rows = [
         (number, *change)

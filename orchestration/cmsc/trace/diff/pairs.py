@@ -14,7 +14,7 @@ from cmsc.store import DAY, PERIOD, Home, Version
 
 
 @dataclass(frozen=True)
-class Pair:
+class VersionPair:
     """A side is missing only for a day that just one of two closes was made on."""
 
     old: Version | None
@@ -54,7 +54,7 @@ def label(version: Version | None) -> str:
 
 def choose_pairs(
     home: Home, before: str | None, after: str | None, first: date, last: date
-) -> tuple[list[Pair], list[Version]]:
+) -> tuple[list[VersionPair], list[Version]]:
     """The pairs in a range, and a version of each day or period that has only one of the two sides."""
     choices = [Choice.parse(text) if text is not None else None for text in (before, after)]
     histories: defaultdict[tuple[str, date], list[Version]] = defaultdict(list)
@@ -66,7 +66,7 @@ def choose_pairs(
         new = choices[1].among(history) if choices[1] else history[-1]
         old = choices[0].among(history) if choices[0] else _previous(history, new)
         if old and new:
-            pairs.append(Pair(old, new))
+            pairs.append(VersionPair(old, new))
         else:
             alone.append(history[-1])
     return pairs, alone
