@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cmsc.engine import Connection, scalar, sql_beside
+from cmsc.engine import Connection, literal, scalar, sql_beside
 from cmsc.engine.findings import find
 from cmsc.faults import Fault
 
@@ -27,7 +27,15 @@ def completeness(con: Connection, allow_gaps: bool) -> tuple[list[Fault], list[F
     faults += find(con, "from long_readings where certain")
     warnings += find(con, "from long_readings where not certain", doubt="repeating-gaps")
     if not allow_gaps:
-        return faults + gaps + unread, warnings
+        stray = stray_readings(con)
+        explained = {fault.first_day for fault in stray}
+        if explained:  # or the settlement would go on to blame each of their meters
+            con.execute(f"delete from meter_gaps where trading_date in {literal(list(explained))}")
+        return stray + [fault for fault in faults + gaps + unread if fault.first_day not in explained], warnings
     warnings += [replace(gap, remedy="Its schedules are taken as zero there", strict=True) for gap in gaps]
     warnings += [replace(gap, remedy="It has no quantity on that day", strict=True) for gap in unread]
     return faults, warnings
+
+
+def stray_readings(con: Connection) -> list[Fault]:
+    return find(con, sql_beside(__file__, "stray_readings"))
