@@ -10,8 +10,12 @@ models:
       - {name: meter_id, description: "{{ doc('meter_id') }}"}
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: slot, description: "{{ doc('slot') }}"}
-      - {name: injected_kwh, description: "{{ doc('injected_kwh') }}"}
-      - {name: withdrawn_kwh, description: "{{ doc('withdrawn_kwh') }}"}
+      - name: injected_kwh
+        description: "{{ doc('injected_kwh') }}"
+        config: {meta: {made_from: [stg_meters.injected_kwh]}}
+      - name: withdrawn_kwh
+        description: "{{ doc('withdrawn_kwh') }}"
+        config: {meta: {made_from: [stg_meters.withdrawn_kwh]}}
 
 unit_tests:
   - name: each_channel_is_filled_on_its_own_straight_line

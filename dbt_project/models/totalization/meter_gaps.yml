@@ -7,7 +7,9 @@ models:
       - {name: trading_date, description: "{{ doc('trading_date') }}"}
       - {name: from_slot, description: "{{ doc('from_slot') }}"}
       - {name: to_slot, description: "{{ doc('to_slot') }}"}
-      - {name: estimated, description: "Whether it is short enough to fill, with a reading on each side."}
+      - name: estimated
+        description: "Whether it is short enough to fill, with a reading on each side."
+        config: {meta: {made_from: [stg_meters.slot]}}
       - {name: injected_before_kwh, description: "The injection before it."}
       - {name: injected_after_kwh, description: "The injection after it."}
       - {name: withdrawn_before_kwh, description: "The withdrawal before it."}

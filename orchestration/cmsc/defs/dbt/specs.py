@@ -16,6 +16,15 @@ from cmsc.engine import Connection, scalar
 from cmsc.faults import BrokenInvariant
 from cmsc.ingest.tables import TABLES
 
+# The columns that staging derives, each with the input columns that it may be derived from.
+_STAGED = {
+    "slot": ("hour", "interval"),
+    "from_slot": ("from_hour", "from_interval"),
+    "to_slot": ("to_hour", "to_interval"),
+    "curve": ("price", "quantity_mw"),
+    "trading_date": ("valid_from", "valid_to", "billing_period", "determined_on"),
+}
+
 
 class Translator(DagsterDbtTranslator):
     def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
@@ -32,12 +41,18 @@ class Translator(DagsterDbtTranslator):
 
 
 def _made_from(column: Mapping[str, Any], model: Mapping[str, Any]) -> list[str]:
-    """As the column declares. Otherwise it is the column of that name in the input table that the model reads."""
+    """As the column declares. Otherwise a staging model's column is that of its input table, or one of `_STAGED`."""
     if declared := column["config"]["meta"].get("made_from"):
         return list(declared)
     read = [TABLES[table] for source, table in model.get("sources", []) if source == "inputs" and table in TABLES]
-    named = [table.name for table in read if any(own.name == column["name"] for own in table.stored)]
-    return [f"inputs/{table}.{column['name']}" for table in named[:1]] if model["fqn"][1] == "staging" else []
+    if model["fqn"][1] != "staging" or not read:
+        return []
+    table, name = read[0], column["name"]
+    if name.endswith("file_line"):
+        return ["input_files.name"]
+    given = [own.name for own in table.stored]
+    sources = [name] if name in given else _STAGED.get(name, ())
+    return [f"inputs/{table.name}.{source}" for source in sources if source in given]
 
 
 def report_tests(context: dg.OpExecutionContext, con: Connection, results: Sequence[RunResult]) -> None:
