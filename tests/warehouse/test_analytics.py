@@ -8,6 +8,7 @@ import pytest
 
 from cmsc.defs.assemble import assemble
 from cmsc.defs.assets.analytics import analytics_sensor
+from cmsc.defs.instance import open_instance
 from cmsc.reports.screens import screened
 from cmsc.store import Home
 from cmsc.warehouse.analytics.starter import write_starter
@@ -30,6 +31,8 @@ def built(demo_home, tmp_path_factory):
     write_starter(home)
     (home / "analytics" / "models" / "dearest.sql").write_text(DEAREST)
     (home / "analytics" / "models" / "mistyped.sql").write_text("select amuont from {{ ref('dearest') }}")
+    (home / "analytics" / "tests").mkdir()
+    (home / "analytics" / "tests" / "none-is-dear.sql").write_text("from {{ ref('cmsc_beside_offers') }} limit 2")
     for name in ODD_NAMES:
         (home / "analytics" / "models" / f"{name}.sql").write_text("from {{ ref('dearest') }}")
     return home, cmsc("analytics", "--home", home, status=1)
@@ -68,6 +71,13 @@ def test_a_model_that_fails_shows_its_error_and_stops_nothing_else(built, demo_h
     assert "amuont" in done.stderr
     assert "custom/dearest" in done.stdout
     assert all_published(home) == all_published(demo_home)
+
+
+def test_a_test_that_fails_is_a_red_check_of_its_model(built):
+    check = dg.AssetCheckKey(dg.AssetKey(["custom", "cmsc_beside_offers"]), "none_is_dear")
+    with open_instance(Home.open(built[0])) as instance:
+        evaluation = instance.get_latest_asset_check_evaluation_record(check).evaluation
+    assert (evaluation.passed, evaluation.metadata["bad rows"].value) == (False, 2)
 
 
 def test_dbt_finds_what_the_screen_command_does(built, demo_copy):

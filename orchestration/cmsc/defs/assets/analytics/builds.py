@@ -97,7 +97,7 @@ def own_models(home: Home, bundled: dg.AssetsDefinition) -> list[Outline]:
         own_assets(home, models)
     except Exception as error:  # whatever is wrong with it, the settlements must go on
         about = f"Your dbt project is broken. Correct it, then reload the definitions.\n\n```\n{error}\n```"
-        return [Outline(name="project", about=about, parents=[], columns=[])]
+        return [Outline(name="project", about=about, parents=[], columns=[], tests=[])]
     return models
 
 
@@ -107,16 +107,21 @@ def own_assets(home: Home, models: Sequence[Outline]) -> list[dg.AssetsDefinitio
 
     # Every model is built on the file that the bundled build leaves, so each waits for that.
     @dg.multi_asset(
-        specs=[spec.merge_attributes(deps=[SCREENS_SPEC.key]) for spec in specs], required_resource_keys={"work"}
+        specs=[spec.merge_attributes(deps=[SCREENS_SPEC.key]) for spec in specs],
+        check_specs=[check for model in models for check in own_project(home).check_specs(model)],
+        can_subset=True,
+        required_resource_keys={"work"},
     )
-    def custom() -> Results:
+    def custom(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
         if not analytics_file(home).exists():
             raise dg.Failure(f"Materialize the group `{BUNDLED.group}` first.", allow_retries=False)
         with _drafting(home) as draft:
             shutil.copyfile(analytics_file(home), draft)
             build = own_project(home).build(draft)
-        # A model that was added since the definitions were loaded is built, but has no asset yet.
-        yield from (built for built in build.materializations if built.asset_key in {spec.key for spec in specs})
+        # dbt builds the whole project, with any model or test that was added since the definitions were loaded.
+        yield from (built for built in build.materializations if built.asset_key in context.selected_asset_keys)
+        asked = {(key.asset_key, key.name) for key in context.selected_asset_check_keys}
+        yield from (check for check in build.checks if (check.asset_key, check.check_name) in asked)
         _stop_on(build.errors)
 
     return [custom]

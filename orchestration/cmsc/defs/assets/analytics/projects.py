@@ -6,7 +6,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import version
@@ -39,12 +39,14 @@ class Outline(TypedDict):
     about: str
     parents: list[dg.AssetKey]
     columns: list[tuple[str, str, str]]
+    tests: list[str]
 
 
 @dataclass
 class Build:
     materializations: list[dg.MaterializeResult[None]]
     errors: list[str]
+    checks: list[dg.AssetCheckResult] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class Project:
                 about=node["description"] or f"From {node['original_file_path']}.",
                 parents=sorted(set(self._parents(node, source_keys))),
                 columns=[(c["name"], c["data_type"] or "?", c["description"]) for c in node["columns"].values()],
+                tests=[self._names[test] for test, model in self._tested.items() if model == unique_id],
             )
             for unique_id, node in self._built.items()
         ]
@@ -100,6 +103,9 @@ class Project:
             skippable=True,
         )
 
+    def check_specs(self, model: Outline) -> list[dg.AssetCheckSpec]:
+        return [dg.AssetCheckSpec(test, asset=dg.AssetKey([self.group, model["name"]])) for test in model["tests"]]
+
     def build(self, database: Path) -> Build:
         """`dbt build`, which goes on with the models that a failure leaves possible."""
         try:
@@ -112,6 +118,8 @@ class Project:
         build = Build([], [])
         with connect(database) as con:
             for result in json.loads(written.read_bytes())["results"]:
+                if result["unique_id"] in self._tested and result["status"] != "skipped":
+                    build.checks.append(self._check(result))
                 if result["status"] in ("error", "fail"):
                     build.errors.append(f"{result['unique_id']}: {result['message']}")
                 elif result["status"] == "success" and (node := built.get(result["unique_id"])):
@@ -122,6 +130,26 @@ class Project:
                     key = dg.AssetKey([self.group, self._names[result["unique_id"]]])
                     build.materializations.append(dg.MaterializeResult(asset_key=key, metadata=metadata))
         return build
+
+    def _check(self, result: Node) -> dg.AssetCheckResult:
+        return dg.AssetCheckResult(
+            asset_key=[self.group, self._names[self._tested[result["unique_id"]]]],
+            check_name=self._names[result["unique_id"]],
+            passed=result["status"] == "pass",
+            severity=dg.AssetCheckSeverity["WARN" if result["status"] == "warn" else "ERROR"],
+            description=result["message"],
+            metadata={"bad rows": result["failures"]},
+        )
+
+    @cached_property
+    def _tested(self) -> dict[str, str]:
+        """The model of each test. A test in a file of its own belongs to the first model that it reads."""
+        tested = {}
+        for unique_id, node in self.manifest["nodes"].items():
+            read = [node.get("attached_node"), *node["depends_on"].get("nodes", [])]
+            if node["resource_type"] == "test" and (models := [model for model in read if model in self._built]):
+                tested[unique_id] = str(models[0])
+        return tested
 
     @cached_property
     def _built(self) -> dict[str, Node]:
@@ -142,11 +170,13 @@ class Project:
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        """Each built node's asset. dbt takes any file's name, and Dagster only ASCII words that are all different."""
+        """Each asset's and check's name. dbt takes any file's name, and Dagster only different ASCII words."""
         names: dict[str, str] = {}
         taken: set[str] = set()
-        for unique_id, node in sorted(self._built.items()):
+        for unique_id in (*sorted(self._built), *sorted(self._tested)):
+            node = self.manifest["nodes"][unique_id]
             name = re.sub(r"[^\w-]", "_", normalize("NFKD", node["name"]).encode("ascii", "ignore").decode()) or "_"
+            name = name.replace("-", "_") if unique_id in self._tested else name
             while name.replace("-", "_") in taken:
                 name += "_"
             taken.add(name.replace("-", "_"))
