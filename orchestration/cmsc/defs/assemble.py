@@ -6,6 +6,7 @@ import dagster as dg
 
 from cmsc.defs.assets import analytics, desk
 from cmsc.defs.assets.reports import compliance_asset, revised_schedules_asset
+from cmsc.defs.automation.notifying import notification_sensor
 from cmsc.defs.automation.repairs import dead_run_sensor, whole_backfill_sensor
 from cmsc.defs.automation.schedules import POSTING_JOB, posting_schedule, run_schedule
 from cmsc.defs.automation.sensors import input_sensor, period_sensor
@@ -27,6 +28,7 @@ def assemble(home: Home) -> dg.Definitions:
         sensors=[
             input_sensor(home),
             period_sensor(home),
+            notification_sensor(home),
             dead_run_sensor(home),
             whole_backfill_sensor([*(settling.jobs or []), checking]),
         ],

@@ -19,6 +19,7 @@ import yaml
 from cmsc.defs.dbt.project import parsed
 from cmsc.defs.instance import environment, open_instance
 from cmsc.defs.liveness import fail_dead_runs
+from cmsc.desk.notifications import PORT_VARIABLE
 from cmsc.desk.serving import address_of, listen, token_of
 from cmsc.engine.files import lock
 from cmsc.faults import CmscError
@@ -64,7 +65,7 @@ def serve(home: Home, port: int, verbose: bool, on_ready: Callable[[str], None])
             server = subprocess.Popen(
                 [sys.executable, *map(str, arguments)],
                 cwd=workspace.parent,
-                env=os.environ | environment(home) | {"TMPDIR": private},
+                env=os.environ | environment(home) | {"TMPDIR": private, PORT_VARIABLE: str(port)},
                 pass_fds=descriptors,
                 process_group=watchdog.pid,
                 stdin=subprocess.DEVNULL,

@@ -17,7 +17,7 @@ from cmsc.toml_files import BadValue, checking, flag_of, matching, read, table_o
 SETTINGS_FILE, LAST_SETTLE_FILE = "cmsc.toml", "last-settle.json"
 PATHS = ("input", "rules")
 FOLDERS_AND_FILES = (*PATHS, "operator_statements")
-SECRETS = ("postgres_url", "broker_url")
+SECRETS = ("postgres_url", "broker_url", "notify")
 LEFT_OUT = "# The backup left out"
 # The pattern, the words and the type of each setting that is not true or false.
 FORMS: dict[str, tuple[str, str, type]] = {
@@ -30,6 +30,8 @@ FORMS: dict[str, tuple[str, str, type]] = {
     "postgres_url": (r"postgres(ql)?://\S+", 'an address such as "postgresql://cmsc@host:5432/cmsc"', str),
     "broker_url": (r"rediss?://\S+", 'an address such as "redis://host:6379/0"', str),
     "ui_hosts": (r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", 'a list such as ["cmsc.example.com", "desk:8443"]', list),
+    "notify": (r"[a-z\d]+://\S*", 'a list of Apprise addresses, such as ["mailtos://USER:PASSWORD@example.com"]', list),
+    "desk_url": (r"https?://[^\s?#@]+", 'an address such as "https://cmsc.example.com"', str),
     "ui_user_header": (r"[A-Za-z][A-Za-z\d_-]*", 'the name of a header, such as "X-Forwarded-User"', str),
 }
 
@@ -54,6 +56,8 @@ class Settings:
     broker_url: str | None = None
     ui_hosts: Sequence[str] = ()
     ui_user_header: str | None = None
+    notify: Sequence[str] = ()
+    desk_url: str | None = None
 
     @staticmethod
     def load(home: Path, *, remembered: bool = False) -> Settings:

@@ -9,6 +9,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
+from cmsc.engine.text import dollars
 from cmsc.store import Home, Version
 
 
@@ -41,6 +42,11 @@ class Task:
     @property
     def row(self) -> tuple[date | None, str, str, Decimal | None, str]:
         return self.due, str(self.kind), self.subject, self.amount, self.command
+
+    def heading(self, on: date) -> str:
+        """Its kind, its deadline and its dollars, on one line."""
+        when = f"{'overdue since' if self.is_overdue(on) else 'due'} {self.due}" if self.due else "no deadline"
+        return ", ".join([f"{self.kind}: {when}", *([] if self.amount is None else [dollars(self.amount)])])
 
     def is_overdue(self, on: date) -> bool:
         return self.due is not None and self.due < on
