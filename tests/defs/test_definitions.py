@@ -1,17 +1,20 @@
 """The Dagster definitions and the dbt project."""
 
 import json
+from datetime import date
 from pathlib import Path
 
 import dagster as dg
 import pytest
 
+from cmsc.defs.advice import for_the_ui
 from cmsc.defs.assemble import assemble
 from cmsc.defs.automation.schedules import run_schedule
 from cmsc.defs.automation.sensors import input_sensor, period_sensor
 from cmsc.defs.dbt import runner as dbt_runner
 from cmsc.defs.dbt.project import manifest_json
-from cmsc.defs.partitions import Partitions, launched
+from cmsc.defs.partitions import Partitions, launched, range_tags, tags_in_words
+from cmsc.defs.tags import SETTLES_TAG, WHY_TAG
 from cmsc.engine.models import model, models_in
 from cmsc.faults import BrokenInvariant
 from cmsc.ingest.snapshot import Snapshot
@@ -20,7 +23,7 @@ from cmsc.runs import stages
 from cmsc.runs.batch import open_batch
 from cmsc.runs.stages import MART_FOLDERS, STAGING_FOLDERS
 from cmsc.runs.stored import BatchInputs
-from cmsc.store import Home
+from cmsc.store import DAY, Home
 
 pytestmark = pytest.mark.slow
 
@@ -145,3 +148,35 @@ def test_the_schedules_and_sensors_start_by_themselves_only_in_a_home_that_names
     assert running(Home.open(tmp_path, create=True)) == {"STOPPED"}
     (tmp_path / "cmsc.toml").write_text('input = "input"')
     assert running(Home.open(tmp_path)) == {"RUNNING"}
+
+
+def test_every_link_from_a_published_column_leads_on_to_an_input(graph):
+    def sources(key, column):
+        lineage = graph.get(key).metadata.get(LINEAGE)
+        return {(it.asset_key, it.column_name) for it in (lineage.deps_by_column.get(column, ()) if lineage else ())}
+
+    linked = [node for node in graph.asset_nodes if LINEAGE in node.metadata]
+    reached = {
+        it for node in linked for column in node.metadata[SCHEMA].columns for it in sources(node.key, column.name)
+    }
+    ends = {(key.to_user_string(), column) for key, column in reached if not sources(key, column)}
+    assert {end for end in ends if not end[0].startswith(("inputs/", "input_files", "batch/"))} == set()
+    assert all(column in [it.name for it in graph.get(key).metadata[SCHEMA].columns] for key, column in reached)
+
+
+def test_a_run_launched_by_hand_is_tagged_with_what_it_settles():
+    days = dg.DagsterRun("__ASSET_JOB", tags=range_tags(DAY, "final", date(2012, 9, 30), date(2012, 10, 2)))
+    assert tags_in_words(days)[SETTLES_TAG] == "2012-09-30 to 2012-10-02, final"
+    reason = {"resources": {"work": {"config": {"reason": "Ticket 7"}}}}
+    month = dg.DagsterRun("close_periods", run_config=reason, tags={"dagster/partition": "2012-10-01|final"})
+    assert tags_in_words(month) == {SETTLES_TAG: "2012-10, final", WHY_TAG: "Ticket 7"}
+
+
+def test_advice_in_the_ui_names_no_flag_but_those_of_commands_that_it_lacks():
+    advice = (
+        "Give `cmsc lock --undo`, and run `cmsc settle INPUT --from 2012-10-01 --to 2012-10-31 --run final --partial`."
+    )
+    assert for_the_ui(advice) == (
+        "Give `cmsc lock --undo`, and run the partitions `[2012-10-01...2012-10-31]` of the run `final`, "
+        "with the Launchpad's `partial`."
+    )

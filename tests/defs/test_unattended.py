@@ -13,9 +13,9 @@ from cmsc.defs.automation.notes import LAPSED
 from cmsc.defs.automation.sensors import input_sensor, period_sensor
 from cmsc.defs.automation.ticks import GROWING
 from cmsc.defs.instance import open_instance
-from cmsc.defs.jobs import DAYS_JOB, PERIODS_JOB
+from cmsc.defs.jobs import DAYS_JOB
 from cmsc.defs.launch import settle_with_dagster
-from cmsc.defs.partitions import launched, range_tags
+from cmsc.defs.partitions import PERIODS_JOB, launched, range_tags
 from cmsc.defs.tags import RELEASE_TAG, USER_TAG
 from cmsc.rulebook import days_between
 from cmsc.rulebook.calendar import EST
@@ -61,7 +61,8 @@ class Operator:
         self.said[asker] = tick.skip_message
         for request in tick.run_requests if self.launching else []:
             ran = self.definitions.resolve_job_def(job)
-            ran.execute_in_process(QUIET, instance=self.instance, tags=request.tags, raise_on_error=False)
+            config = QUIET | request.run_config
+            ran.execute_in_process(config, instance=self.instance, tags=request.tags, raise_on_error=False)
         return [f"{run} {day}" for r in tick.run_requests for run, days in launched(r.tags).items() for day in days]
 
     def colours(self, *keys, asset="cmsc_lines"):
@@ -329,3 +330,23 @@ def test_a_question_is_the_reason_of_a_red_day_and_a_move_seen_half_done_lapses(
     assert operator.changes() == ["preliminary 2012-10-30"]
     assert operator.colours("2012-10-30|preliminary") == ["MATERIALIZED"]
     assert market.rows("manual_lines", "version", "amount") == [("1", "5.00")]
+
+
+@pytest.mark.slow
+def test_a_reading_with_a_mistyped_day_names_its_own_line_and_leaves_no_green_day(tmp_path):
+    market = trading(tmp_path, "2012-10-02")
+    market.settle()
+    market.add("meters", meter_id="M-G", hour=5, interval=5, injected_kwh=5000, trading_date="2012-10-20")
+    operator = Operator(market)
+    operator.today = D("2012-11-05")
+    assert "preliminary 2012-10-20" in operator.schedule("preliminary")
+    [fault] = operator.home.catalog.refusals(DAY)["preliminary", D("2012-10-20")].faults
+    assert (fault.file, fault.line, fault.column) == ("meters.csv", len(market.tables["meters"]) + 1, "trading_date")
+    market.tables["meters"].pop()
+    market.write()
+    assert "preliminary 2012-10-20" in operator.changes()
+    assert operator.colours("2012-10-20|preliminary") == ["MISSING"]
+    files = operator.instance.get_latest_materialization_event(dg.AssetKey(["inputs", "meters"])).asset_materialization
+    assert files.metadata["files"].value == ["meters.csv"]
+    assert operator.schedule("preliminary") == []
+    assert operator.said["preliminary"].endswith("is dated 2012-11-05, but there are no schedules or readings.")

@@ -24,6 +24,7 @@ from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 from dagster._core.storage.local_compute_log_manager import LocalComputeLogManager
 
+from cmsc.defs.partitions import tags_in_words
 from cmsc.defs.tags import RELEASE, RELEASE_TAG, USER_TAG
 
 if TYPE_CHECKING:
@@ -81,10 +82,10 @@ class TickLogs(LocalComputeLogManager):
 
 
 class Coordinator(dg.QueuedRunCoordinator):
-    """The stock queue, which tags a run with this release and with its launcher, as Dagster tags only a backfill."""
+    """The stock queue, which tags a run with this release, its launcher, and what it settles and why."""
 
     def submit_run(self, context: Any) -> dg.DagsterRun:
-        tags = {RELEASE_TAG: RELEASE, **context.workspace.get_viewer_tags()}
+        tags = {RELEASE_TAG: RELEASE, **context.workspace.get_viewer_tags(), **tags_in_words(context.dagster_run)}
         self._instance.add_run_tags(context.dagster_run.run_id, tags)
         return super().submit_run(context)
 

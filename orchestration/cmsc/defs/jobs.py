@@ -11,11 +11,11 @@ from cmsc.defs.assets.days import day_assets
 from cmsc.defs.assets.inputs import inputs
 from cmsc.defs.assets.models import model_specs
 from cmsc.defs.assets.periods import MANUAL_LINES, period_assets
-from cmsc.defs.partitions import Partitions
+from cmsc.defs.partitions import PERIODS_JOB, REPORTED_JOB, Partitions
 from cmsc.defs.resources import resources
 from cmsc.store import Home
 
-DAYS_JOB, PERIODS_JOB, REPORTED_JOB = "settle_days", "close_periods", "close_and_report"
+DAYS_JOB = "settle_days"
 
 
 def settlement(home: Home, until: date = date.min) -> dg.Definitions:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 import dagster as dg
 
-from cmsc.defs.tags import SETTLES_TAG
+from cmsc.defs.tags import SETTLES_TAG, WHY_TAG
 from cmsc.rulebook import RUNS, Period, Rulebook, days_between, today
 from cmsc.runs.plan import Plan
 from cmsc.store import DAY
@@ -18,6 +18,8 @@ TIMEZONE = "Etc/GMT+5"  # Eastern Standard Time all year; the sign is POSIX's
 ONE, START, END = (
     f"dagster/{tag}" for tag in ("partition", "asset_partition_range_start", "asset_partition_range_end")
 )
+PERIODS_JOB, REPORTED_JOB = "close_periods", "close_and_report"
+PERIOD_ASSETS = {dg.AssetKey("manual_lines"), dg.AssetKey("period_report")}
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,23 @@ def range_tags(kind: str, run: str, first: date, last: date) -> dict[str, str]:
 def run_tags(plans: Sequence[Plan]) -> dict[str, str]:
     """For a run of these consecutive days or periods: its partitions, and the same in words."""
     first, last = plans[0], plans[-1]
-    which = first.label if first is last else f"{first.label} to {last.label}"
-    return range_tags(first.kind, first.run, first.day, last.day) | {SETTLES_TAG: f"{which}, {first.run}"}
+    return range_tags(first.kind, first.run, first.day, last.day) | _settles(first.label, last.label, [first.run])
+
+
+def tags_in_words(run: dg.DagsterRun) -> dict[str, str]:
+    """What a queued run settles, and why. A backfill or a launch by hand gives only its partitions."""
+    given = run.run_config.get("resources", {}).get("work", {}).get("config", {}).get("reason")  # type: ignore[attr-defined]
+    launch = "A backfill was launched in the UI." if "dagster/backfill" in run.tags else "It was launched in the UI."
+    tags = {WHY_TAG: given or run.tags.get(WHY_TAG, launch)}
+    if dates := launched(run.tags):
+        of_periods = run.job_name in (PERIODS_JOB, REPORTED_JOB) or PERIOD_ASSETS & set(run.asset_selection or ())
+        labels = [str(Period.of(day) if of_periods else day) for days in dates.values() for day in days]
+        tags |= _settles(labels[0], labels[-1], dates)
+    return tags
+
+
+def _settles(first: str, last: str, runs: Iterable[str]) -> dict[str, str]:
+    return {SETTLES_TAG: ", ".join([first if first == last else f"{first} to {last}", *runs])}
 
 
 def launched(tags: Mapping[str, str]) -> dict[str, list[date]]:

@@ -10,9 +10,9 @@ from uuid import uuid4
 from cmsc.defs.assets.steps import NotSettled
 from cmsc.defs.dbt.runner import manifest
 from cmsc.defs.instance import open_instance
-from cmsc.defs.jobs import DAYS_JOB, PERIODS_JOB, settlement
+from cmsc.defs.jobs import DAYS_JOB, settlement
 from cmsc.defs.liveness import alive, fail_dead_runs
-from cmsc.defs.partitions import run_tags
+from cmsc.defs.partitions import PERIODS_JOB, run_tags
 from cmsc.defs.resources import DayBatch, Work
 from cmsc.defs.tags import WHY_TAG
 from cmsc.ingest.snapshot import Snapshot

@@ -43,13 +43,16 @@ def folder_state(request: Request) -> tuple[str, bool]:
     return state, time.time() - last_change_ns / 1e9 >= request.home.settings.quiet_seconds
 
 
+def days_dated_today(request: Request) -> set[date]:
+    today = request.today
+    recent = days_between(max(today - LOOK_BACK, request.rulebook.opening_day), today)
+    return {day for day in recent if request.run_date(day)[0] == today}
+
+
 def scheduled_days(request: Request, snapshot: Snapshot) -> list[Plan]:
     """The days whose run is dated today, and any earlier one that was never tried."""
-    today = request.today
-    dated_today = {day for day in days_between(today - LOOK_BACK, today) if request.run_date(day)[0] == today}
-    dated_today = {day for day in dated_today if day >= request.rulebook.opening_day}
     issued = {day for run, day in request.home.catalog.current(DAY) if run == request.run}
-    plans = plan_days(request, snapshot, (input_days(request, snapshot) | dated_today) - issued)
+    plans = plan_days(request, snapshot, (input_days(request, snapshot) | days_dated_today(request)) - issued)
     # A day that is due and has no data at all is launched too, so that it shows red.
     absent = [plan for plan in plans if plan.state == State.NO_DATA and not request.partial]
     return sorted([*untried(request, plans), *absent], key=lambda plan: plan.day)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from cmsc.billing.estimates import pricing
+from cmsc.defs.advice import for_the_ui
 from cmsc.defs.assets.metadata import declared_columns
 from cmsc.defs.assets.steps import NotSettled
 from cmsc.defs.automation.changes import whole_job_on_change
@@ -64,7 +65,11 @@ def estimates(work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[Non
     if made.days or not made.refused:  # a backfill counts an asset that reports nothing as failed
         told = {"days": spans(made.days) or "Every past day is settled.", "made on": str(made.made_on)}
         yield dg.MaterializeResult(
-            metadata={**told, "dagster/row_count": len(made.rows), "warnings": grouped(made.warnings)}
+            metadata={
+                **told,
+                "dagster/row_count": len(made.rows),
+                "warnings": grouped(for_the_ui(str(it)) for it in made.warnings),
+            }
         )
     if made.refused:
         raise NotSettled([f"Not estimated: {spans(made.refused)}.", *listed(made.faults)])

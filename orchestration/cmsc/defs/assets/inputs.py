@@ -12,7 +12,7 @@ from cmsc.rulebook import Rulebook
 from cmsc.rulebook.entry import SQL_TYPES
 
 FILES = dg.AssetKey("input_files")
-FILES_LISTED = 50
+FILES_LISTED = 200
 SECTIONS = {
     **dict.fromkeys(("resources", "prices", "schedules", "offers"), "3.5.2"),
     **dict.fromkeys(("totalization", "dmp_factors", "meters", "telemetry"), "3.1.4A"),
@@ -47,12 +47,14 @@ def _spec(table: InputTable) -> dg.AssetSpec:
     op_tags={"dagster/priority": 1},  # first in its run, though only models that cannot be launched depend on it
 )
 def inputs(context: dg.AssetExecutionContext, work: dg.ResourceParam[Work]) -> Iterator[dg.MaterializeResult[None]]:
-    days = [day for dates in work.dates.values() for day in dates]
-    snapshot = work.snapshot.within(min(days), max(days)) if days else work.snapshot
+    """Each asset lists all the files in force, whichever days this run settles."""
     for key in sorted(context.selected_asset_keys, key=lambda key: key != FILES):
-        parts = snapshot.parts if key == FILES else snapshot.of(key.path[-1])
+        parts = work.snapshot.parts if key == FILES else work.snapshot.of(key.path[-1])
         given = [stored for stored in parts if not stored.remainder]
-        rows, files = sum(stored.part.rows for stored in given), [file_label(stored) for stored in given[:FILES_LISTED]]
+        files = sorted(set(map(file_label, given)))
+        if (more := len(files) - FILES_LISTED) > 0:
+            files[FILES_LISTED:] = [f"and {more:,} more, which `cmsc files` lists"]
+        rows = sum(stored.part.rows for stored in given)
         yield dg.MaterializeResult(asset_key=key, metadata={"dagster/row_count": rows, "files": files})
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import dagster as dg
 
+from cmsc.defs.advice import for_the_ui
 from cmsc.defs.partitions import key_of
 from cmsc.faults import listed
 from cmsc.ingest.columns import InputColumn
@@ -59,13 +60,13 @@ def materialization(
     version = plan.issued
     metadata |= {"version": version.number if version else 0, "as of": str(version.as_of if version else plan.as_of)}
     if not plan.settled:
-        metadata["note"] = f"Left as it was: {why_not(plan)}."
+        metadata["note"] = for_the_ui(f"Left as it was: {why_not(plan)}.")
     elif version and version.summary.copied_from:
         metadata["note"] = (
             f"Its rows and rules are those of the {version.summary.copied_from} run, whose amounts it took."
         )
     if version and version.warnings and asset in ("cmsc_lines", "manual_lines"):
-        metadata["warnings"] = listed(version.warnings)
+        metadata["warnings"] = list(map(for_the_ui, listed(version.warnings)))
     data_version = f"{version.input_hash[:16]}-{version.number}" if version else "empty"
     return dg.AssetMaterialization(
         asset,

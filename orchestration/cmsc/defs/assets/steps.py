@@ -69,7 +69,7 @@ def in_steps(
             refresh_warehouse(work.request.home)
             published = [plan.published for plan in work.ended if plan.published]
             if restated := restatement_lines(work.request.home, published):
-                context.log.warning("\n".join(restated))
+                context.log.warning(for_the_ui("\n".join(restated)))
         if rest := [plan for plan in work.ended if not work.is_green(plan)]:
             reasons = [f"{plan.label} {plan.run}: {why_not(plan)}" for plan in rest]
             faults = listed(fault for plan in rest for fault in plan.faults)

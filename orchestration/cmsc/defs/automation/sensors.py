@@ -1,6 +1,6 @@
 """The runs that a change calls for: to the input, to a period's days, or a run's failure."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 
 import dagster as dg
@@ -9,8 +9,8 @@ from cmsc.defs.assets.days import DAY_TABLES
 from cmsc.defs.automation.changes import AskedRuns, on_change
 from cmsc.defs.automation.notes import changed_notes
 from cmsc.defs.automation.ticks import GROWING, request_on, run_request, sensor_status
-from cmsc.defs.jobs import DAYS_JOB, REPORTED_JOB
-from cmsc.defs.partitions import Partitions, key_of
+from cmsc.defs.jobs import DAYS_JOB
+from cmsc.defs.partitions import REPORTED_JOB, Partitions, key_of
 from cmsc.rulebook import RUNS, today
 from cmsc.rulebook.calendar import spans
 from cmsc.runs import agenda
@@ -68,7 +68,7 @@ def _days(context: dg.SensorEvaluationContext, request: Request) -> AskedRuns:
     for run in agenda.SCHEDULED_RUNS:
         request = request.for_run(run)
         plans = agenda.touched_days(request, snapshot, _red(context.instance, request.home, DAY, run))
-        requests += [run_request(request, batch, _why(batch)) for batch in agenda.consecutive_batches(request, plans)]
+        requests += [_day_request(request, batch) for batch in agenda.consecutive_batches(request, plans)]
         touched[run] = plans
     rerun = {plan.day for plan in touched["final"] if plan.needs_run or plan.faults}
     too_late = agenda.recalculation_would_change(request, snapshot, input_days(request, snapshot) - rerun)
@@ -78,6 +78,13 @@ def _days(context: dg.SensorEvaluationContext, request: Request) -> AskedRuns:
     warnings += [*_locks(request.home, DAY, held), *snapshot.skipped]
     events = changed_notes(context.instance, (*DAY_TABLES, "statements"), notes)
     return AskedRuns(requests, "The changes touch no day that is due.", warnings, events)
+
+
+def _day_request(request: Request, plans: Sequence[Plan]) -> dg.RunRequest:
+    """A day that only a mistyped date made must go back to missing. Under `partial` it would turn green."""
+    if all(plan.state == State.NO_DATA for plan in plans):
+        return run_request(request, plans, _why(plans), partial=False)
+    return run_request(request, plans, _why(plans))
 
 
 def _periods(context: dg.SensorEvaluationContext, request: Request) -> AskedRuns:

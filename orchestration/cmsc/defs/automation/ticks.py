@@ -41,5 +41,9 @@ def in_hand(instance: dg.DagsterInstance, job_name: str) -> set[tuple[str, date]
     return {(run, day) for other in unfinished for run, days in launched(other.tags).items() for day in days}
 
 
-def run_request(request: Request, plans: Sequence[Plan], why: str, run_key: str | None = None) -> dg.RunRequest:
-    return dg.RunRequest(run_key, tags=run_tags(plans) | {TODAY_TAG: str(request.today), WHY_TAG: why})
+def run_request(
+    request: Request, plans: Sequence[Plan], why: str, run_key: str | None = None, **options: object
+) -> dg.RunRequest:
+    """`options` are those of the Launchpad."""
+    config = {"resources": {"work": {"config": options}}} if options else None
+    return dg.RunRequest(run_key, config, tags=run_tags(plans) | {TODAY_TAG: str(request.today), WHY_TAG: why})
