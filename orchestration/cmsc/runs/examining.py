@@ -9,6 +9,7 @@ from datetime import date
 from cmsc.engine import connect
 from cmsc.faults import Fault
 from cmsc.ingest.checks import conflicts, every_curve_faults
+from cmsc.ingest.checks.completeness import stray_readings
 from cmsc.ingest.checks.years import mistyped_years
 from cmsc.ingest.load import as_read
 from cmsc.ingest.snapshot import Snapshot
@@ -46,9 +47,17 @@ def examine(rules: Rulebook, memory: str, waivers: Waivers, snapshot: Snapshot, 
                 stages.check(batch)
                 found += batch.faults + every_curve_faults(batch.con)
                 stages.totalize(batch)
+                found += [fault for fault in stray_readings(batch.con) if _stands_apart(snapshot, fault)]
                 stages.settle(batch)
                 found += _unwaived(waivers, batch.warnings, dates)
     return found
+
+
+def _stands_apart(snapshot: Snapshot, stray: Fault) -> bool:
+    """A few readings are kept if they may be the start of their day: alone in their file, or beside its other days."""
+    days = {day for stored in snapshot.of("meters") if stored.name == stray.file for day in stored.days}
+    distances = {abs(day - stray.first_day).days for day in days if stray.first_day} - {0}
+    return bool(distances) and 1 not in distances
 
 
 def _unwaived(waivers: Waivers, warnings: list[Fault], days: Collection[date]) -> list[Fault]:
