@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import cmsc
-from tests.support import published
+from tests.billing.records import run
+from tests.support import csv_rows, published
 
 
 def test_importing_the_package_imports_nothing_heavy():
@@ -59,3 +60,26 @@ def test_settling_publishes_the_good_days_and_raises_for_a_refused_one(market):
         cmsc.settle(market.write(), market.home)
     warehouse = cmsc.settle(market.input, market.home, last="2012-10-15")
     assert list(warehouse.table("cmsc_lines")["amount"]) == [Decimal("60.00")]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_python_gives_the_rows_that_the_desks_commands_print(demo_copy, tmp_path):
+    warehouse, statement = cmsc.open(demo_copy), tmp_path / "statement.txt"
+    statement.write_text(run(demo_copy, "statement", "OTTER", "2012-10-01", "--run=preliminary").stdout)
+    for frame, command in (
+        (warehouse.todo("2012-11-20"), "todo --as-of 2012-11-20"),
+        (warehouse.reconcile(statement, run="final"), f"reconcile {statement} --run final"),
+        (warehouse.estimate(first="2012-10-01", last="2012-10-01"), "estimate --from 2012-10-01 --to 2012-10-01"),
+        (warehouse.invoice("2012-09", issue=True), "invoice 2012-09"),
+        (warehouse.journal("2012-09", post=True), "journal 2012-09"),
+        (warehouse.screen(), "screen"),
+        (warehouse.table("statement_lines", last="2012-09-29"), "export statement_lines --to 2012-09-29"),
+    ):
+        printed = csv_rows(run(demo_copy, *command.split(), "--format=csv").stdout)
+        assert (list(frame.columns), len(frame)) == (list(printed[0]), len(printed)), command
+        for money in {"amount", "difference", "debit", "at_risk"} & set(frame.columns):
+            assert list(frame[money]) == [Decimal(row[money]) if row[money] else None for row in printed], command
+    assert warehouse.invoice("2012-09").attrs["issued"] and warehouse.journal("2012-09").attrs["posted"]
+    assert set(warehouse.table("inputs.offers", first="2012-10-02")["trading_date"]) == {date(2012, 10, 2)}
+    assert set(warehouse.table("versions")["run"]) == {"preliminary", "final"}

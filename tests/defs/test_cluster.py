@@ -18,9 +18,12 @@ import pytest
 
 from cmsc.defs.instance import open_instance
 from cmsc.example import write_example
+from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
 from cmsc.store.settings import write_first_settings
+from tests.billing.records import run
+from tests.defs.markets import trading
 from tests.servers import announced, ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
 from tests.support import ROOT, all_published, cmsc, settle_directly
 
@@ -98,6 +101,8 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
             )
             os.kill(worker, signal.SIGKILL)
             script("start", folder)
+            wait_until(Home.open(home).catalog.publications, 0.2)
+            cmsc("backup", tmp_path / "backup.zip", "--home", home)
 
             assert ended_backfill(address) == "COMPLETED_SUCCESS"
             failed = instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.FAILURE]))
@@ -108,6 +113,8 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
         assert (green_and_red(address, "cmsc_lines"), green_and_red(address, "manual_lines")) == ((91, 0), (3, 0))
 
         assert settle_directly(tmp_path / "alone", tmp_path / "input").ok
+        cmsc("restore", tmp_path / "backup.zip", "--home", tmp_path / "restored")
+        assert "all as stored" in cmsc("verify", "--home", tmp_path / "restored").stdout
         assert all_published(home, ignoring=()) == all_published(tmp_path / "alone", ignoring=())
         assert len(Home.open(home).catalog.history(DAY)) == 91
         in_the_open += [path.read_text() for kind in ("*.log", "*.yaml") for path in folder.rglob(kind)]
@@ -196,3 +203,20 @@ def test_celery_checks_the_certificate_of_a_rediss_address(empty_database, tls_r
 def test_a_worker_says_so_when_redis_is_down(empty_database, tmp_path):
     cmsc("init", tmp_path, "--postgres-url", empty_database, "--broker-url", f"redis://127.0.0.1:{free_port()}/0")
     assert "Check the server, and broker_url" in cmsc("worker", "--home", tmp_path, status=1).stderr
+
+
+def test_backup_and_restore_move_a_home_into_postgresql_and_out_again(first_home, empty_database, tmp_path):
+    market, file = trading(tmp_path, "2012-10-15"), tmp_path / "b.zip"
+    market.settle()
+    run(market.home, "invoice", "2012-10", "--issue", "--reason", "100% sure?")
+    history = run(market.home, "history", "2012-10", "--actions", "--format=csv").stdout
+    run(market.home, "backup", file)
+    with pytest.raises(CmscError, match="a home's catalog already"):
+        run(tmp_path / "shared", "restore", file, "--postgres-url", first_home.settings.postgres_url)
+    run(shared := tmp_path / "shared", "restore", file, "--postgres-url", empty_database)
+    assert not (shared / "catalog.sqlite").exists() and settle_directly(shared, market.input, run="final").ok
+    run(shared, "backup", file)
+    run(alone := tmp_path / "alone", "restore", file)
+    assert "all as stored" in run(alone, "verify").stdout and "postgresql:" not in (alone / "cmsc.toml").read_text()
+    assert run(alone, "history", "2012-10", "--actions", "--format=csv").stdout == history
+    assert [version.run for version in Home.open(alone).catalog.history(DAY)] == ["preliminary", "final"]

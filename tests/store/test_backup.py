@@ -2,16 +2,19 @@
 
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from zipfile import ZipFile
 
 import pytest
 
 from cmsc.faults import CmscError
-from cmsc.store import DAY, Home, backup
-from cmsc.store.database import Database
+from cmsc.store import Home
 from cmsc.store.service_unit import write_unit
 from tests.billing.records import run
-from tests.support import Market, all_published, cmsc
+from tests.defs.markets import trading
+from tests.servers import wait_until
+from tests.store.test_upgrade import killed_copies
+from tests.support import Market, all_published, cmsc, published
 
 
 def refused(home, *arguments):
@@ -72,15 +75,30 @@ def test_a_backup_that_is_cut_flipped_or_lacks_a_file_restores_nothing(saved, tm
     assert list(tmp_path.iterdir()) == [file]
 
 
-def test_a_run_that_publishes_during_a_backup_is_left_out_whole(saved, tmp_path, monkeypatch):
-    market = Market(tmp_path)
-    market.tables, copy_to = saved[0].tables, Database.copy_to
-    shutil.copytree(saved[0].home, market.home)
-    monkeypatch.setattr(Database, "copy_to", lambda *both: (copy_to(*both), market.settle(run="final")))
-    backup.write_backup(Home.open(market.home), tmp_path / "b.zip", lambda home: [])
-    run(tmp_path / "new", "restore", tmp_path / "b.zip")
-    runs = [{it.run for it in Home.open(home).catalog.history(DAY)} for home in (market.home, tmp_path / "new")]
-    assert runs == [{"preliminary", "final"}, {"preliminary"}]
+@pytest.mark.slow
+def test_a_backup_taken_while_months_are_settled_restores_to_a_home_that_verifies_and_goes_on(tmp_path):
+    market = trading(tmp_path, "2012-09-15", "2012-10-15", "2012-11-15")
+    home, file = Home.open(market.home, create=True), tmp_path / "b.zip"
+    with ThreadPoolExecutor(1) as beside:
+        settling = beside.submit(market.settle, months=3)
+        wait_until(lambda: settling.done() or home.catalog.publications(), pause=0.05)
+        run(market.home, "backup", file)
+        settling.result()
+    run(restored := tmp_path / "new", "restore", file)
+    assert 0 < len(Home.open(restored).catalog.publications()) < len(home.catalog.publications())
+    assert "all as stored" in run(restored, "verify").stdout
+    whole, market.home = market.home, restored
+    market.settle(months=3)
+    assert all_published(restored, ["preliminary"], ()) == all_published(whole, ["preliminary"], ())
+
+
+@pytest.mark.slow
+def test_after_a_kill_the_earlier_backup_or_the_new_one_is_whole(saved, tmp_path):
+    home, file = shutil.copytree(saved[0].home, tmp_path / "home"), shutil.copy(saved[1], tmp_path / "b.zip")
+    for copy in killed_copies(home, "backup", file):
+        run(tmp_path / "new", "restore", file)
+        assert published(tmp_path / "new", "cmsc_lines") == published(copy, "cmsc_lines") != []
+        shutil.rmtree(tmp_path / "new")
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")

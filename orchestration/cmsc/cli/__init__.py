@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Annotated
 
 import typer
+from typer.core import TyperGroup
 from typer.models import CommandInfo, TyperInfo
 
 from cmsc.cli import (
@@ -48,22 +49,26 @@ from cmsc.cli.output import printable
 from cmsc.defs.surroundings import without_variables
 from cmsc.faults import CmscError, UsageError
 
-# `cmsc --help` lists the commands by task, in the order of their modules.
 _MODULES = (
     *(settle, todo, check, mapping, files, status, cases, locks, reconcile, differences),
     *(statements, estimate, journal),
     *(explain, diff, screen, report, rules, sql, export, extract, dbt, whatif, study, factors, operate, cluster),
 )
+# `cmsc --help` lists the commands for each kind of reader, in this order.
 _TASKS = {
-    "Settle": "settle demo todo status lock revert cases",
-    "Prepare input files": "check map files example",
-    "Check the operator's statements": "reconcile differences dispute",
-    "Bill, and close the month": "statement invoice estimate journal",
-    "Understand an amount": "explain diff history screen report rules",
-    "Query and study": "sql export extract analytics dbt whatif study factors",
-    "Run a home": "init ui verify backup restore worker",
+    "Start here": "demo settle todo browse status explain",
+    "For a company's analyst": "check map files reconcile differences dispute estimate journal",
+    "For an auditor of the market": "screen cases report diff history verify rules whatif study factors",
+    "For both: results": "statement invoice export sql extract analytics",
+    "For whoever runs it": "init ui backup restore lock revert worker dbt example",
 }
 _TASK_OF = {name: task for task, names in _TASKS.items() for name in names.split()}
+
+
+class _ByReader(TyperGroup):
+    def list_commands(self, ctx: typer.Context) -> list[str]:  # type: ignore[override]
+        order = list(_TASK_OF)
+        return sorted(self.commands, key=order.index)
 
 
 def _commands_of(module: ModuleType) -> dict[str, CommandInfo | TyperInfo]:
@@ -87,6 +92,7 @@ def _options(
 
 def _assembled(modules: Sequence[ModuleType]) -> typer.Typer:
     whole = typer.Typer(
+        cls=_ByReader,
         help="Congestion Management Settlement Credits for Ontario's two-schedule electricity market.",
         no_args_is_help=True,
         add_completion=False,

@@ -23,7 +23,7 @@ from cmsc.cli.options import (
     refuse_both_markets,
 )
 from cmsc.cli.output import emit, print_table, tell, warn
-from cmsc.faults import CmscError, grouped, listed
+from cmsc.faults import CmscError, grouped
 
 if TYPE_CHECKING:
     from cmsc.billing.estimates.pricing import Estimation
@@ -52,7 +52,6 @@ def estimate(
     """Price days before their meter data is complete. Without both dates: the past days that are not settled."""
     from cmsc.billing.estimates import Estimate, pricing
     from cmsc.engine.workbook import write_workbook
-    from cmsc.rulebook import days_between
     from cmsc.rulebook.calendar import check_range, spans
     from cmsc.runs.request import Request
     from cmsc.store import Home
@@ -65,17 +64,11 @@ def estimate(
     given: dict[str, Any] = {"as_of": as_of, "rules": rules, "own_data": own_data, "date_order": date_order}
     given |= {"whole_market": whole_market, "allow": allow}
     request = Request.of(Home.open(home, create=bool(folder)), remembered=True, input=folder, **given)
-    snapshot = request.read_input()
-    if first and last:
-        days = days_between(first, last)
-    elif not (days := pricing.unsettled_days(request, snapshot, first or date.min, last or date.max)):
+    made = pricing.estimate_range(request, first, last)
+    if not (made.days or made.refused):
         tell("There is nothing to estimate: no past day has schedules and is not settled.")
-    made = pricing.estimate(request, snapshot, days)
     refresh_warehouse(request.home)
-    warn(grouped([*snapshot.skipped, *map(str, snapshot.questions), *made.warnings]))
-    if made.unweighed:
-        left_out = "uplift is left out of the hours in which a load has no reading, and so is any energy that it lacks."
-        warn([f"on {spans(made.unweighed)}, {left_out}"])
+    warn(grouped(made.warnings))
     if format != "table":
         emit(Estimate._fields, made.rows, format)
     elif made.days:
@@ -83,8 +76,7 @@ def estimate(
         _print_totals(made)
     if xlsx:
         write_workbook(xlsx, {"Estimates": (Estimate._fields, made.rows)})
-    if made.refused:
-        raise CmscError("\n".join([*listed(made.faults), f"Not estimated: {spans(made.refused)}."]))
+    made.stop_if_refused()
 
 
 def _print_totals(made: "Estimation") -> None:

@@ -48,8 +48,8 @@ def screen(
     if context.invoked_subcommand:
         return
     from cmsc.engine.workbook import write_workbook
-    from cmsc.reports.screens import Finding, screened
-    from cmsc.reports.screens.decisions import reviewed
+    from cmsc.reports.screens import screened
+    from cmsc.reports.screens.decisions import REVIEWED_COLUMNS, reviewed
     from cmsc.reports.screens.finding import write_events
     from cmsc.runs.batch_inputs import settled_range
     from cmsc.store.settings import Settings
@@ -64,8 +64,7 @@ def screen(
         _require_participant(opened, days, participant)
     chosen = reviewed(opened, screening, participant, least)
     shown = [one for one in chosen if everything or one.state == "open"]
-    columns = (*Finding._fields, "state", "case_id", "dismissed_by", "reason")
-    rows = [(*one.finding, one.state, one.case_id, one.signature.user, one.signature.reason) for one in shown]
+    columns, rows = REVIEWED_COLUMNS, [one.row for one in shown]
     if format != "table":
         emit(columns, rows, format)
     elif shown:

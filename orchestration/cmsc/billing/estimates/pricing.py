@@ -9,10 +9,10 @@ from datetime import date
 from cmsc.billing import lines
 from cmsc.engine import query_on, sql_beside
 from cmsc.engine.findings import find
-from cmsc.faults import Fault
+from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
-from cmsc.rulebook.calendar import spans
+from cmsc.rulebook.calendar import check_range, days_between, spans
 from cmsc.runs import stages
 from cmsc.runs.batch import Batch, in_batches, open_batch, touching
 from cmsc.runs.day_plan import before_opening
@@ -36,7 +36,11 @@ class Estimation:
     rows: list[Estimate] = field(default_factory=list)
     unweighed: set[date] = field(default_factory=set)  # days on which some hours' uplift is left out
     faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
+    warnings: list[Fault | str] = field(default_factory=list)
+
+    def stop_if_refused(self) -> None:
+        if self.refused:
+            raise CmscError("\n".join([*listed(self.faults), f"Not estimated: {spans(self.refused)}."]))
 
 
 def unsettled_days(request: Request, snapshot: Snapshot, first: date = date.min, last: date = date.max) -> list[date]:
@@ -44,6 +48,23 @@ def unsettled_days(request: Request, snapshot: Snapshot, first: date = date.min,
     settled = {day for _, day in request.home.catalog.current(DAY)}
     ended = (day for day in days_with(snapshot, ["schedules"]) if day < (request.as_of or request.today))
     return sorted(day for day in ended if first <= day <= last and day not in settled)
+
+
+def estimate_range(request: Request, first: date | None, last: date | None) -> Estimation:
+    """What a person asks for. Without both dates, it prices the past days that are not settled."""
+    check_range(first, last)
+    snapshot = request.read_input()
+    days = (
+        days_between(first, last)
+        if first and last
+        else unsettled_days(request, snapshot, first or date.min, last or date.max)
+    )
+    made = estimate(request, snapshot, days)
+    made.warnings[:0] = [*snapshot.skipped, *map(str, snapshot.questions)]
+    if made.unweighed:
+        left_out = "uplift is left out of the hours in which a load has no reading, and so is any energy that it lacks."
+        made.warnings.append(f"on {spans(made.unweighed)}, {left_out}")
+    return made
 
 
 def estimate(request: Request, snapshot: Snapshot, days: Sequence[date]) -> Estimation:

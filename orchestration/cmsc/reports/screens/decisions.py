@@ -21,6 +21,9 @@ from cmsc.store.audit import Action, Signature, actions_on, log_action
 DISMISS, REOPEN = "dismiss", "reopen"  # the actions in the log
 
 
+REVIEWED_COLUMNS = (*Finding._fields, "state", "case_id", "dismissed_by", "reason")
+
+
 class Reviewed(NamedTuple):
     """A finding with what was decided about it. One that is `entered` has its events, which no run has seen yet."""
 
@@ -29,6 +32,10 @@ class Reviewed(NamedTuple):
     state: Literal["open", "dismissed", "entered"]
     signature: Signature = Signature()  # who dismissed it, and why
     case_id: str | None = None
+
+    @property
+    def row(self) -> tuple[object, ...]:
+        return *self.finding, self.state, self.case_id, self.signature.user, self.signature.reason
 
     @property
     def standing(self) -> str:
