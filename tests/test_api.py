@@ -66,7 +66,7 @@ def test_settling_publishes_the_good_days_and_raises_for_a_refused_one(market):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_python_gives_the_rows_that_the_desks_commands_print(demo_copy, tmp_path):
     warehouse, statement = cmsc.open(demo_copy), tmp_path / "statement.txt"
-    statement.write_text(run(demo_copy, "statement", "OTTER", "2012-10-01", "--run=preliminary").stdout)
+    statement.write_text(run(demo_copy, "statement", "NORTHWATER", "2012-10-01", "--run=preliminary").stdout)
     for frame, command in (
         (warehouse.todo("2012-11-20"), "todo --as-of 2012-11-20"),
         (warehouse.reconcile(statement, run="final"), f"reconcile {statement} --run final"),

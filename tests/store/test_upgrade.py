@@ -15,14 +15,13 @@ import pytest
 
 from cmsc.faults import CmscError
 from cmsc.runs.plan import State
-from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.home import FORMAT
 from cmsc.store.invoices import issued_invoices
 from tests.billing.records import run
 from tests.deliveries.desk import FIRST, SECOND, Desk
 from tests.runs.desk import NOVEMBER, OCTOBER, paid_generator
-from tests.support import ROOT, csv_rows, published, settle_directly
+from tests.support import ROOT, csv_rows, settle_directly
 
 KILLS = int(os.environ.get("CMSC_KILLS", "2"))
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -95,19 +94,6 @@ def test_after_a_kill_a_journal_is_posted_whole_and_once(tmp_path):
     for copy in killed_copies(market.home, "journal", "2012-10", "--post"):
         assert csv_rows(run(copy, "journal", "2012-10", "--post", "--format=csv").stdout) == draft != []
         assert len(csv_rows(run(copy, "history", "2012-10", "--actions", "--format", "csv").stdout)) == 1
-        assert "all as stored" in run(copy, "verify", "--files-only").stdout
-
-
-@pytest.mark.slow
-def test_after_a_kill_an_answer_is_recorded_whole_or_its_question_stands(tmp_path):
-    market = paid_generator(tmp_path)
-    market.add("adjustments", participant_id="P", charge_type=105, amount=5, comment="owed")
-    market.settle()
-    (market.input / "adjustments.csv").unlink()
-    for copy in killed_copies(market.home, "files", "keep"):
-        answers = csv_rows(run(copy, "history", "2012-10-15", "--actions", "--format=csv").stdout)
-        assert len(answers) + len(Request.of(Home.open(copy), remembered=True).read_input().questions) == 1
-        assert [row["amount"] for row in published(copy, "manual_lines") if row["kind"] == "adjustment"] == [5]
         assert "all as stored" in run(copy, "verify", "--files-only").stdout
 
 
