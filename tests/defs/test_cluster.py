@@ -22,7 +22,7 @@ from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import DAY, Home
 from cmsc.store.settings import write_first_settings
-from tests.billing.records import run as command
+from tests.billing.records import run as in_process
 from tests.defs.markets import trading
 from tests.servers import announced, ended_backfill, free_port, green_and_red, launch_backfill, processes_in, wait_until
 from tests.support import ROOT, all_published, cmsc, settle_directly
@@ -208,15 +208,17 @@ def test_a_worker_says_so_when_redis_is_down(empty_database, tmp_path):
 def test_backup_and_restore_move_a_home_into_postgresql_and_out_again(first_home, empty_database, tmp_path):
     market, file = trading(tmp_path, "2012-10-15"), tmp_path / "b.zip"
     market.settle()
-    command(market.home, "invoice", "2012-10", "--issue", "--reason", "100% sure?")
-    history = command(market.home, "history", "2012-10", "--actions", "--format=csv").stdout
-    command(market.home, "backup", file)
+    in_process(market.home, "invoice", "2012-10", "--issue", "--reason", "100% sure?")
+    history = in_process(market.home, "history", "2012-10", "--actions", "--format=csv").stdout
+    in_process(market.home, "backup", file)
     with pytest.raises(CmscError, match="a home's catalog already"):
-        command(tmp_path / "shared", "restore", file, "--postgres-url", first_home.settings.postgres_url)
-    command(shared := tmp_path / "shared", "restore", file, "--postgres-url", empty_database)
+        in_process(tmp_path / "shared", "restore", file, "--postgres-url", first_home.settings.postgres_url)
+    in_process(shared := tmp_path / "shared", "restore", file, "--postgres-url", empty_database)
     assert not (shared / "catalog.sqlite").exists() and settle_directly(shared, market.input, run="final").ok
-    command(shared, "backup", file)
-    command(alone := tmp_path / "alone", "restore", file)
-    assert "all as stored" in command(alone, "verify").stdout and "postgresql:" not in (alone / "cmsc.toml").read_text()
-    assert command(alone, "history", "2012-10", "--actions", "--format=csv").stdout == history
+    in_process(shared, "backup", file)
+    in_process(alone := tmp_path / "alone", "restore", file)
+    assert (
+        "all as stored" in in_process(alone, "verify").stdout and "postgresql:" not in (alone / "cmsc.toml").read_text()
+    )
+    assert in_process(alone, "history", "2012-10", "--actions", "--format=csv").stdout == history
     assert [version.run for version in Home.open(alone).catalog.history(DAY)] == ["preliminary", "final"]
