@@ -1,5 +1,7 @@
 """The column tables of docs/tables.md. `python -m tests.manual` writes them again."""
 
+from collections import Counter
+
 from cmsc.store.tables import AMOUNTS, OUTPUTS, VERSIONS
 from cmsc.warehouse.export import EXPORTED
 from tests.support import ROOT
@@ -9,12 +11,19 @@ START = "<!-- The rest is written by `python -m tests.manual`. -->\n"
 
 
 def page_in_step():
-    sections = [
-        f"\n## `{table.name}`\n\n{table.about}\n\n| Column | Type | Meaning |\n|---|---|---|\n"
-        + "".join(f"| `{column.name}` | {column.sql_type.lower()} | {column.about} |\n" for column in table.columns)
-        for table in (*OUTPUTS.values(), AMOUNTS, *EXPORTED.values(), VERSIONS)
-    ]
+    tables = (*OUTPUTS.values(), AMOUNTS, *EXPORTED.values(), VERSIONS)
+    common = [column for column, uses in Counter(it for table in tables for it in table.columns).items() if uses > 1]
+    sections = [f"\n## Columns of several tables\n\n{_described(common)}"]
+    for table in tables:
+        shared = ", ".join(f"`{column.name}`" for column in table.columns if column in common)
+        own = _described(column for column in table.columns if column not in common)
+        sections.append(f"\n## `{table.name}`\n\n{table.about}" + f" It has {shared}." * bool(shared) + "\n")
+        sections += [f"\n{own}"] * bool(own)
     return PAGE.read_text(encoding="utf-8").partition(START)[0] + START + "".join(sections)
+
+
+def _described(columns):
+    return "".join(f"- `{column.name}`: {column.about}\n" for column in columns)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The column tables of docs/inputs.md. `python -m tests.ingest.manual` writes them again."""
 
+from collections import Counter
 from pathlib import Path
 
 from cmsc.ingest.columns import DATE, FLAG, PRICE, REVISION
@@ -12,11 +13,14 @@ START, END = "<!-- columns: written by `python -m tests.ingest.manual` -->\n", "
 
 def page_in_step():
     before, _, rest = PAGE.read_text(encoding="utf-8").partition(START)
-    sections = [
-        f"### `{table.name}`\n\n{table.about} Key: {_quoted(table.key)}.\n\n{_columns(table.columns)}"
-        for table in TABLES.values()
-    ]
-    sections.append(f"### Any table\n\n{_columns(REVISION)}")
+    uses = Counter(column for table in TABLES.values() for column in table.columns)
+    common = [column for column, count in uses.items() if count > 1]
+    sections = [f"### Columns of several tables\n\n{_columns([*common, *REVISION])}"]
+    for table in TABLES.values():
+        shared, own = ([it for it in table.columns if (it in common) == side] for side in (True, False))
+        also = f" It also has {_quoted(it.name for it in shared if it.name not in table.key)}."
+        also *= any(it.name not in table.key for it in shared)
+        sections.append(f"### `{table.name}`\n\n{table.about} Key: {_quoted(table.key)}.{also}\n\n{_columns(own)}")
     return before + START + "\n" + "\n".join(sections) + "\n" + END + rest.partition(END)[2]
 
 
@@ -25,15 +29,17 @@ def _quoted(names):
 
 
 def _columns(columns):
-    rows = [("Column", "Needed", "Values", "Meaning", "Also called"), ("---",) * 5]
-    rows += [(f"`{c.name}`", _need(c), _values(c), c.about, ", ".join(c.aliases)) for c in columns]
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return "".join(f"- `{c.name}` ({_values(c)}{_need(c)}): {c.about}{_aliases(c)}\n" for c in columns)
 
 
 def _need(column):
     if column.required:
-        return "yes, may be blank" if column.blank else "yes"
-    return "no" if column.default is None else f"no, default {column.default}"
+        return "; may be blank" if column.blank else ""
+    return "; optional" if column.default is None else f"; default {column.default}"
+
+
+def _aliases(column):
+    return f" Also called {', '.join(column.aliases)}." if column.aliases else ""
 
 
 def _values(column):

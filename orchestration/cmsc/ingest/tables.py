@@ -247,7 +247,7 @@ _DECLARED = (
     ),
     InputTable(
         "telemetry",
-        "Operational meter readings. They never change or block a settlement.",
+        "Operational meter readings. No settlement reads them, unless a desk's own charge does.",
         "day",
         ("resource_id", "trading_date", "hour", "interval"),
         (RESOURCE, DAY, HOUR, INTERVAL, InputColumn("mw", MW, "Output or consumption.", blank=True, bounds=SIGNED_MW)),
