@@ -15,10 +15,10 @@ app = typer.Typer()
 @app.command()
 def explain(
     name: Annotated[str, typer.Argument(metavar="RESOURCE", help="A resource, or a participant.")],
-    when: Annotated[
-        str, typer.Argument(metavar="DATE", help="A trading day or, for manual lines, a billing period as 2012-10.")
-    ],
-    hour: Annotated[int | None, typer.Argument(min=1, max=24, metavar="HOUR", help="Hour ending.")] = None,
+    when: Annotated[str, typer.Argument(metavar="DATE|PERIOD", help="A trading day, or a billing period as 2012-10.")],
+    hour: Annotated[
+        int | None, typer.Argument(min=1, max=24, metavar="HOUR", help="Hour ending. Default: the totals.")
+    ] = None,
     interval: Annotated[
         int | None, typer.Argument(min=1, max=12, metavar="INTERVAL", help="Default: the whole hour.")
     ] = None,
@@ -33,7 +33,7 @@ def explain(
     format: FormatOption = "table",
     home: HomeOption = None,
 ) -> None:
-    """Show how an amount arose: a resource's CMSC, or a participant's hourly uplift or manual lines."""
+    """Show how an amount arose: a resource's month, day or lines, or a participant's uplift or manual lines."""
     start_duckdb()
     from cmsc.trace import explain as explaining
     from cmsc.trace.explain import forms

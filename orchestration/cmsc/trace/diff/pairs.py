@@ -57,12 +57,8 @@ def choose_pairs(
 ) -> tuple[list[VersionPair], list[Version]]:
     """The pairs in a range, and a version of each day or period that has only one of the two sides."""
     choices = [Choice.parse(text) if text is not None else None for text in (before, after)]
-    histories: defaultdict[tuple[str, date], list[Version]] = defaultdict(list)
-    for kind in (DAY, PERIOD):
-        for version in sorted(home.catalog.history(kind, first, last), key=lambda v: (v.day, RUNS.index(v.run))):
-            histories[kind, version.day].append(version)
     pairs, alone = [], []
-    for history in histories.values():
+    for history in _histories(home, first, last).values():
         new = choices[1].among(history) if choices[1] else history[-1]
         old = choices[0].among(history) if choices[0] else _previous(history, new)
         if old and new:
@@ -70,6 +66,20 @@ def choose_pairs(
         else:
             alone.append(history[-1])
     return pairs, alone
+
+
+def previous_versions(home: Home, versions: Sequence[Version]) -> dict[Version, Version]:
+    """What each of these versions is compared with by default, if anything."""
+    histories = _histories(home, min(version.day for version in versions), max(version.day for version in versions))
+    return {new: old for new in versions if (old := _previous(histories[new.kind, new.day], new))}
+
+
+def _histories(home: Home, first: date, last: date) -> dict[tuple[str, date], list[Version]]:
+    histories: defaultdict[tuple[str, date], list[Version]] = defaultdict(list)
+    for kind in (DAY, PERIOD):
+        for version in sorted(home.catalog.history(kind, first, last), key=lambda v: (v.day, RUNS.index(v.run))):
+            histories[kind, version.day].append(version)
+    return histories
 
 
 def _previous(history: Sequence[Version], new: Version | None) -> Version | None:

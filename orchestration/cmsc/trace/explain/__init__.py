@@ -37,18 +37,20 @@ def explain(
     participant: bool = False,
     audience: Audience | None = None,
 ) -> Explanation:
-    """A resource's lines or a participant's uplift in an hour, or a participant's manual lines in a period.
+    """An hour's lines or uplift, a day's totals, or a period's: a resource's totals, a participant's manual lines.
 
     An id that names both is the resource, unless `participant` is set. With an `audience`, a resource's lines are
     explained from what that participant may see.
     """
     name = storable(name)
-    if isinstance(when, Period):
-        if hour is not None:
-            raise UsageError(f"{when} is a billing period, which has no hour. Give a date, as {when.first}.")
-        return _explain_period(home, name, _closed_period(home, when, run, number))
     if hour is None:
-        raise UsageError(f"Give an hour after the date, or the billing period {Period.of(when)} for manual lines.")
+        from cmsc.trace.overview.tables import explain_whole  # That module needs this package's documents.
+
+        whole = explain_whole(home, name, when, run, number, participant)
+        period = when if isinstance(when, Period) else Period.of(when)
+        return whole or _explain_period(home, name, _closed_period(home, period, run, number))
+    if isinstance(when, Period):
+        raise UsageError(f"{when} is a billing period, which has no hour. Give a date, as {when.first}.")
     if hour not in range(1, 25) or interval not in (None, *range(1, 13)):
         raise UsageError("An hour is 1 to 24, and an interval 1 to 12.")
     with replaying(
@@ -105,5 +107,5 @@ def _check_participant(home: Home, name: str, period: Version) -> None:
         known |= {owner for _, owner in pairs}
         if name in known:
             return
-    hint = f" It is a resource of {owners[name]}." if name in owners else nearest(name, known)
+    hint = f" It is a resource of {owners[name]}." if name in owners else nearest(name, {*known, *owners})
     raise CmscError(f"{Period.of(period.day)} has no participant {name}.{hint}")

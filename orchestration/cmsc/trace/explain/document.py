@@ -69,11 +69,14 @@ class Explanation:
     ledgers: Sequence[Ledger]
     mismatches: Sequence[str] = ()  # stored values that the replay did not give again
     curves: Sequence[Curve] = field(default=(), repr=False)
+    made_from: str = ""  # the basis, where it has more than one version
 
     @property
     def basis(self) -> str:
         version = self.version
-        return f"The {version.run} run, version {version.number}, on rows received by {version.as_of}."
+        return (
+            self.made_from or f"The {version.run} run, version {version.number}, on rows received by {version.as_of}."
+        )
 
     @property
     def disagreements(self) -> list[str]:

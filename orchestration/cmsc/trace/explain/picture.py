@@ -20,15 +20,18 @@ HEIGHT = 340
 
 
 def write_html(path: Path, explanation: Explanation) -> None:
-    """Over an hour, each product's largest credit is drawn."""
+    context = {"explanation": explanation, "pictures": pictures_of(explanation), "alarm": ALARM}
+    write_page(path, render_page(__file__, "page.html", title=explanation.title, **context))
+
+
+def pictures_of(explanation: Explanation) -> list[tuple[str, str, str]]:
+    """Each has its heading, drawing and caption. Over an hour, each product's largest credit is drawn."""
     by_size = sorted(explanation.curves, key=lambda curve: (abs(curve.line["credit"]), -curve.line["interval"]))
     largest = {curve.line["product"]: curve for curve in by_size}.values()
-    pictures = [
+    return [
         (titled(curve.line, f"interval {curve.line['interval']}"), drawn(partial(_chart, curve)), _caption(curve.line))
         for curve in sorted(largest, key=lambda curve: curve.line["charge_type"])
     ]
-    context = {"explanation": explanation, "pictures": pictures, "alarm": ALARM}
-    write_page(path, render_page(__file__, "page.html", title=explanation.title, **context))
 
 
 def shaded(curve: Curve) -> list[Row]:
