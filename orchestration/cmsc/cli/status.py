@@ -18,7 +18,7 @@ from cmsc.cli.options import (
     start_duckdb,
 )
 from cmsc.cli.output import emit, print_table, printable, tell, warn
-from cmsc.faults import CmscError, grouped
+from cmsc.faults import grouped
 
 if TYPE_CHECKING:
     from cmsc.ingest.snapshot import Snapshot
@@ -114,13 +114,8 @@ def _print_days(found: "Status") -> None:
 
 
 def latest_input(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:
-    """The input folder as it is now or, if it cannot be read, as the last run read it."""
-    from cmsc.deliveries.reading import last_kept
-    from cmsc.runs.request import Request
+    from cmsc.runs.questions import input_of
 
-    request = Request.of(open_home(home), remembered=True, today=today)
-    try:
-        return request, request.read_input() if request.input else last_kept(request.home)
-    except (CmscError, OSError) as error:
-        warn([f"the input is shown as the last run read it. {error}"])
-        return request, last_kept(request.home)
+    request, snapshot, unreadable = input_of(open_home(home), today)
+    warn([f"the input is shown as the last run read it. {unreadable}"] if unreadable else [])
+    return request, snapshot

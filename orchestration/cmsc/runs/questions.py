@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 
-from cmsc.deliveries.reading import Folder, look
+from cmsc.deliveries.reading import Folder, last_kept, look
 from cmsc.deliveries.storage import load
 from cmsc.faults import CmscError
+from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
 
@@ -16,6 +18,15 @@ def last_folder(home: Home) -> Folder:
     request, kept = Request.of(home, remembered=True), load(home)
     path = home.path / kept.folder if kept and kept.folder else request.input
     return replace(request, input=path if path and path.is_dir() else None).folder()
+
+
+def input_of(home: Home, today: date | None = None) -> tuple[Request, Snapshot, str]:
+    """The input folder as it is now or, if it cannot be read, as the last run read it. The text then says why."""
+    request = Request.of(home, remembered=True, today=today)
+    try:
+        return request, request.read_input() if request.input else last_kept(home), ""
+    except (CmscError, OSError) as error:
+        return request, last_kept(home), str(error)
 
 
 def open_questions(home: Home) -> list[str]:

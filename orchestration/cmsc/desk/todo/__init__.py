@@ -26,7 +26,7 @@ def tasks_of(survey: Survey) -> list[Task]:
         *settling.tasks(),
         *statement_tasks(survey),
         *difference_tasks(survey),
-        *case_tasks(survey),
+        *case_tasks(survey, settling),
         *invoice_tasks(survey, settling),
         *journal_tasks(survey, settling),
         *finding_tasks(survey),

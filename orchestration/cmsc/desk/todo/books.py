@@ -41,7 +41,7 @@ def invoice_tasks(survey: Survey, settling: Settling) -> Iterator[Task]:
 
 
 def journal_tasks(survey: Survey, settling: Settling) -> Iterator[Task]:
-    """Journals are posted in order, so each period up to the last closed one is listed."""
+    """Journals are posted in order, so a period that is not closed is listed too if a later one is."""
     if not settling.closed:
         return
     booked, estimated = booked_journals(survey.home), map(Period.of, newest_days(survey.home))
@@ -51,6 +51,8 @@ def journal_tasks(survey: Survey, settling: Settling) -> Iterator[Task]:
         yield Task(
             None, TaskKind.JOURNAL, subject, _dollars(survey, period), given, f"journal:{period}", address(period)
         )
+        if period not in settling.closed:
+            break
         period = period.next
 
 

@@ -52,6 +52,7 @@ class Settling:
             self._list_days(run)
             for period in survey.months:
                 self._list_recalculated_close(period) if run == RECALCULATED else self._list_close(run, period)
+        self._list_closes_without_days()
         self._list_closes_that_must_wait()
 
     def tasks(self) -> list[Task]:
@@ -212,6 +213,22 @@ class Settling:
         posted = periods_that_posted(survey.home, list(survey.latest_closes.values())) if unseen else {}
         return [case_id for case_id in unseen if case_id not in posted]
 
+    def _list_closes_without_days(self) -> None:
+        """A case may be determined long after the home's last day. Only an empty period can then post it."""
+        survey, last = self.survey, max(self.survey.months, default=None)
+        late = [case for case in survey.cases if case.state(survey.today) == "determined" and case.amount != 0]
+        for period in sorted({case.period for case in late if last and case.period > last}):
+            closes_on = survey.request.calendar.run_date(PRELIMINARY, period.last, survey.today)
+            if last and (closes_on <= survey.today or period > last.next.next):  # Otherwise its days may yet come.
+                cases = ", ".join(case.case_id for case in late if case.period == period)
+                subject = f"Close {period}, which has no data, as an empty period, to post case {cases}."
+                given = settle_command(survey, period.last, period.last, RECALCULATED, ["--partial"])
+                task = Task(
+                    None, TaskKind.CLOSE, subject, None, given, f"close:{RECALCULATED}:{period}:1", address("cases")
+                )
+                self._steps.append(_Step(task, period.last, period.last))
+                self._will_close(RECALCULATED, period)
+
     def _list_closes_that_must_wait(self) -> None:
         """A preliminary close that final runs have left behind is made again by the final close, once that is due."""
         survey = self.survey
@@ -220,7 +237,8 @@ class Settling:
             if (FINAL, period.last) in self._to_close or not final or (latest and latest.run != PRELIMINARY):
                 continue
             moved = any(self._final_differs(day) for day in self._days_read_by(period))
-            if moved or (period not in self.closing and self._left_behind(period)):
+            kept = latest if period not in self.closing else None
+            if moved or (kept and (kept.summary.passed_over or self._left_behind(period))):
                 self.unsound.add(period)
                 if final.state == State.NOT_DUE:
                     subject = f"Later runs leave the close of {period} behind. No invoice can carry it before its "

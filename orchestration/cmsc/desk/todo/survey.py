@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 
-from cmsc.deliveries.reading import last_kept
-from cmsc.faults import CmscError
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, RUNS, Period
 from cmsc.runs.agenda import SCHEDULED_RUNS, periods_of, with_refusals
@@ -16,6 +14,7 @@ from cmsc.runs.day_plan import input_days, plan_runs
 from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.runs.period_plan import PeriodPlan, plan_periods
 from cmsc.runs.plan import Plan
+from cmsc.runs.questions import input_of
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
 from cmsc.settlement.scope import BatchDay
@@ -47,11 +46,7 @@ class Survey:
 
 
 def survey_of(home: Home, as_of: date | None = None) -> Survey:
-    request, unreadable = Request.of(home, remembered=True, today=as_of), ""
-    try:
-        snapshot = request.read_input() if request.input else last_kept(home)
-    except (CmscError, OSError) as error:
-        snapshot, unreadable = last_kept(home), str(error)
+    request, snapshot, unreadable = input_of(home, as_of)
     latest_days, latest_closes = ({v.day: v for v in home.catalog.select(kind)} for kind in (DAY, PERIOD))
     known = input_days(request, snapshot) | latest_days.keys() | latest_closes.keys()
     months = sorted({Period.of(day) for day in known})
