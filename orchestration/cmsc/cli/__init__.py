@@ -16,6 +16,7 @@ from typer.core import TyperGroup
 from typer.models import CommandInfo, TyperInfo
 
 from cmsc.cli import (
+    browse,
     cases,
     check,
     cluster,
@@ -50,7 +51,7 @@ from cmsc.defs.surroundings import without_variables
 from cmsc.faults import CmscError, UsageError
 
 _MODULES = (
-    *(settle, todo, check, mapping, files, status, cases, locks, reconcile, differences),
+    *(settle, todo, browse, check, mapping, files, status, cases, locks, reconcile, differences),
     *(statements, estimate, journal),
     *(explain, diff, screen, report, rules, sql, export, extract, dbt, whatif, study, factors, operate, cluster),
 )

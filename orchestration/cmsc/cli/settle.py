@@ -117,8 +117,11 @@ def demo(verbose: Verbose = False, home: HomeOption = None) -> None:
         "status",
         f"settle {shlex.quote(os.path.relpath(folder))} --run final --partial --from {first} --to {last}",
         "ui",
+        "todo",
+        "browse",
     ):
         print(f"  {command} {suggestion}{where}")
+    print("The last opens the desk in a browser: what needs doing, and any dollar down to its source.")
 
 
 @app.command()

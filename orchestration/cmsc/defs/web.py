@@ -1,4 +1,4 @@
-"""The webserver of `cmsc ui`: Dagster's UI, with the periods' reports and dbt's docs on the same port."""
+"""The webserver of `cmsc ui`: Dagster's UI, with the desk, the periods' reports and dbt's docs on the same port."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from cmsc.defs.dbt.database import docs_page
 from cmsc.defs.health import health_of
 from cmsc.defs.internals import dagster_app
 from cmsc.desk.serving import serve_behind_door, token_of
+from cmsc.desk.web import desk_routes
 from cmsc.faults import CmscError
 from cmsc.reports.report import write_period_report
 from cmsc.rulebook import RUNS, Period
@@ -40,7 +41,7 @@ def page_routes(home: Home) -> list[BaseRoute]:
     def docs(request: Request) -> Response:
         return FileResponse(docs_page())
 
-    return [Route("/reports/{name}.html", report), Route("/dbt/", docs), Route("/dbt", docs)]
+    return [*desk_routes(home), Route("/reports/{name}.html", report), Route("/dbt/", docs), Route("/dbt", docs)]
 
 
 def without_mutations_by_get(app: ASGIApp) -> ASGIApp:

@@ -28,7 +28,8 @@ def token_of(home: Home) -> str:
         if status.st_uid == os.getuid() and not status.st_mode & 0o077 and re.fullmatch(r"[\w-]{32,}", token):
             return token
     token = secrets.token_hex(24)
-    write_atomically(path, token, 0o600)
+    if home.writable:  # In a read-only home the token lasts only as long as the server.
+        write_atomically(path, token, 0o600)
     return token
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -16,8 +17,13 @@ from cmsc.faults import CmscError
 
 def render_page(module_file: str, template: str, *, title: str, **context: object) -> str:
     """Fill a template that lies in the folder of a module."""
+    return _templates(Path(module_file).parent).get_template(template).render(title=title, **context)
+
+
+@cache
+def _templates(folder: Path) -> Environment:
     templates = Environment(
-        loader=FileSystemLoader([Path(module_file).parent, Path(__file__).parent]),
+        loader=FileSystemLoader([folder, Path(__file__).parent]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -25,7 +31,7 @@ def render_page(module_file: str, template: str, *, title: str, **context: objec
     )
     templates.filters.update(figure=_figure, prose=_prose, summed=_summed)
     templates.tests["figure"] = _is_figure
-    return templates.get_template(template).render(title=title, **context)
+    return templates
 
 
 def write_page(path: Path, page: str) -> None:

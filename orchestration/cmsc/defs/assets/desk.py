@@ -13,6 +13,7 @@ from cmsc.defs.automation.ticks import GROWING, request_on, schedule_status
 from cmsc.defs.partitions import TIMEZONE
 from cmsc.defs.resources import Work
 from cmsc.defs.tags import TODAY_TAG, WHY_TAG
+from cmsc.desk.addresses import address
 from cmsc.disputes.arrivals import arrivals_state, record_arrivals
 from cmsc.disputes.reminders import reminders, summary
 from cmsc.faults import grouped, listed
@@ -32,7 +33,7 @@ RECORDING_JOB, ESTIMATING_JOB = "record_statements", "estimate_days"
     description=f"{DIFFERENCES.about} It records the new files in the folder `operator_statements` of the settings.",
     group_name="desk",
     deps=["cmsc_lines", "uplift_lines", "manual_lines"],
-    metadata=declared_columns(DIFFERENCES.columns),
+    metadata=declared_columns(DIFFERENCES.columns) | {"desk": dg.MetadataValue.url(address("differences"))},
     check_specs=[
         dg.AssetCheckSpec("none_is_open", asset="differences", description="Someone has decided on each difference.")
     ],

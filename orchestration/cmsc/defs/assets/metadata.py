@@ -13,13 +13,15 @@ import dagster as dg
 
 from cmsc.defs.advice import for_the_ui
 from cmsc.defs.partitions import key_of
+from cmsc.desk.addresses import address
 from cmsc.faults import listed
 from cmsc.ingest.columns import InputColumn
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
 from cmsc.runs.plan import Plan
 from cmsc.runs.wording import why_not
-from cmsc.store import Home, Version
+from cmsc.settlement.charges import LINE_TABLES
+from cmsc.store import DAY, Home, Version
 from cmsc.store.integrity import manifest_of
 from cmsc.store.tables import OUTPUTS, OutputColumn
 
@@ -65,6 +67,9 @@ def materialization(
         metadata["note"] = (
             f"Its rows and rules are those of the {version.summary.copied_from} run, whose amounts it took."
         )
+    if version:
+        page = address(plan.label, run=plan.run, charge=LINE_TABLES.get(asset) if plan.kind == DAY else None)
+        metadata["desk"] = dg.MetadataValue.url(page)
     if version and version.warnings and asset in ("cmsc_lines", "manual_lines"):
         metadata["warnings"] = list(map(for_the_ui, listed(version.warnings)))
     data_version = f"{version.input_hash[:16]}-{version.number}" if version else "empty"

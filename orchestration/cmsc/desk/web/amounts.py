@@ -1,0 +1,275 @@
+"""The page of a period, day, hour or interval: for the whole market, a participant or a resource."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from starlette.responses import Response
+
+from cmsc.desk.addresses import address, address_of_focus
+from cmsc.desk.web.picture import Panel, bars_of, day_panels
+from cmsc.desk.web.sources import Citations, source_page
+from cmsc.desk.web.visit import HEADERS, Given, Visit
+from cmsc.engine.workbook import Sheet, write_workbook
+from cmsc.faults import UsageError, grouped
+from cmsc.rulebook import RUNS, Period
+from cmsc.store import DAY, PERIOD, Home
+from cmsc.store.reading import sources_of
+from cmsc.trace.diff import FLAT_LINES, comparing
+from cmsc.trace.explain import explain, moment_of
+from cmsc.trace.explain.document import Explanation, Grid
+from cmsc.trace.explain.forms import ALARM
+from cmsc.trace.overview import Overview, Part, charge_label, overview_of
+from cmsc.trace.overview.focus import UNTIMED, Focus, hour_label, interval_label
+from cmsc.trace.overview.tables import SPLIT, tables_of
+
+PARTS_SHOWN, CHANGES_SHOWN = 12, 200
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+CHANGE_COLUMNS = (
+    'trading_date, hour, "interval", participant_id, resource_id, charge_type, old_amount, new_amount, change'
+)
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    href: str
+    is_current: bool = False
+
+
+def amounts_page(visit: Visit) -> Response:
+    focus = _focus_of(visit.given)
+    if visit.given.text("file"):
+        return source_page(visit, focus, [*_way_up(focus), Link("Source", "", True)])
+    overview = overview_of(visit.home, focus)
+    if visit.given.text("as") == "xlsx":
+        return _workbook(visit.home, overview)
+    way_up = _way_up(
+        replace(focus, participant=overview.owners[0]) if focus.resource and len(overview.owners) == 1 else focus
+    )
+    if visit.given.text("show") == "changes":
+        return _changes_page(visit, overview, [*way_up, Link("What changed", "", True)])
+    explanation = _explanation(visit.home, overview)
+    # The whole market's charges cancel, so only the first of them is drawn.
+    drawn_charge = None if focus.participant or focus.resource else next(iter(overview.charges), None)
+    return visit.page(
+        "amounts",
+        focus.title if way_up[1:] else f"Billing period {focus.period}",
+        overview=overview,
+        focus=focus,
+        way_up=[*way_up[:-1], replace(way_up[-1], is_current=True)],
+        neighbours=list(_neighbours(visit.home, focus)),
+        choices=_choices(visit.home, focus),
+        warnings=list(_warnings(visit.home, overview)),
+        divisions={name: _shown(overview, name, visit.given.text("all") == name) for name in overview.parts},
+        drawn_charge=drawn_charge,
+        bars=bars_of(overview, drawn_charge),
+        panels=_panels(visit.home, overview),
+        charge_label=charge_label,
+        split=SPLIT,
+        explanation=explanation,
+        curves=_curves(focus, explanation),
+        cited=explanation and Citations(visit.home, focus, explanation.version),
+        alarm=ALARM,
+    )
+
+
+def _focus_of(given: Given) -> Focus:
+    when, *times = (given.text("time") or "").rstrip("/").split("/")
+    if not re.match(r"\d{4}-", when):
+        raise UsageError("A page is named by its billing period or its day, as /desk/2012-10 or /desk/2012-10-01.")
+    moment, clock = moment_of(when), Given(dict(zip(("hour", "interval"), times, strict=False)))
+    day = None if isinstance(moment, Period) else moment
+    if len(times) > (2 if day else 0) or not all(times):
+        raise UsageError("After a day come its hour and its interval, as /desk/2012-10-01/15/3.")
+    if (run := given.text("run")) not in (None, *RUNS):
+        raise UsageError(f"{run} is not a run. The runs are {', '.join(RUNS)}.")
+    return Focus(
+        moment if isinstance(moment, Period) else Period.of(moment),
+        day,
+        clock.number("hour", UNTIMED, 24),
+        clock.number("interval", UNTIMED, 12),
+        given.text("participant"),
+        given.text("resource"),
+        bool(given.text("shares")) and not given.text("resource"),
+        given.text("charge"),
+        given.number("charge_type", 0),
+        run,
+        given.number("version") if day else None,
+        given.number("close"),
+    )
+
+
+def _way_up(focus: Focus) -> list[Link]:
+    """From the period down to this page, with one more of its conditions at each step."""
+    steps: list[tuple[object, dict[str, object]]] = [
+        (focus.participant, {"participant": focus.participant}),
+        (focus.resource or "Shares" * focus.shares, {"resource": focus.resource, "shares": focus.shares}),
+        (focus.day, {"day": focus.day, "version": focus.version}),
+        (focus.hour is not None and hour_label(focus.hour), {"hour": focus.hour}),
+        (focus.interval is not None and interval_label(focus.interval), {"interval": focus.interval}),
+        (focus.charge and charge_label(focus.charge), {"charge": focus.charge}),
+        (focus.charge_type is not None and f"Charge type {focus.charge_type}", {"charge_type": focus.charge_type}),
+    ]
+    reached = Focus(focus.period, run=focus.run, close=focus.close)
+    links = [Link(str(focus.period), address_of_focus(reached))]
+    for text, conditions in steps:
+        if text:
+            reached = Focus(**vars(reached) | conditions)
+            links.append(Link(str(text), address_of_focus(reached)))
+    return links
+
+
+def _neighbours(home: Home, focus: Focus) -> Iterator[Link]:
+    """The same page for the time before and the time after, where there is one."""
+    if focus.interval:
+        near = [replace(focus, interval=n) if 1 <= n <= 12 else None for n in (focus.interval - 1, focus.interval + 1)]
+    elif focus.hour:
+        near = [replace(focus, hour=n) if 1 <= n <= 24 else None for n in (focus.hour - 1, focus.hour + 1)]
+    else:
+        days = [version.day for version in home.catalog.select(DAY, focus.run)]
+        around = (
+            max((d for d in days if d < focus.first), default=None),
+            min((d for d in days if d > focus.last), default=None),
+        )
+        moved = replace(focus, version=None, close=None)
+        near = [replace(moved, period=Period.of(day), day=focus.day and day) if day else None for day in around]
+    for text, other in zip(("← Earlier", "Later →"), near, strict=True):
+        if other:
+            yield Link(text, address_of_focus(other))
+
+
+def _choices(home: Home, focus: Focus) -> list[Link]:
+    """Each run that the time has had, and the versions of a run that has several."""
+    days, closes = (home.catalog.history(kind, focus.first, focus.last) for kind in (DAY, PERIOD))
+    latest = replace(focus, run=None, version=None, close=None)
+    choices = {"Latest": latest}
+    for run in (run for run in RUNS if any(version.run == run for version in (*days, *closes))):
+        choices[run.capitalize()] = replace(latest, run=run)
+        numbers = [version.number for version in (days if focus.day else closes) if version.run == run]
+        for number in numbers if numbers[1:] else ():
+            pinned = replace(latest, run=run, version=number) if focus.day else replace(latest, run=run, close=number)
+            choices[f"{run}:{number}"] = pinned
+    return [Link(text, address_of_focus(other), other == focus) for text, other in choices.items()]
+
+
+def _warnings(home: Home, overview: Overview) -> Iterator[str]:
+    focus, shown = overview.focus, {version.day: version for version in overview.versions if version.kind == DAY}
+    refused = [it for it in home.catalog.refusals(DAY).values() if focus.first <= it.day <= focus.last]
+    yield from grouped(f"The {it.run} run of {it.day} was refused: {it.faults[0]}" for it in refused if it.faults)
+    for close in (version for version in overview.versions if version.kind == PERIOD and not focus.day):
+        if any(shown.get(day.day, day).summary.totals != day.summary.totals for day in sources_of(home, close)):
+            yield "The close rests on other versions of some of these days, so its postings and shares may be behind."
+    if focus.hour is None:
+        kept = (warning for version in overview.versions for warning in version.warnings)
+        yield from grouped(kept, "`cmsc status --warnings` lists them.")
+
+
+def _shown(overview: Overview, name: str, everything: bool) -> tuple[Sequence[Part], Part | None]:
+    """The largest parts, and the rest as one, so that what is shown still adds up."""
+    parts = overview.parts[name]
+    if everything or len(parts) <= PARTS_SHOWN + 2:
+        return parts, None
+    return parts[:PARTS_SHOWN], Part.of(f"{len(parts) - PARTS_SHOWN:,} others", overview.focus, parts[PARTS_SHOWN:])
+
+
+def _panels(home: Home, overview: Overview) -> list[Panel]:
+    focus, days = overview.focus, [version for version in overview.versions if version.kind == DAY]
+    return (
+        day_panels(home, days[0], focus.resource)
+        if focus.resource and focus.day and focus.hour is None and days
+        else []
+    )
+
+
+def _curves(focus: Focus, explanation: Explanation | None) -> list[tuple[str, str, str]]:
+    if not (focus.interval and explanation and explanation.curves):
+        return []
+    from cmsc.trace.explain.picture import pictures_of  # The charts' libraries take a second to import.
+
+    return pictures_of(replace(explanation, curves=[max(explanation.curves, key=lambda it: abs(it.line["credit"]))]))
+
+
+def _explanation(home: Home, overview: Overview) -> Explanation | None:
+    """Where the parts end, the replay takes over, down to the rows of the input."""
+    focus, of_kind = overview.focus, {version.kind: version for version in overview.versions}
+    if not focus.day or focus.hour is None or len(overview.owners) != 1 or not (focus.participant or focus.resource):
+        return None
+    if focus.hour == UNTIMED:
+        run = next(iter(of_kind.values())).run if focus.run else None
+        closes = (
+            [of_kind[PERIOD]]
+            if PERIOD in of_kind
+            else home.catalog.select(PERIOD, run, focus.period.last, focus.period.last)
+        )
+        for close in closes:
+            if PERIOD in of_kind or of_kind[DAY] in sources_of(home, close):
+                return explain(
+                    home, overview.owners[0], focus.period, run=close.run, number=close.number, participant=True
+                )
+    if focus.hour == UNTIMED or not (version := of_kind.get(DAY)):
+        return None
+    if focus.resource:
+        return explain(
+            home, focus.resource, focus.day, focus.hour, focus.interval or None, run=version.run, number=version.number
+        )
+    if "uplift" not in overview.charges:
+        return None
+    return explain(
+        home, overview.owners[0], focus.day, focus.hour, run=version.run, number=version.number, participant=True
+    )
+
+
+def _changes_page(visit: Visit, overview: Overview, way_up: list[Link]) -> Response:
+    focus = overview.focus
+    if focus.close:
+        raise UsageError("Causes are given for a run, or for a version of a day. Choose one of those.")
+    after = f"{overview.versions[0].run}:{focus.version}" if focus.version else focus.run
+    owner = overview.owners[0] if len(overview.owners) == 1 else None
+    columns = ("trading_date", "hour", "interval", "participant_id", "resource_id", "charge_type")
+    with comparing(visit.home, None, after, focus.first, focus.last, owner) as comparison:
+        changed = f"from ({FLAT_LINES}) where {focus.condition(*columns)}"
+        causes = comparison.con.execute(
+            f"select cause, count(*), sum(change) {changed} group by all order by 2 desc, 1"
+        ).fetchall()
+        largest = (
+            f"select {CHANGE_COLUMNS}, detail {changed} order by abs(change) desc, 1, 2, 3, 4, 5 limit {CHANGES_SHOWN}"
+        )
+        lines = [
+            (
+                address(
+                    day, hour or UNTIMED, interval, participant=who, resource=resource, charge_type=kind, run=focus.run
+                ),
+                day,
+                hour,
+                interval,
+                resource or who,
+                kind,
+                *rest,
+            )
+            for day, hour, interval, who, resource, kind, *rest in comparison.con.execute(largest).fetchall()
+        ]
+    return visit.page(
+        "changes", f"What changed: {focus.title}", way_up=way_up, overview=overview, causes=causes, lines=lines
+    )
+
+
+def _workbook(home: Home, overview: Overview) -> Response:
+    about = [[overview.focus.title], [overview.basis], [address_of_focus(overview.focus)]]
+    sheets: dict[str, Sheet] = {name: (grid.columns, grid.rows) for name, (_, grid) in tables_of(overview).items()}
+    if explanation := _explanation(home, overview):
+        working: list[Sequence[object]] = []
+        for section in explanation.sections:
+            working += [[], [section.heading]]
+            for part in section.parts:
+                working += [part.columns, *part.rows] if isinstance(part, Grid) else [[part]]
+        sheets["Working"] = [explanation.summary], [*([found] for found in explanation.disagreements), *working]
+    with TemporaryDirectory(prefix="cmsc-") as folder:
+        write_workbook(path := Path(folder) / "page.xlsx", {**sheets, "About": (["This workbook"], about)})
+        name = re.sub(r"[^A-Za-z0-9-]+", "_", overview.focus.title)[:100]
+        headers = HEADERS | {"Content-Disposition": f'attachment; filename="{name}.xlsx"'}
+        return Response(path.read_bytes(), headers=headers, media_type=XLSX)
