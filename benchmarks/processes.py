@@ -26,18 +26,18 @@ class Measured:
     peak_gb: float  # of its largest process, or of all of them together at a sampled moment
 
 
-def measure(*command: object, output: Path = Path(os.devnull)) -> Measured:
+def measure(*command: object, output: Path = Path(os.devnull), status: int = 0) -> Measured:
     """A child starts with its parent's peak memory, so the caller must do nothing heavy itself."""
     words, ended, samples = [str(word) for word in command], Event(), [0]
     with output.open("wb") as stdout, TemporaryFile() as stderr:
         started = time.perf_counter()
         process = subprocess.Popen(words, stdout=stdout, stderr=stderr, cwd=ROOT)
         Thread(target=_sample_memory, args=(psutil.Process(process.pid), ended, samples)).start()
-        _, status, usage = os.wait4(process.pid, 0)
+        _, ending, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         ended.set()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        process.returncode = os.waitstatus_to_exitcode(ending)
+        if process.returncode != status:
             stderr.seek(0)
             sys.exit(f"{shlex.join(words)} exited {process.returncode}:\n{stderr.read().decode()[-2000:]}")
     return Measured(seconds, usage.ru_utime + usage.ru_stime, max(usage.ru_maxrss * MAXRSS_BYTES, *samples) / 1e9)

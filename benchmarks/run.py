@@ -12,9 +12,11 @@ from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import urlencode
 
 from benchmarks.forms import FORMS
 from benchmarks.markets import Market, append, correct_one_reading, size_mb
+from benchmarks.pages import browsing
 from benchmarks.processes import CMSC, Measured, measure, script
 from benchmarks.released import released_command
 from benchmarks.trial import Desk, Trial, in_turn, show
@@ -50,6 +52,38 @@ def time_reads(ours: Desk, released: Desk) -> None:
     for command in (("explain", resource, day, event["from_hour"]), ("statement", owner, day), ("status",)):
         programs = {"released": partial(released.run, *command), f"cmsc {command[0]}": partial(ours.run, *command)}
         in_turn(READ_ROUNDS, programs, ["released"])
+
+
+def time_desk(ours: Desk, rounds: int = READ_ROUNDS) -> None:
+    """`todo` and a page of each kind, against `explain`."""
+    event = ours.rows("events")[-1]
+    resource, day, hour = event["resource_id"], event["trading_date"], event["from_hour"]
+    own = "?" + urlencode({"resource": resource})
+    paths = {
+        "the first page": "",
+        "a period": day[:7],
+        "a day": day,
+        "a resource's period": day[:7] + own,
+        "a resource's day": day + own,
+        "a resource's hour": f"{day}/{hour}{own}",
+        "a resource's interval": f"{day}/{hour}/6{own}",
+        "the findings": "findings",
+        "the cases": "cases",
+    }
+    ours.run("screen")  # It is unmeasured, since a desk screens once after each run.
+    programs = {
+        "explain": partial(ours.run, "explain", resource, day, hour),
+        # The synthetic market lies in the past, so its final runs are overdue.
+        "cmsc todo": partial(measure, ours.command, "todo", "--home", ours.home, status=1),
+    }
+    with browsing(ours) as get:
+        in_turn(rounds, programs | {name: partial(get, f"/desk/{path}") for name, path in paths.items()}, ["explain"])
+
+
+def desk(trial: Trial) -> None:
+    ours = trial.desk("ours")
+    ours.settle()
+    time_desk(ours, trial.rounds)
 
 
 def one_day(trial: Trial) -> None:
@@ -96,6 +130,7 @@ def forms(trial: Trial) -> None:
 def year(trial: Trial) -> None:
     ours, released, _ = side_by_side(trial)
     time_reads(ours, released)
+    time_desk(ours)
     next_day = trial.market.next_day()
     fresh, only_that_day = trial.desk("fresh", market=next_day), ("--from", next_day.start, "--to", next_day.start)
     empty = fresh.settle(*only_that_day)
@@ -110,6 +145,7 @@ SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
     "forms": (Market(days=31), forms),
     "day": (Market(days=1), one_day),
     "year": (Market(days=365), year),
+    "desk": (Market(days=365), desk),
     "wide": (Market(days=1, scale=10), one_day),
 }
 
