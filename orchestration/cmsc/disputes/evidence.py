@@ -92,7 +92,12 @@ def _explanations(
         return
     run, number = version.run, version.number
     if subject.record_type == "MP":
-        yield "", explain(home, subject.participant_id, Period.of(subject.trading_date), run=run, number=number)
+        yield (
+            "",
+            explain(
+                home, subject.participant_id, Period.of(subject.trading_date), run=run, number=number, participant=True
+            ),
+        )
     elif audience and subject.resource_id in (None, *audience.resources[subject.trading_date]):
         name, is_share = subject.resource_id or subject.participant_id, not subject.resource_id
         for hour in sorted({line.hour for line in item.lines if line.hour}):
