@@ -175,6 +175,9 @@ def test_an_auditor_follows_manual_lines_back_to_a_meter_file_and_opens_the_repo
     with page.context.expect_page() as opened:
         page.get_by_text("/reports/2012-09-final.html").click()
     expect(opened.value).to_have_title("CMSC for September 2012", timeout=SLOW_PAGE_MS)
+    with page.context.expect_page() as opened:
+        page.get_by_text("/desk/2012-09?run=final").click()
+    expect(opened.value).to_have_title("Billing period 2012-09 · cmsc", timeout=SLOW_PAGE_MS)
     assert page.request.get(f"{address}/reports/2013-01-final.html").status == 404
     assert "model.cmsc.delivered_energy" in page.request.get(f"{address}/dbt/", timeout=2 * SLOW_PAGE_MS).text()
     page.context.close()
@@ -183,7 +186,15 @@ def test_an_auditor_follows_manual_lines_back_to_a_meter_file_and_opens_the_repo
 def test_a_browser_without_the_token_sees_nothing(address, browser):
     with browser.new_context() as stranger:
         page = stranger.new_page()
-        for path in ("", "graphql?query={version}", "reports/2012-09-final.html", "dbt/", "favicon.png", "server_info"):
+        for path in (
+            "",
+            "graphql?query={version}",
+            "reports/2012-09-final.html",
+            "dbt/",
+            "desk/",
+            "favicon.png",
+            "server_info",
+        ):
             assert page.goto(f"{address}/{path}").status == 401, path
         assert page.evaluate(OPENS_SOCKET, address) is False
 

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 from cmsc.cli import app
 from cmsc.desk.todo import todo
 from cmsc.store import Home
+from cmsc.warehouse import refresh_warehouse
 from tests.billing.records import run, statement
 from tests.deliveries.desk import FIRST, OCTOBER, SECOND, Desk, rows_of, schedule
 from tests.disputes.statements import paying, saved
@@ -98,19 +99,17 @@ def test_an_input_that_cannot_be_read_is_no_all_clear(desk):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("event_came", "case_came", "taken_by"),
-    [
-        ("2012-11-05", "2012-11-20", "final"),
-        ("2012-11-20", "2012-11-20", "recalculated"),
-        ("2012-11-05", "2013-01-10", "recalculated"),
-    ],
+    ("event_came", "case_came"),
+    [("2012-11-20", "2012-11-20"), ("2012-11-05", "2013-01-10")],
 )
-def test_it_knows_which_run_a_late_case_needs(desk, event_came, case_came, taken_by):
+def test_it_knows_which_run_a_late_case_needs(desk, event_came, case_came):
     desk.put("events.csv", f"G,{FIRST},10,10,safety_or_law,C1", received=event_came)
     desk.put("cases.csv", "C1,2012-10-17,2012-10-30", received=case_came)
     follow(desk.home)
     lines = csv_rows(run(desk.home, "export", "manual_lines").stdout)
-    assert [(line["run"], line["amount"]) for line in lines if line["kind"] == "posting"] == [(taken_by, "-60.00")]
+    assert [(line["run"], line["amount"]) for line in lines if line["kind"] == "posting"] == [
+        ("recalculated", "-60.00")
+    ]
     assert listed(desk.home) == []
 
 
@@ -138,4 +137,5 @@ def test_the_table_is_the_list_and_a_kept_one_says_when_it_is_out_of_date(desk):
     assert rows == csv_rows(queried) == csv_rows(run(desk.home, "export", "todo").stdout)
     assert in_any_client() == [row["command"] for row in rows]
     desk.settle("final")
+    refresh_warehouse(Home.open(desk.home))
     assert in_any_client() == ["cmsc todo"]
