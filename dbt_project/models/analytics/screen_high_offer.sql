@@ -18,8 +18,7 @@ with constrained_on as (
 dear_days as (
     select
         constrained_on.*,
-        rules.screen_high_offer_days,
-        trading_date - row_number() over (partition by resource_id order by trading_date)::integer as streak
+        rules.screen_high_offer_days
     from constrained_on
     inner join {{ source('batch', 'rules') }} as rules using (trading_date)
     where
@@ -29,11 +28,7 @@ dear_days as (
 ),
 
 streaks as (
-    select
-        *,
-        min(trading_date) over (partition by resource_id, streak) as run_began
-    from dear_days
-    qualify count(*) over (partition by resource_id, streak) >= screen_high_offer_days
+    {{ runs_of_days('dear_days', 'screen_high_offer_days') }}
 ),
 
 hour_runs as (

@@ -5,8 +5,7 @@ with idle_days as (
         trading_date,
         rules.screen_not_flowing_days,
         sum(hours.market_mw) as market_mwh,
-        sum(hours.constrained_off_mw) as off_mwh,
-        trading_date - row_number() over (partition by resource_id order by trading_date)::integer as streak
+        sum(hours.constrained_off_mw) as off_mwh
     from {{ ref('resource_hours') }} as hours
     inner join {{ source('batch', 'rules') }} as rules using (trading_date)
     group by resource_id, trading_date, rules.screen_not_flowing_days, rules.screen_not_flowing_pct
@@ -14,11 +13,7 @@ with idle_days as (
 ),
 
 streaks as (
-    select
-        *,
-        min(trading_date) over (partition by resource_id, streak) as run_began
-    from idle_days
-    qualify count(*) over (partition by resource_id, streak) >= screen_not_flowing_days
+    {{ runs_of_days('idle_days', 'screen_not_flowing_days') }}
 ),
 
 hour_runs as (

@@ -73,10 +73,11 @@ def day_steps(own_data: bool = False, allow_gaps: bool = False) -> list[Step | C
         Step(charges.add_charges, reads=charges.READS, makes=("charge_lines",)),
         Check(_finding("charges/unpriced"), reads=("charge_lines",), severity=REFUSAL),
         Check(_finding("hourly_prices", code="hourly-prices"), ("lines", "charge_lines", "stg_prices"), WARNING),
+        Step(_running("case_events"), reads=("event_kinds", "stg_events", "stg_resources"), makes=("case_events",)),
         Step(
             _running("day_tables"),
-            reads=("event_kinds", "stg_events", "stg_resources", "stg_adjustments", "stg_market_totals", "meter_gaps"),
-            makes=("case_events", "manual_lines", "gaps", "market_totals"),
+            reads=("stg_adjustments", "stg_market_totals", "meter_gaps"),
+            makes=("manual_lines", "gaps", "market_totals"),
         ),
     ]
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from cmsc.deliveries.entries import ENTERED
-from cmsc.engine import Connection, install_macros, literal, parquet, sql_beside
+from cmsc.engine import Connection, install_macros, literal, parquet
 from cmsc.faults import CmscError, Fault, listed
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook.calendar import spans
@@ -36,10 +36,9 @@ def tried(home: Home, snapshot: Snapshot, events: Collection[Event]) -> Iterator
                 others = tuple(stored for stored in replay.snapshot.parts if stored.part.table != "events")
                 replay.snapshot = replace(replay.snapshot, parts=others).overlaid(snapshot.only("events"))
                 replay.settle_resources({event.resource_id for event in events})
-                replay.make("event_kinds")
+                replay.make("case_events")
                 checks = (step for step in event_steps() if isinstance(step, Check))
                 refuse([fault for check in checks for fault in check.find(replay.con)])
-                replay.con.execute(sql_beside(__file__, "trial_events"))
                 for table in TABLES:
                     rows = f"select *, {literal(own[0].run)} as run from {table}"
                     replay.con.execute(f"copy ({rows}) to {literal(folder / f'{table}-{number}.parquet')}")
