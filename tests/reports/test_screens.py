@@ -11,6 +11,7 @@ from cmsc.reports.screens import screened
 from cmsc.reports.screens.finding import write_events
 from cmsc.reports.screens.surroundings import surroundings
 from cmsc.store import Home
+from cmsc.warehouse import refresh_warehouse
 from tests.reports.planted import FIRST, LAST, PlantedMarket
 from tests.support import cmsc, csv_rows, published, settle_directly
 
@@ -145,6 +146,7 @@ def test_a_desk_screens_the_demo_prices_the_suggestions_and_settles_them(demo_co
     shutil.copy(extra / "events_found.csv", demo_copy / "demo-input")
     day = date(2012, 10, 2)
     assert settle_directly(demo_copy, demo_copy / "demo-input", day, day, run="final").ok
+    refresh_warehouse(Home.open(demo_copy))
     assert in_warehouse(demo_copy) == ["offer_raised", "ramp_down"]
     settled = demo_copy / "demo-input" / "events_found.csv"
     assert "would be lost" in cmsc("screen", "--events", settled, "--home", demo_copy, status=1).stderr
