@@ -141,6 +141,7 @@ def _check_period(
         [(key_of(it), it.not_checked, it.tax_not_checked) for it in coverage]
         + [(key_of(it), -it.totals.difference, -it.totals.tax_difference) for it in accepted if it.by_hand]
     )
+    unseen = {key_of(it) for it in coverage if it.lines_not_checked} - {key_of(it) for it in accepted if it.by_hand}
     on = {number for known in types_of(home, versions).values() for (_, number), it in known.items() if it.is_on}
     with_statements, rows = {it.participant_id for it in coverage}, []
     for key in sorted(key for key in {*invoice, *ours, *stated} if key[1] in participants):
@@ -151,7 +152,13 @@ def _check_period(
         if has_statements and any(abs(invoice[key][n] - stated[key][n]) > tolerance for n in (0, 1)):
             status = OFF_STATEMENTS
         else:
-            status = OFF_OURS if max(map(abs, rest)) > tolerance else NOT_CHECKED if any(unchecked[key]) else AGREES
+            status = (
+                OFF_OURS
+                if max(map(abs, rest)) > tolerance
+                else NOT_CHECKED
+                if any(unchecked[key]) or key in unseen
+                else AGREES
+            )
         amount, tax = stated[key] if has_statements else (None, None)
         rows.append(
             InvoiceRow(
@@ -187,6 +194,8 @@ def _summed(rows: Iterable[tuple[Key, Decimal, Decimal]]) -> Sums:
 
 def _read(file: Path) -> tuple[list[tuple[Key, Decimal, Decimal]], list[str]]:
     """The file is read as an input table is, so it may be CSV, a workbook or Parquet."""
+    if not file.is_file():
+        raise CmscError(f"{file} is not a file. Give the operator's invoice as CSV or a workbook.")
     columns = "coalesce(for_period, billing_period), participant_id, charge_type, amount, coalesce(tax, 0)"
     with connect() as con, TemporaryDirectory(prefix="cmsc-") as scratch:
         install_macros(con)
