@@ -67,15 +67,19 @@ def test_settling_publishes_the_good_days_and_raises_for_a_refused_one(market):
 def test_python_gives_the_rows_that_the_desks_commands_print(demo_copy, tmp_path):
     warehouse, statement = cmsc.open(demo_copy), tmp_path / "statement.txt"
     statement.write_text(run(demo_copy, "statement", "NORTHWATER", "2012-10-01", "--run=preliminary").stdout)
-    for frame, command in (
-        (warehouse.todo("2012-11-20"), "todo --as-of 2012-11-20"),
-        (warehouse.reconcile(statement, run="final"), f"reconcile {statement} --run final"),
-        (warehouse.estimate(first="2012-10-01", last="2012-10-01"), "estimate --from 2012-10-01 --to 2012-10-01"),
-        (warehouse.invoice("2012-09", issue=True), "invoice 2012-09"),
-        (warehouse.journal("2012-09", post=True), "journal 2012-09"),
-        (warehouse.screen(), "screen"),
-        (warehouse.table("statement_lines", last="2012-09-29"), "export statement_lines --to 2012-09-29"),
+    for call, command in (
+        (lambda: warehouse.todo("2012-11-20"), "todo --as-of 2012-11-20"),
+        (lambda: warehouse.reconcile(statement, run="final"), f"reconcile {statement} --run final"),
+        (
+            lambda: warehouse.estimate(first="2012-10-01", last="2012-10-01"),
+            "estimate --from 2012-10-01 --to 2012-10-01",
+        ),
+        (lambda: warehouse.invoice("2012-09", issue=True), "invoice 2012-09"),
+        (lambda: warehouse.journal("2012-09", post=True), "journal 2012-09"),
+        (lambda: warehouse.screen(), "screen"),
+        (lambda: warehouse.table("statement_lines", last="2012-09-29"), "export statement_lines --to 2012-09-29"),
     ):
+        frame = call()
         printed = csv_rows(run(demo_copy, *command.split(), "--format=csv").stdout)
         assert (list(frame.columns), len(frame)) == (list(printed[0]), len(printed)), command
         for money in {"amount", "difference", "debit", "at_risk"} & set(frame.columns):

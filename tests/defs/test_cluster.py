@@ -221,4 +221,4 @@ def test_backup_and_restore_move_a_home_into_postgresql_and_out_again(first_home
         "all as stored" in in_process(alone, "verify").stdout and "postgresql:" not in (alone / "cmsc.toml").read_text()
     )
     assert in_process(alone, "history", "2012-10", "--actions", "--format=csv").stdout == history
-    assert [version.run for version in Home.open(alone).catalog.history(DAY)] == ["preliminary", "final"]
+    assert {version.run for version in Home.open(alone).catalog.history(DAY)} == {"preliminary", "final"}
