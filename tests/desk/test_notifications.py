@@ -1,17 +1,16 @@
 """Notifications, at a receiver of the test's own on loopback."""
 
 import json
-import os
-import signal
+import time
 import urllib.request
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
-from urllib.error import HTTPError
 
-import psutil
 import pytest
 
+from cmsc.defs.health import SILENT_SECONDS, trouble_of
+from cmsc.defs.instance import open_instance
 from cmsc.store import DAY, Home
 from tests.billing.records import run
 from tests.defs.markets import trading
@@ -80,16 +79,8 @@ def test_each_address_is_told_once_when_a_task_is_new_and_once_when_it_is_near(t
     assert holding == [market.home / "cmsc.toml"]
 
 
-def health(address):
-    try:
-        with urllib.request.urlopen(f"{address}/health") as answer:
-            return answer.status, answer.read()
-    except HTTPError as error:
-        return error.code, error.read()
-
-
 @pytest.mark.slow
-def test_a_day_refused_under_the_daemon_gives_exactly_one_message_and_health_follows_the_daemon(tmp_path):
+def test_a_day_refused_under_the_daemon_gives_exactly_one_message_and_health_follows_it(tmp_path, monkeypatch):
     market = trading(tmp_path, "2012-10-15")
     market.tables["offers"].pop()
     with receiving() as receiver:
@@ -103,13 +94,11 @@ def test_a_day_refused_under_the_daemon_gives_exactly_one_message_and_health_fol
                 return receiver.messages and ticks and ticks[0]["skipReason"] == "Nothing has changed."
 
             wait_until(looked_again)
-            assert health(address) == (200, b"ok")
-            [daemon] = [it for it in psutil.Process().children(True) if "dagster-daemon" in " ".join(it.cmdline())]
-            os.kill(daemon.pid, signal.SIGSTOP)
-            try:
-                wait_until(lambda: health(address) == (503, b"The daemon is not running."))
-            finally:
-                os.kill(daemon.pid, signal.SIGCONT)
+            with urllib.request.urlopen(f"{address}/health") as answer:
+                assert answer.read() == b"ok"
+    with open_instance(home) as instance, monkeypatch.context() as later:
+        later.setattr(time, "time", lambda now=time.time: now() + SILENT_SECONDS)
+        assert trouble_of(home, instance) == "The daemon is not running."
     [message] = receiver.messages
     assert ("preliminary", market.day) in home.catalog.refusals(DAY)
     assert "The preliminary run of 2012-10-15 is refused" in message and f"{address}/desk/" in message

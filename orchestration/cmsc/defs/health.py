@@ -17,16 +17,18 @@ SILENT_SECONDS = 90  # the daemon gives a sign of life every 30
 
 
 def health_of(home: Home, instance: dg.DagsterInstance) -> ASGIApp:
-    """The answers are fixed sentences, because they need no token."""
-
     def health(request: Request) -> Response:
-        try:
-            Home.open(home.path).catalog.publications()
-        except (CmscError, OSError):
-            return PlainTextResponse("The home cannot be read. `cmsc status` says why.", 503)
-        beats = [beat.timestamp for beat in instance.get_daemon_heartbeats().values()]
-        if time.time() - max(beats, default=0) > SILENT_SECONDS:
-            return PlainTextResponse("The daemon is not running.", 503)
-        return PlainTextResponse("ok")
+        trouble = trouble_of(home, instance)
+        return PlainTextResponse(trouble or "ok", 503 if trouble else 200)
 
     return request_response(health)
+
+
+def trouble_of(home: Home, instance: dg.DagsterInstance) -> str:
+    """Blank if there is none. The sentences are fixed, because anyone may read them."""
+    try:
+        Home.open(home.path).catalog.publications()
+    except (CmscError, OSError):
+        return "The home cannot be read. `cmsc status` says why."
+    beats = [beat.timestamp for beat in instance.get_daemon_heartbeats().values()]
+    return "The daemon is not running." if time.time() - max(beats, default=0) > SILENT_SECONDS else ""
