@@ -155,6 +155,7 @@ def test_a_resource_is_set_against_the_operators_statement(corrected, tmp_path):
         ("2012-10-15/25", "25 is not a whole number from 0 to 24"),
         ("2012-13", "is not a billing period"),
         ("nowhere", "A page is named by its billing period or its day"),
+        ("2012-10?charge=cmcs", "There is no charge cmcs. The charges are cmsc,"),
         ("2012-10?run=last", "last is not a run"),
         ("2012-10-15/10?file=../catalog.sqlite&line=1", "That run read no file ../catalog.sqlite."),
         ("2012-10-15/10?file=meters.csv&line=9999", "has no row from line 9999"),

@@ -166,7 +166,7 @@ def _warnings(home: Home, overview: Overview) -> Iterator[str]:
             yield "The close rests on other versions of some of these days, so its postings and shares may be behind."
     if focus.hour is None:
         kept = (warning for version in overview.versions for warning in version.warnings)
-        yield from grouped(kept, "`cmsc status --warnings` lists them.")
+        yield from (f"Warning: {line}" for line in grouped(kept, "`cmsc status --warnings` lists them."))
 
 
 def _shown(overview: Overview, name: str, everything: bool) -> tuple[Sequence[Part], Part | None]:

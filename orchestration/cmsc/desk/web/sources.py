@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from decimal import Decimal
 
 from markupsafe import Markup, escape
 from starlette.responses import Response
@@ -19,7 +20,7 @@ from cmsc.ingest.tables import TABLES
 from cmsc.runs.stored import inputs_of
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.reading import reading, sources_of
-from cmsc.trace.explain.document import Grid, grid
+from cmsc.trace.explain.document import Grid, grid, trimmed
 from cmsc.trace.overview.focus import Focus
 
 AROUND, MOST_LINES = 4, 60
@@ -39,7 +40,7 @@ class Citations:
             if name := next((name for name in self._names if text.endswith(name, done, found.start())), None):
                 start = found.start() - len(name)
                 href = address_of_focus(self._focus, file=name, line=found[1], to=found[2])
-                linked += text[done:start] + Markup('<a href="{}#cited">{}</a>').format(href, text[start : found.end()])
+                linked += text[done:start] + Markup('<a href="{}">{}</a>').format(href, text[start : found.end()])
                 done = found.end()
         return linked + escape(text[done:])
 
@@ -93,5 +94,10 @@ def _rows(home: Home, focus: Focus, parts: Iterable[StoredPart], first: int, las
             where line between {first} and {last} and {near if table.span == "day" and focus.hour else "true"}
             order by all limit 500""",
         )
-    shown = [{name: cell or None if isinstance(cell, bool) else cell for name, cell in row.items()} for row in rows]
+    shown = [{name: _as_shown(cell) for name, cell in row.items()} for row in rows]
     return grid(shown, {"line": "line", "heading": "its column", **{name: name for name in names}})
+
+
+def _as_shown(cell: object) -> object:
+    """`void` is blank unless it is set, so that its column is left out."""
+    return trimmed(cell) if isinstance(cell, Decimal) else None if cell is False else cell

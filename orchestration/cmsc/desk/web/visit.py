@@ -81,7 +81,7 @@ def endpoint(
             return page(Visit(Home.open(home.path), given, visit.outcome))
         except UsageError as error:
             return visit.refusal("There is no such page", str(error), 404)
-        except CmscError as error:
+        except (CmscError, OSError) as error:
             return visit.refusal("There is nothing to show", str(error), 404)
 
     return answer

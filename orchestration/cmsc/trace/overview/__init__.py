@@ -96,6 +96,8 @@ def overview_of(home: Home, focus: Focus) -> Overview:
             attach_versions(con, home, earlier, tables=["amounts"], schema="earlier")
             focused += f" union all select *, false from earlier.amounts where {focus.condition()}"
         kinds = charge_types(rules_of(home, versions[-1]), focus.last)
+        if focus.charge not in (None, *(charges := sorted({kind.charge for kind in kinds.values()}))):
+            raise CmscError(f"There is no charge {focus.charge}. The charges are {', '.join(charges)}.")
         labels = {number: kind.label for number, kind in kinds.items()}
         parts = _parts(con, focus, f"({focused})", labels, bool(replaced))
         operation = operation_of(con, focus) if focus.resource else None
@@ -125,7 +127,7 @@ def _parts(
     ).fetchall():
         new = _part(focus, labels, divided_by, *key)
         part = found[divided_by].setdefault(new.focus, new)
-        part.by_charge[charge] = amount
+        part.by_charge[charge] = part.by_charge.get(charge, ZERO) + amount
         part.change += amount - before if compared else 0
     return defaultdict(list, {name: list(parts.values()) for name, parts in found.items()})
 
@@ -147,7 +149,7 @@ def _part(
         case "resource" if resource:
             return Part(resource, replace(focus, participant=participant, resource=resource))
         case "resource":
-            return Part(f"Shares of {participant}", replace(focus, participant=participant, shares=True))
+            return Part("Shares, of no resource", replace(focus, shares=True))
         case "day":
             return Part(str(day), replace(focus, day=day))
         case "hour":
