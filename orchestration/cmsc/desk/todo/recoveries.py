@@ -64,10 +64,10 @@ def _next_step(
     elif matter.state != "determined":
         subject, reason = f"Determine case {name}: {matter.state}.", "The calculated sum stands."
         given = _cases_command(survey, "determine", name, "--reason", reason)
-    elif matter.posted_in or case.amount == 0 or any(period >= case.period for period in settling.closed):
+    elif matter.posted_in or 0 in (case.amount, amount) or any(it >= case.period for it in settling.closing):
         return
     else:
-        subject = f"Case {name} is determined, and waits for the close of {case.period} to post it."
+        subject = f"Case {name} is determined, and not posted yet. It waits for a close of {case.period} or later."
         amount, given = amount if case.amount is None else case.amount, _cases_command(survey, "letter", name)
     yield Task(due, TaskKind.CASE, subject, amount, given, f"case:{name}:{matter.state}", address("cases", case=name))
 
