@@ -40,7 +40,7 @@ def correct_a_reading(market):
             for row in csv.DictReader(file)
             if row["trading_date"] == str(LAST) and Decimal(row["withdrawn_kwh"] or 0) > 1000
         )
-    row |= {"withdrawn_kwh": "500000", "received": "2012-11-20"}
+    row |= {"withdrawn_kwh": str(Decimal(row["withdrawn_kwh"]) - 500), "received": "2012-11-20"}
     saved(market / "meters" / "correction.csv", [",".join(row), ",".join(row.values())])
 
 

@@ -132,9 +132,12 @@ def entries_in(transaction: Transaction, first: date = date.min, last: date = da
 
 
 def count_changes(database: Database) -> int:
-    """The count grows with every change, so it shows whether the warehouse is behind the register."""
+    """The count grows with every change and recording, so it shows whether the warehouse is behind the register."""
     with database.transaction() as transaction:
-        [(count,)] = transaction.execute("select count(*) from cmsc_difference_changes")
+        [(count,)] = transaction.execute(
+            """select count(*) + (select coalesce(max(recording), 0) from cmsc_operator_statements)
+            from cmsc_difference_changes"""
+        )
     return int(count)
 
 
