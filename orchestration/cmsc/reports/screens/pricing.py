@@ -9,7 +9,6 @@ from cmsc.engine import literal, sql_beside, values
 from cmsc.reports.screens.finding import EVENT_COLUMNS, Finding, suggested_events
 from cmsc.runs.batch_inputs import read_aside, scratch
 from cmsc.runs.replay import replaying
-from cmsc.settlement.units import EVENT_UNITS
 from cmsc.store import Home, Version
 from cmsc.store.tables import rows_query
 from cmsc.warehouse.screens import SCREENS
@@ -24,11 +23,6 @@ def takings(home: Home, versions: Sequence[Version], findings: Sequence[Finding]
         with read_aside(folder, replay.rules, None) as events:
             replay.snapshot = replay.snapshot.overlaid(events)
             replay.settle_resources({finding.resource_id for finding in findings})
-            sections = values((unit.name, unit.section) for unit in EVENT_UNITS)
-            replay.con.execute(
-                f"""create table suggestions as
-                select found.*, units.section
-                from (select *, row_number() over () as number from ({rows_query(SCREENS, findings)})) as found
-                inner join (values {sections}) as units (suggested_event, section) using (suggested_event)"""
-            )
+            replay.make("event_kinds")
+            replay.con.execute(f"create table found as {rows_query(SCREENS, findings)}")
             return [taken for (taken,) in replay.con.execute(sql_beside(__file__, "takings")).fetchall()]

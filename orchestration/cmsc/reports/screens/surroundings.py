@@ -46,9 +46,7 @@ def surroundings(home: Home, findings: Sequence[Finding], participant: str | Non
     with private_warehouse(scope, READ) as con:
         if participant:
             narrow_warehouse(con, participant, READ)
-        con.execute(
-            f"create table shown as select *, row_number() over () - 1 as number from ({rows_query(SCREENS, findings)})"
-        )
+        con.execute(f"create table shown as {rows_query(SCREENS, findings)}")
         for number, *cells in con.execute(sql_beside(__file__, "surroundings")).fetchall():
             around[number].append(Moment(*cells))
     return around

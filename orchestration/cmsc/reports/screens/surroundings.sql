@@ -1,6 +1,6 @@
 with hours as (
     select
-        shown.number,
+        shown.rowid as number,
         shown.screen,
         shown.resource_id,
         shown.trading_date + ((clock.hour + 23) // 24 - 1)::integer as trading_date,

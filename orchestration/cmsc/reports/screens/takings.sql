@@ -1,5 +1,14 @@
 -- What the rules take with the suggested events, less what they took as settled.
-with changes as (
+with suggestions as (
+    select
+        found.*,
+        found.rowid as number,
+        event_kinds.section
+    from found
+    inner join event_kinds on found.suggested_event = event_kinds.kind
+),
+
+changes as (
     select resource_id, trading_date, hour, section, amount from recoveries
     union all
     select resource_id, trading_date, hour, section, -amount as amount from stored.recoveries
