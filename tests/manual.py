@@ -12,8 +12,9 @@ START = "<!-- The rest is written by `python -m tests.manual`. -->\n"
 
 def page_in_step():
     tables = (*OUTPUTS.values(), AMOUNTS, *EXPORTED.values(), VERSIONS)
-    common = [column for column, uses in Counter(it for table in tables for it in table.columns).items() if uses > 1]
-    sections = [f"\n## Columns of several tables\n\n{_described(common)}"]
+    uses = Counter(column for table in tables for column in table.columns)
+    common = {it.name: it for it, count in reversed(uses.most_common()) if count > 2}.values()  # one meaning for a name
+    sections = [f"\n## Columns of several tables\n\n{_described(reversed(common))}"]
     for table in tables:
         shared = ", ".join(f"`{column.name}`" for column in table.columns if column in common)
         own = _described(column for column in table.columns if column not in common)
