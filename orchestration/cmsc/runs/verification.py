@@ -41,10 +41,10 @@ def _differences(con: Connection, home: Home, versions: Sequence[Version]) -> It
         differing = con.execute(
             f"""select trading_date, count(*) from (
                 select {columns} from (
-                    select {columns}, 1 as side from {stored}
-                    union all select {columns}, -1 as side from ({as_declared(con, table)})
+                    select {columns}, 1 as _side from {stored}
+                    union all select {columns}, -1 as _side from ({as_declared(con, table)})
                 ) where trading_date in ({", ".join(map(literal, by_day))})
-                group by {columns} having sum(side) != 0
+                group by {columns} having sum(_side) != 0
             ) group by all order by all"""
         )
         for day, rows in differing.fetchall():
