@@ -65,7 +65,7 @@ def test_a_difference_is_disputed_sent_and_denied(desk, visitor, tmp_path):
         page = visitor.send(form_with(page, action), do=action, reason=f"now {action}", ticket="T-1", on="2012-11-01")
     visitor.send(first, 409, do="accepted", reason="too small")
     assert register(desk.home, "state", "ticket", "sent", "note") == [("denied", "T-1", "2012-11-01", "now denied")]
-    assert "ana: disputed. now disputed" in words(page)
+    assert "ana: disputed. now disputed 2012-11-01, ana: sent. now sent" in words(page)
 
 
 @pytest.mark.slow

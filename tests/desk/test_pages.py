@@ -136,12 +136,14 @@ def test_cmsc_is_split_into_megawatts_at_the_usual_rate_and_price(visitor):
 
 
 def test_a_resource_is_set_against_the_operators_statement(corrected, tmp_path):
-    home = shutil.copytree(corrected["preliminary"], tmp_path / "home")
-    records = statement(home, "P").splitlines()[2:]
+    home = shutil.copytree(corrected["final"], tmp_path / "home")
+    records = statement(home, "P", run="preliminary").splitlines()[2:]
     run(home, "reconcile", saved(tmp_path / "theirs.txt", [paying(records[0], "80.00"), *records[1:]]), "--record")
     with visiting(home) as visitor:
-        assert "Ours$340.00 The operator’s$320.00 Difference−$20.00" in words(visitor.get("/desk/2012-10?resource=GEN"))
-        assert "No statement of the operator's has been checked" in words(visitor.get("/desk/2012-10?participant=T"))
+        page = visitor.get("/desk/2012-10?resource=GEN&run=preliminary")
+        assert "Ours$340.00 The operator’s$320.00 Difference−$20.00" in words(page)
+        for other in ("participant=T&run=preliminary", "resource=GEN&run=final"):
+            assert "No statement of the operator's has been checked" in words(visitor.get(f"/desk/2012-10?{other}"))
 
 
 @pytest.mark.parametrize(

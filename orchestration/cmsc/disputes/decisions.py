@@ -47,7 +47,7 @@ def mark_sent(home: Home, ids: Sequence[str], on: date, ticket: str | None, sign
     with _changing(home, ids, (OPEN, DISPUTED, DENIED), SENT) as (transaction, entries):
         for entry in entries:
             _check_date(on, entry.day, f"the trading day of difference {entry.id}")
-            log_change(transaction, entry, SENT, DISPUTED, "", signature, ticket and storable(ticket), on)
+            log_change(transaction, entry, SENT, DISPUTED, signature.reason, signature, ticket and storable(ticket), on)
     return entries
 
 

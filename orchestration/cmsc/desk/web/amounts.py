@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -74,6 +76,7 @@ def amounts_page(visit: Visit) -> Response:
         explanation=explanation,
         curves=_curves(focus, explanation),
         cited=explanation and Citations(visit.home, focus, explanation.version),
+        onward=partial(_onward, overview),
         alarm=ALARM,
     )
 
@@ -222,6 +225,16 @@ def _explanation(home: Home, overview: Overview) -> Explanation | None:
     return explain(
         home, overview.owners[0], focus.day, focus.hour, run=version.run, number=version.number, participant=True
     )
+
+
+def _onward(overview: Overview, heading: str, cell: object) -> str | None:
+    """Where a cell of the working leads: a posting to the days that it takes from, and a pool to the CMSC in it."""
+    focus = overview.focus
+    if heading == "day" and isinstance(cell, date):
+        return address(cell, participant=overview.owners[0])
+    if heading == "resource" and focus.hour and not re.fullmatch(r"all|[\d,]+ others", str(cell)):
+        return address(focus.day, focus.hour, resource=cell, run=focus.run, version=focus.version, close=focus.close)
+    return None
 
 
 def _changes_page(visit: Visit, overview: Overview, way_up: list[Link]) -> Response:

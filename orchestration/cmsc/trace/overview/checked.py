@@ -26,21 +26,22 @@ class Checked:
     @property
     def sentence(self) -> str:
         if not self.days:
-            return "No statement of the operator's has been checked for this time."
-        return f"The operator's statements were checked for {spans(self.days)}, and only those days are compared."
+            return "No statement of the operator's has been checked for this time and this run."
+        return f"The operator's statements of this run were checked for {spans(self.days)}, and only those days are compared."
 
 
 def checked_of(
     home: Home, con: Connection, focus: Focus, owners: Sequence[str], kinds: Mapping[int, NumberedType]
 ) -> Checked | None:
-    """Each day's last statement counts, or that of the focus's run. None in a home that records no statements."""
+    """A statement counts only for the run that is shown. None in a home that records no statements."""
     if not recorded_statements(home):
         return None
     charges = values((number, kind.charge) for number, kind in kinds.items())
     statements = f"""(
         select * replace (nullif(resource_id, '') as resource_id),
             if(record_type = 'MP', 'manual', kinds.kind) as charge
-        from ({operator_lines_query(home, focus.first, focus.last, latest=True, run=focus.run)})
+        from ({operator_lines_query(home, focus.first, focus.last)})
+        semi join versions using (run, trading_date)
         left join (values {charges}) as kinds (charge_type, kind) using (charge_type)
         where {among("participant_id", owners)}
     )"""
