@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,20 +13,20 @@ from tempfile import TemporaryDirectory
 from starlette.responses import Response
 
 from cmsc.desk.addresses import address, address_of_focus
+from cmsc.desk.web.navigation import Link, choices_of, focus_of, neighbours_of, way_up_from
 from cmsc.desk.web.picture import Panel, bars_of, day_panels
 from cmsc.desk.web.sources import Citations, source_page
-from cmsc.desk.web.visit import HEADERS, Given, Visit
+from cmsc.desk.web.visit import HEADERS, Visit
 from cmsc.engine.workbook import Sheet, write_workbook
 from cmsc.faults import UsageError, grouped
-from cmsc.rulebook import RUNS, Period
 from cmsc.store import DAY, PERIOD, Home
 from cmsc.store.reading import sources_of
 from cmsc.trace.diff import FLAT_LINES, comparing
-from cmsc.trace.explain import explain, moment_of
+from cmsc.trace.explain import explain
 from cmsc.trace.explain.document import Explanation, Grid
 from cmsc.trace.explain.forms import ALARM
 from cmsc.trace.overview import Overview, Part, charge_label, overview_of
-from cmsc.trace.overview.focus import UNTIMED, Focus, hour_label, interval_label
+from cmsc.trace.overview.focus import UNTIMED, Focus
 from cmsc.trace.overview.tables import SPLIT, tables_of
 
 PARTS_SHOWN, CHANGES_SHOWN = 12, 200
@@ -36,21 +36,14 @@ CHANGE_COLUMNS = (
 )
 
 
-@dataclass(frozen=True)
-class Link:
-    text: str
-    href: str
-    is_current: bool = False
-
-
 def amounts_page(visit: Visit) -> Response:
-    focus = _focus_of(visit.given)
+    focus = focus_of(visit.given)
     if visit.given.text("file"):
-        return source_page(visit, focus, [*_way_up(focus), Link("Source", "", True)])
+        return source_page(visit, focus, [*way_up_from(focus), Link("Source", "", True)])
     overview = overview_of(visit.home, focus)
     if visit.given.text("as") == "xlsx":
         return _workbook(visit.home, overview)
-    way_up = _way_up(
+    way_up = way_up_from(
         replace(focus, participant=overview.owners[0]) if focus.resource and len(overview.owners) == 1 else focus
     )
     if visit.given.text("show") == "changes":
@@ -64,8 +57,8 @@ def amounts_page(visit: Visit) -> Response:
         overview=overview,
         focus=focus,
         way_up=[*way_up[:-1], replace(way_up[-1], is_current=True)],
-        neighbours=list(_neighbours(visit.home, focus)),
-        choices=_choices(visit.home, focus),
+        neighbours=list(neighbours_of(visit.home, focus)),
+        choices=choices_of(visit.home, focus),
         warnings=list(_warnings(visit.home, overview)),
         divisions={name: _shown(overview, name, visit.given.text("all") == name) for name in overview.parts},
         drawn_charge=drawn_charge,
@@ -79,85 +72,6 @@ def amounts_page(visit: Visit) -> Response:
         onward=partial(_onward, overview),
         alarm=ALARM,
     )
-
-
-def _focus_of(given: Given) -> Focus:
-    when, *times = (given.text("time") or "").rstrip("/").split("/")
-    if not re.match(r"\d{4}-", when):
-        raise UsageError("A page is named by its billing period or its day, as /desk/2012-10 or /desk/2012-10-01.")
-    moment, clock = moment_of(when), Given(dict(zip(("hour", "interval"), times, strict=False)))
-    day = None if isinstance(moment, Period) else moment
-    if len(times) > (2 if day else 0) or not all(times):
-        raise UsageError("After a day come its hour and its interval, as /desk/2012-10-01/15/3.")
-    if (run := given.text("run")) not in (None, *RUNS):
-        raise UsageError(f"{run} is not a run. The runs are {', '.join(RUNS)}.")
-    return Focus(
-        moment if isinstance(moment, Period) else Period.of(moment),
-        day,
-        clock.number("hour", UNTIMED, 24),
-        clock.number("interval", UNTIMED, 12),
-        given.text("participant"),
-        given.text("resource"),
-        bool(given.text("shares")) and not given.text("resource"),
-        given.text("charge"),
-        given.number("charge_type", 0),
-        run,
-        given.number("version") if day else None,
-        given.number("close"),
-    )
-
-
-def _way_up(focus: Focus) -> list[Link]:
-    """From the period down to this page, with one more of its conditions at each step."""
-    steps: list[tuple[object, dict[str, object]]] = [
-        (focus.participant, {"participant": focus.participant}),
-        (focus.resource or "Shares" * focus.shares, {"resource": focus.resource, "shares": focus.shares}),
-        (focus.day, {"day": focus.day, "version": focus.version}),
-        (focus.hour is not None and hour_label(focus.hour), {"hour": focus.hour}),
-        (focus.interval is not None and interval_label(focus.interval), {"interval": focus.interval}),
-        (focus.charge and charge_label(focus.charge), {"charge": focus.charge}),
-        (focus.charge_type is not None and f"Charge type {focus.charge_type}", {"charge_type": focus.charge_type}),
-    ]
-    reached = Focus(focus.period, run=focus.run, close=focus.close)
-    links = [Link(str(focus.period), address_of_focus(reached))]
-    for text, conditions in steps:
-        if text:
-            reached = Focus(**vars(reached) | conditions)
-            links.append(Link(str(text), address_of_focus(reached)))
-    return links
-
-
-def _neighbours(home: Home, focus: Focus) -> Iterator[Link]:
-    """The same page for the time before and the time after, where there is one."""
-    if focus.interval:
-        near = [replace(focus, interval=n) if 1 <= n <= 12 else None for n in (focus.interval - 1, focus.interval + 1)]
-    elif focus.hour:
-        near = [replace(focus, hour=n) if 1 <= n <= 24 else None for n in (focus.hour - 1, focus.hour + 1)]
-    else:
-        days = [version.day for version in home.catalog.select(DAY, focus.run)]
-        around = (
-            max((d for d in days if d < focus.first), default=None),
-            min((d for d in days if d > focus.last), default=None),
-        )
-        moved = replace(focus, version=None, close=None)
-        near = [replace(moved, period=Period.of(day), day=focus.day and day) if day else None for day in around]
-    for text, other in zip(("← Earlier", "Later →"), near, strict=True):
-        if other:
-            yield Link(text, address_of_focus(other))
-
-
-def _choices(home: Home, focus: Focus) -> list[Link]:
-    """Each run that the time has had, and the versions of a run that has several."""
-    days, closes = (home.catalog.history(kind, focus.first, focus.last) for kind in (DAY, PERIOD))
-    latest = replace(focus, run=None, version=None, close=None)
-    choices = {"Latest": latest}
-    for run in (run for run in RUNS if any(version.run == run for version in (*days, *closes))):
-        choices[run.capitalize()] = replace(latest, run=run)
-        numbers = [version.number for version in (days if focus.day else closes) if version.run == run]
-        for number in numbers if numbers[1:] else ():
-            pinned = replace(latest, run=run, version=number) if focus.day else replace(latest, run=run, close=number)
-            choices[f"{run}:{number}"] = pinned
-    return [Link(text, address_of_focus(other), other == focus) for text, other in choices.items()]
 
 
 def _warnings(home: Home, overview: Overview) -> Iterator[str]:

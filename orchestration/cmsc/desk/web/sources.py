@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 from starlette.responses import Response
 
 from cmsc.desk.addresses import address_of_focus
+from cmsc.desk.web.navigation import Link
 from cmsc.desk.web.visit import Visit
 from cmsc.engine import identifier, literal, records
 from cmsc.faults import CmscError, nearest
@@ -45,7 +46,7 @@ class Citations:
         return linked + escape(text[done:])
 
 
-def source_page(visit: Visit, focus: Focus, way_up: Sequence[object]) -> Response:
+def source_page(visit: Visit, focus: Focus, way_up: Sequence[Link]) -> Response:
     home, name, line = visit.home, visit.given.text("file") or "", visit.given.number("line") or 1
     last = max(visit.given.number("to") or line, line)
     versions = focus.versions(home)
