@@ -27,13 +27,13 @@ class Checked:
     def sentence(self) -> str:
         if not self.days:
             return "No statement of the operator's has been checked for this time and this run."
-        return f"The operator's statements of this run were checked for {spans(self.days)}, and only those days are compared."
+        return f"The operator's statements of this run were checked for {spans(self.days)}. No other day counts."
 
 
 def checked_of(
     home: Home, con: Connection, focus: Focus, owners: Sequence[str], kinds: Mapping[int, NumberedType]
 ) -> Checked | None:
-    """A statement counts only for the run that is shown. None in a home that records no statements."""
+    """A statement counts only for the run that is shown. None in a home that records none."""
     if not recorded_statements(home):
         return None
     charges = values((number, kind.charge) for number, kind in kinds.items())
