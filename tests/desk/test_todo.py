@@ -82,6 +82,9 @@ def test_a_refused_day_is_listed_once_and_holds_up_only_what_needs_it(desk):
     assert refused[0] == "refused" and "prices_more.csv, line 2" in refused[2]
     assert due[2] == f"The final run of {SECOND} is due."
     assert run(desk.home, "todo", "--as-of", BOTH_DUE).exit_code == 1
+    desk.settle(ok=False, partial=True)
+    desk.take("prices_more.csv")
+    assert listed(desk.home, BOTH_DUE)[0][2].startswith(f"Try the preliminary run of {FIRST} again.")
 
 
 def test_a_period_without_all_its_days_is_never_closed_as_partial_unasked(tmp_path):
@@ -90,6 +93,12 @@ def test_a_period_without_all_its_days_is_never_closed_as_partial_unasked(tmp_pa
     assert listed(desk.home, BOTH_DUE) == []
     [close] = [task for task in todo(Home.open(desk.home)) if task.kind != "run"]
     assert "no data for 2012-10-01 to 2012-10-14" in close.subject and "--partial" not in close.command
+
+
+def test_a_case_without_events_is_given_no_command_that_would_fail(desk):
+    desk.put("cases.csv", "C1,2012-10-17,")
+    [case] = [task for task in todo(Home.open(desk.home), BOTH_DUE) if task.kind == "case"]
+    assert case.subject.startswith("No event names case C1.") and "determine" not in case.command
 
 
 def test_an_input_that_cannot_be_read_is_no_all_clear(desk):

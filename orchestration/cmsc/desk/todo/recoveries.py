@@ -55,7 +55,9 @@ def _next_step(
     survey: Survey, settling: Settling, case: Case, matter: Matter, amount: Decimal | None
 ) -> Iterator[Task]:
     name, due = case.case_id, None
-    if matter.state == "awaiting response":
+    if not survey.case_days[name]:
+        subject, given = f"No event names case {name}. Give its events that case_id.", _cases_command(survey)
+    elif matter.state == "awaiting response":
         subject = f"Case {name} awaits its response. If one comes, record it with `cmsc cases respond {name}`."
         due, given = case.response_due, _cases_command(survey, "notice", name)
     elif matter.state == "deadline passed":

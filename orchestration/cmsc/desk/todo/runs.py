@@ -43,7 +43,7 @@ class Settling:
         self.closing: set[Period] = set()  # those that the commands close
         self.unsound: set[Period] = set()  # those that no invoice may carry even then
         self._asked = {question.fault for question in survey.snapshot.questions}
-        self._red = {kind: survey.home.catalog.refusals(kind).keys() for kind in (DAY, PERIOD)}
+        self._red = {kind: survey.home.catalog.refusals(kind) for kind in (DAY, PERIOD)}
         self._to_settle: dict[Key, Plan] = {}
         self._to_close: set[Key] = set()
         self._refused: dict[date, Plan] = {}
@@ -124,6 +124,11 @@ class Settling:
 
     def _why_run(self, plans: Sequence[Plan]) -> str:
         days, run = {plan.day for plan in plans}, plans[0].run
+        if refusal := next(filter(None, (self._red[DAY].get((run, plan.day)) for plan in plans)), None):
+            why = "".join(f" {fault.cause}." for fault in refusal.faults[:1])
+            return (
+                f"Try the {run} run of {spans(days)} again. On other input or options, {refusal.day} was refused:{why}"
+            )
         if run == RECALCULATED:
             cases = [case_id for case_id, own in self.survey.case_days.items() if own & days]
             of_cases = f" They have events of case {', '.join(cases)}." if cases else ""
