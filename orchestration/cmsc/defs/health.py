@@ -12,6 +12,7 @@ from starlette.types import ASGIApp
 
 from cmsc.faults import CmscError
 from cmsc.store import Home
+from cmsc.store.reading import current_rules
 
 SILENT_SECONDS = 90  # the daemon gives a sign of life every 30
 
@@ -28,7 +29,8 @@ def trouble_of(home: Home, instance: dg.DagsterInstance) -> str:
     """Blank if there is none. The sentences are fixed, because anyone may read them."""
     try:
         Home.open(home.path).catalog.publications()
+        current_rules(home, None)  # with broken rules nothing settles, and no to-do list can tell of it
     except (CmscError, OSError):
-        return "The home cannot be read. `cmsc status` says why."
+        return "The home, its settings or its rules cannot be read. `cmsc status` says why."
     beats = [beat.timestamp for beat in instance.get_daemon_heartbeats().values()]
     return "The daemon is not running." if time.time() - max(beats, default=0) > SILENT_SECONDS else ""
