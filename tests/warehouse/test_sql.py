@@ -117,10 +117,12 @@ def test_csv_has_no_live_formula_and_numbers_stay_numbers(demo_home):
 @pytest.mark.parametrize("client", ["closed", "open", "of an earlier release"])
 def test_a_table_that_a_client_saved_in_the_warehouse_is_set_aside(market, client):
     market.settle()
+    refresh_warehouse(Home.open(market.home))
     warehouse = market.home / "warehouse.duckdb"
     with duckdb.connect(warehouse) as con:
         con.execute("from cmsc_lines")
     market.settle(run="final")
+    refresh_warehouse(Home.open(market.home))
     (market.home / "work" / "warehouse.duckdb.sha256").unlink()
     refresh_warehouse(Home.open(market.home), force=True)
     assert not (market.home / "set-aside").exists()
