@@ -16,6 +16,7 @@ from cmsc.runs.request import Request
 from cmsc.runs.verification import recomputed_differences
 from cmsc.store import DAY, Home
 from cmsc.store.home import FORMAT
+from cmsc.warehouse import refresh_warehouse
 from tests.billing.records import run
 from tests.direct import run_directly
 from tests.support import Market, cmsc
@@ -48,10 +49,12 @@ def test_no_column_of_the_warehouse_is_a_float(demo_home):
 @pytest.mark.parametrize(("read_only", "statement"), [(True, "select 1"), (False, "drop view cmsc_lines")])
 def test_a_client_that_holds_the_warehouse_and_dies_stops_nothing(market, read_only, statement):
     with_a_line(market).settle()
+    refresh_warehouse(Home.open(market.home))
     command = [sys.executable, "-c", HOLD.format(read_only, statement), market.home / "warehouse.duckdb"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
         assert client.stdout.readline()
         with_a_line(market, offer=16).settle()
+        refresh_warehouse(Home.open(market.home))
         client.kill()
     assert in_warehouse(market.home) == [(Decimal(24),)]
 
@@ -64,6 +67,7 @@ def test_a_home_that_was_moved_works_whatever_its_path(tmp_path):
     assert in_warehouse(moved) == [(Decimal(12),)]
     market.home = moved
     with_a_line(market, offer=16).settle()
+    refresh_warehouse(Home.open(moved))
     assert in_warehouse(moved) == [(Decimal(24),)]
 
 

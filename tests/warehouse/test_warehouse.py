@@ -44,6 +44,7 @@ def test_latest_has_each_days_latest_run_once(demo_copy):
     home = Home.open(demo_copy)
     day = date(2012, 9, 30)
     assert settle_directly(demo_copy, demo_copy / "demo-input", day, day, run="recalculated", partial=True).ok
+    refresh_warehouse(home)
     with duckdb.connect(home.warehouse, read_only=True) as con:
         for name, table in OUTPUTS.items():
             query = f"from latest.{name} order by trading_date, {table.order}"
@@ -102,6 +103,7 @@ def revised(tmp_path_factory):
         row["dispatch_mw"] = 70
     assert settle_directly(market.home, market.write(), THREE, THREE, answer="keep").ok
     shutil.rmtree(market.input)
+    refresh_warehouse(Home.open(market.home))
     return market.home
 
 
