@@ -9,7 +9,7 @@ from cmsc.store import DAY
 def run_directly(request, snapshot, plans):
     if plans[0].kind == DAY:
         ended = []
-        for own, alike in by_standing(snapshot, plans):
+        for own, alike in by_standing(request, snapshot, plans):
             if not is_computed(alike):
                 ended += publish_uncomputed(request, own, alike)
                 continue

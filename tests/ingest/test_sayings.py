@@ -212,3 +212,8 @@ def test_a_column_of_units_in_parquet_is_heeded_whatever_its_heading(read):
 def test_small_files_that_differ_only_in_their_titles_are_not_read_as_one(read):
     plain, titled = read.together("meters", f"Readings\n{METERS}{READING}", f"In MWh\n{METERS}{READING}")
     assert (len(plain.faults), len(titled.faults)) == (0, 1)
+
+
+def test_a_row_of_units_that_has_only_dashes_and_dollars_is_skipped(read):
+    result = read("prices", f"trading_date,hour,interval,zone,product,price\n,-,-,,,$\n{DAY},1,1,ONZN,energy,5\n")
+    assert (result.column("price"), result.faults) == ([5], [])

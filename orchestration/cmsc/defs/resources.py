@@ -64,7 +64,7 @@ class Work:
     def day_plans(self) -> Iterator[tuple[Request, Snapshot, Sequence[Plan]]]:
         for run, days in self.dates.items():
             request = self.request.for_run(run)
-            for snapshot, plans in by_standing(self.kept, self.planned or plan_days(request, self.kept, days)):
+            for snapshot, plans in by_standing(request, self.kept, self.planned or plan_days(request, self.kept, days)):
                 yield request, snapshot, plans
 
     def period_plans(self) -> Iterator[tuple[Request, PeriodPlan]]:

@@ -13,7 +13,6 @@ from cmsc.rulebook import Rulebook
 from cmsc.runs.fingerprints import TRADING, day_tables, days_with, fingerprints, issued_hashes
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.plan import Plan, State, dated
-from cmsc.runs.repeats import with_repeats
 from cmsc.runs.request import Request
 from cmsc.settlement.scope import BatchDay
 from cmsc.store import DAY
@@ -101,7 +100,7 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
             return replace(plan, state=State.LOCKED)
         return plan.refused(found) if found else plan
 
-    return with_repeats(request, snapshot, [decided(plan) for plan in plans], current)
+    return [decided(plan) for plan in plans]
 
 
 def before_opening(rules: Rulebook, day: date) -> list[Fault]:

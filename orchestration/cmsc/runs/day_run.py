@@ -12,6 +12,7 @@ from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.batch import Batch, open_batch, reach, touching
 from cmsc.runs.own_data import apart
 from cmsc.runs.plan import AnyPlan, Plan, State
+from cmsc.runs.repeats import with_repeats
 from cmsc.runs.request import Request
 from cmsc.runs.stored import BatchInputs
 from cmsc.settlement.scope import BatchDay
@@ -60,8 +61,9 @@ class DayRun:
         return record(request, plans)
 
 
-def by_standing(snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapshot, list[Plan]]]:
+def by_standing(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) -> list[tuple[Snapshot, list[Plan]]]:
     """A batch has one set of standing data, and is own data or not, and repeats or not. Other days go apart."""
+    plans = with_repeats(request, snapshot, plans)
     by_day = {plan.day: plan for plan in plans}
     own_days, repeated = {it.day for it in plans if it.own_data}, {it.day for it in plans if it.repeats}
     sides = [side for alike in apart(by_day, repeated) for side in apart(alike, own_days)]

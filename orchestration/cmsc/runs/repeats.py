@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.plan import Plan, State
 from cmsc.runs.request import Request
-from cmsc.store import Version
+from cmsc.store import DAY, Version
 from cmsc.store.integrity import manifests_of
 from cmsc.store.manifest import Manifest
 from cmsc.store.version import Key, runs_of
 
 
-def with_repeats(
-    request: Request, snapshot: Snapshot, plans: Sequence[Plan], current: Mapping[Key, Version]
-) -> list[Plan]:
+def with_repeats(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) -> list[Plan]:
     """The plans, each with the version that it `repeats`, if computing it could only give that version's rows."""
-    if request.force or request.strict:
+    new = [plan for plan in plans if plan.state == State.NEW]
+    if request.force or request.strict or not new:
         return list(plans)
-    new = (plan for plan in plans if plan.state == State.NEW)
+    current = request.home.catalog.current(DAY, min(plan.day for plan in new), max(plan.day for plan in new))
     before = {(it.run, it.day): runs[-1] for it in new if (runs := runs_of(current, it.day)) and _same(it, runs[-1])}
     manifests = manifests_of(request.home, before.values())
     repeats: dict[Key, Version] = {}

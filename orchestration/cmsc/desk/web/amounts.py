@@ -25,7 +25,7 @@ from cmsc.trace.diff import FLAT_LINES, comparing
 from cmsc.trace.explain import explain
 from cmsc.trace.explain.document import Explanation, Grid
 from cmsc.trace.explain.forms import ALARM
-from cmsc.trace.overview import Overview, Part, charge_label, overview_of
+from cmsc.trace.overview import Overview, Portion, charge_label, overview_of
 from cmsc.trace.overview.focus import UNTIMED, Focus
 from cmsc.trace.overview.tables import SPLIT, tables_of
 
@@ -86,12 +86,12 @@ def _warnings(home: Home, overview: Overview) -> Iterator[str]:
         yield from (f"Warning: {line}" for line in grouped(kept, "`cmsc status --warnings` lists them."))
 
 
-def _shown(overview: Overview, name: str, everything: bool) -> tuple[Sequence[Part], Part | None]:
+def _shown(overview: Overview, name: str, everything: bool) -> tuple[Sequence[Portion], Portion | None]:
     """The largest parts, and the rest as one, so that what is shown still adds up."""
     parts = overview.parts[name]
     if everything or len(parts) <= PARTS_SHOWN + 2:
         return parts, None
-    return parts[:PARTS_SHOWN], Part.of(f"{len(parts) - PARTS_SHOWN:,} others", overview.focus, parts[PARTS_SHOWN:])
+    return parts[:PARTS_SHOWN], Portion.of(f"{len(parts) - PARTS_SHOWN:,} others", overview.focus, parts[PARTS_SHOWN:])
 
 
 def _panels(home: Home, overview: Overview) -> list[Panel]:

@@ -12,7 +12,7 @@ from decimal import Decimal
 from cmsc.engine import sql_beside
 from cmsc.runs.replay import among, replaying
 from cmsc.store import Home, Version
-from cmsc.trace.overview import TIMES, ZERO, Overview, Part
+from cmsc.trace.overview import TIMES, ZERO, Overview, Portion
 from cmsc.trace.overview.focus import UNTIMED
 
 
@@ -36,7 +36,7 @@ class Range:
 @dataclass(frozen=True)
 class Bar:
     tick: int  # its day, hour or interval
-    part: Part | None
+    part: Portion | None
     amount: Decimal
     top: Decimal
     height: Decimal

@@ -134,6 +134,8 @@ def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:
     own = {at: cells[at] for at in shape.places if at < len(cells)}
     if any(re.search(r"\d{3}|^\W*\d[\d.,]*\W*$", re.sub("1 ?- ?288|000", "", cell)) for cell in own.values()):
         return False
+    if re.fullmatch(r"[-$]+", "".join(cell.strip() for cell in own.values())):  # A dash stands for no unit.
+        return True
     return any(topic.read(own.get(at, ""), True) for topic in _topics(shape) for at in _places(shape, topic.column))
 
 

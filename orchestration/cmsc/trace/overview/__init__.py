@@ -27,17 +27,17 @@ CHARGE_TYPE, TIMES = "charge type", ("day", "hour", "interval")
 
 
 @dataclass
-class Part:
+class Portion:
     label: str
     focus: Focus
     by_charge: dict[str, Decimal] = field(default_factory=dict)
     change: Decimal = ZERO  # since the versions before
 
     @staticmethod
-    def of(label: str, focus: Focus, parts: Sequence[Part]) -> Part:
+    def of(label: str, focus: Focus, parts: Sequence[Portion]) -> Portion:
         charges = {charge for part in parts for charge in part.by_charge}
         sums = {charge: sum((part.by_charge.get(charge, ZERO) for part in parts), ZERO) for charge in charges}
-        return Part(label, focus, sums, sum((part.change for part in parts), ZERO))
+        return Portion(label, focus, sums, sum((part.change for part in parts), ZERO))
 
     @property
     def amount(self) -> Decimal:
@@ -58,8 +58,8 @@ class Overview:
     focus: Focus
     versions: list[Version]
     before: list[Version]  # the versions that those have replaced
-    whole: Part
-    parts: dict[str, list[Part]]  # by what divides them; each list is ranked, and adds up to the whole
+    whole: Portion
+    parts: dict[str, list[Portion]]  # by what divides them; each list is ranked, and adds up to the whole
     owners: list[str]
     operation: Operation | None
     checked: Checked | None
@@ -103,7 +103,7 @@ def overview_of(home: Home, focus: Focus) -> Overview:
         operation = operation_of(con, focus) if focus.resource else None
         owners = sorted({part.label for part in parts["participant"]}) or _owners(home, focus, versions)
         checked = checked_of(home, con, focus, owners, kinds) if focus.resource or focus.participant else None
-    whole = Part.of("All in", focus, parts[CHARGE_TYPE])
+    whole = Portion.of("All in", focus, parts[CHARGE_TYPE])
     shown = {name: sorted(parts[name], key=lambda part: (-part.size, part.label)) for name in _divisions(focus)}
     return Overview(focus, versions, list(previous.values()), whole, shown, owners, operation, checked)
 
@@ -120,8 +120,8 @@ def _divisions(focus: Focus) -> Iterable[str]:
 
 def _parts(
     con: Connection, focus: Focus, focused: str, labels: dict[int, str], compared: bool
-) -> defaultdict[str, list[Part]]:
-    found: defaultdict[str, dict[Focus, Part]] = defaultdict(dict)
+) -> defaultdict[str, list[Portion]]:
+    found: defaultdict[str, dict[Focus, Portion]] = defaultdict(dict)
     for divided_by, *key, charge, amount, before in con.execute(
         query_on(__file__, "parts", focused=focused)
     ).fetchall():
@@ -140,21 +140,21 @@ def _part(
     participant: str,
     resource: str | None,
     day: date,
-) -> Part:
+) -> Portion:
     match divided_by:
         case "charge type":
-            return Part(f"{number} {labels.get(number, '')}".strip(), replace(focus, charge_type=number))
+            return Portion(f"{number} {labels.get(number, '')}".strip(), replace(focus, charge_type=number))
         case "participant":
-            return Part(participant, replace(focus, participant=participant))
+            return Portion(participant, replace(focus, participant=participant))
         case "resource" if resource:
-            return Part(resource, replace(focus, participant=participant, resource=resource))
+            return Portion(resource, replace(focus, participant=participant, resource=resource))
         case "resource":
-            return Part("Shares, of no resource", replace(focus, shares=True))
+            return Portion("Shares, of no resource", replace(focus, shares=True))
         case "day":
-            return Part(str(day), replace(focus, day=day))
+            return Portion(str(day), replace(focus, day=day))
         case "hour":
-            return Part(hour_label(number), replace(focus, hour=number))
-    return Part(interval_label(number), replace(focus, interval=number))
+            return Portion(hour_label(number), replace(focus, hour=number))
+    return Portion(interval_label(number), replace(focus, interval=number))
 
 
 def registered(home: Home, versions: Sequence[Version]) -> set[tuple[str, str]]:

@@ -11,7 +11,7 @@ from cmsc.rulebook import Period
 from cmsc.store import DAY, Home
 from cmsc.trace.explain import UNALLOCATED
 from cmsc.trace.explain.document import Explanation, Grid, Ledger, LedgerRow, Section
-from cmsc.trace.overview import CHARGE_TYPE, ZERO, Overview, Part, charge_label, overview_of, registered
+from cmsc.trace.overview import CHARGE_TYPE, ZERO, Overview, Portion, charge_label, overview_of, registered
 from cmsc.trace.overview.focus import Focus
 
 SPLIT = (
@@ -72,7 +72,7 @@ def tables_of(overview: Overview) -> dict[str, tuple[list[str], Grid]]:
 def _divided(overview: Overview, name: str) -> Grid:
     charges = overview.charges if overview.charges[1:] and name != CHARGE_TYPE else []
 
-    def row(part: Part) -> list[object]:
+    def row(part: Portion) -> list[object]:
         change = [part.change] if overview.has_changed else []
         return [part.label, *(part.by_charge.get(charge, ZERO) for charge in charges), part.amount, *change]
 
