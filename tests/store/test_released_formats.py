@@ -51,3 +51,20 @@ def test_days_that_were_archived_before_the_upgrade_stay_settled_and_can_be_reca
             [row["amount"] for row in published(home, table, run)] for run in ("final", "recalculated")
         )
         assert final == recalculated != []
+
+
+@pytest.mark.slow
+def test_a_home_of_format_3_opens_whole_and_asks_nothing(tmp_path):
+    """It has every charge, a kept adjustment whose file has left, an invoice, a journal and an accepted difference."""
+    with tarfile.open(FIXTURES / "home-format-3.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    home = tmp_path / "home"
+    assert "computed 4 versions again: all as stored" in cmsc("verify", "--home", home).stdout
+    totals = """select (select sum(amount) from latest.amounts where charge = 'contract') as contract,
+        (select sum(amount) from latest.amounts where charge = 'manual') as kept,
+        (select sum(debit) from journal) as booked, (select state from differences) as state"""
+    assert csv_rows(cmsc("sql", totals, "--format", "csv", "--home", home).stdout) == [
+        {"contract": "2400.00", "kept": "5.00", "booked": "198508.62", "state": "accepted"}
+    ]
+    again = settle_directly(home, home / "input", run="final", partial=True, rules=home / "rules.toml")
+    assert again.ok and not any(plan.needs_run for plan in (*again.days, *again.periods))
