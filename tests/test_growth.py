@@ -101,7 +101,7 @@ def test_a_new_charge_and_column_reach_everything_that_shows_money(grown, tmp_pa
     assert ("7001", "60.00") in {
         (it["charge_type"], it["debit"]) for it in csv_rows(run("journal", "2012-10", "--format", "csv"))
     }
-    changes = csv_rows(run("diff", "--format", "csv"))
+    changes = csv_rows(run("diff", "--format", "csv", status=1))
     assert [(row["kind"], row["change"], row["cause"]) for row in changes] == [("levy", "-5.00", "rule")] * 12
     assert "A dollar is charged for each MWh" in run("explain", "G", market.day, 10)
 

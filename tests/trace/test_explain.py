@@ -174,7 +174,7 @@ def test_a_share_shows_its_pool_its_weights_and_the_cent_left_over(market):
     market.resource("V", "non_dispatchable", "V", mw=120)
     market.add("period_amounts", billing_period="2012-10", section="4.8.1.1", amount=1)
     market.settle()
-    first, last = (told(market, name, OCTOBER) for name in "TV")
+    first, last = (told(market, name, OCTOBER, participant=True) for name in "TV")
     assert "period amount -1.00 period_amounts.csv, line 2" in first
     assert "-1.00 × 34,560 / 103,680, in whole cents 4.8.1.1 -0.33 a cent left over" in first
     assert first.endswith("share -0.34")
