@@ -96,6 +96,7 @@ def test_a_range_finds_what_the_whole_does_and_the_users_thresholds_apply(plante
     (tmp_path / "rules.toml").write_text("screen_not_flowing_days = 7\nscreen_outlier_history_days = 1")
     found = screened(Home.open(planted.home), day, day, tmp_path / "rules.toml").findings
     assert found == [f for f in screening.within(day, day).findings if f.screen != "paid_not_to_flow"]
+    refresh_warehouse(Home.open(planted.home))
     assert in_warehouse(planted.home) == []  # a trial is not kept
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from cmsc.faults import BrokenInvariant, listed
-from cmsc.runs import batch, closing
+from cmsc.runs import closing, stages
 from cmsc.settlement.step import Step
 from cmsc.settlement.steps import day_steps
 from tests.support import Market
@@ -83,7 +83,7 @@ def test_an_own_data_share_too_large_to_hold_refuses_its_day_and_no_other(market
 
 def test_an_hour_that_does_not_balance_is_never_published(market, monkeypatch):
     a_cent_off = Step(lambda con: con.execute("update uplift_lines set amount = amount + 0.01"), (), ())
-    monkeypatch.setattr(batch, "day_steps", lambda *options: [*day_steps(*options), a_cent_off])
+    monkeypatch.setattr(stages, "day_steps", lambda *options: [*day_steps(*options), a_cent_off])
     dollar_of_cmsc(market)
     with pytest.raises(BrokenInvariant, match=r"do not add to 0\.00"):
         market.settle()

@@ -62,7 +62,7 @@ def test_it_zeroes_a_constrained_off_load_from_its_day_and_stored_history_still_
 
     old, new = (" ".join(as_text(explain(home, "L", first_day, 10, 1, number=n)).split()) for n in (1, 2))
     assert "$300.00 is paid to P" in old
-    assert "3.5.1C: MR-00373 suspended CMSC for constrained-off loads." in old
+    assert "3.5.1C: MR-00373 suspended energy CMSC for constrained-off loads." in old
     assert "Rule 3.5.1C No credit for a constrained-off load" in new
     assert "MR-00373 suspended" not in new
     with comparing(home, "preliminary:1", "preliminary:2") as comparison:
