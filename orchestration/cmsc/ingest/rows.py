@@ -12,7 +12,7 @@ from cmsc.engine import Connection, identifier, literal, parquet
 from cmsc.engine.connection import PARQUET_FORMAT, sql_list
 from cmsc.ingest.columns import InputTable
 from cmsc.ingest.parts import Part, stored_rows
-from cmsc.ingest.stored import DamagedParse, StoredPart
+from cmsc.ingest.stored import StoredPart
 from cmsc.ingest.tables import TABLES
 
 # `file_line` is where a row came from: its part's number in the upper half, its line in the lower.
@@ -74,8 +74,7 @@ def _scan(table: InputTable, parts: Numbered, days: tuple[date, ...], trust_stam
         by_file[file][stored.part.member] = number
         firsts.setdefault(file, stored)
     for stored in firsts.values():
-        if not stored.parse.is_whole(stored.part.parquet, trust_stamp=trust_stamps):
-            raise DamagedParse(stored.parquet, stored.name)
+        stored.check(trust_stamp=trust_stamps)
 
     def of_file(values: list[int] | list[bool]) -> str:
         return literal(values[0]) if len(set(values)) == 1 else f"{literal(values)}[file_index::int + 1]"

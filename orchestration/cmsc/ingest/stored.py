@@ -163,6 +163,10 @@ class StoredPart:
         """`days`, or `UNDATED` for a part without days whose rows are read."""
         return self.days if self.dated or self.outranked else (UNDATED,)
 
+    def check(self, *, trust_stamp: bool = False) -> None:
+        if not self.parse.is_whole(self.part.parquet, trust_stamp=trust_stamp):
+            raise DamagedParse(self.parquet, self.name)
+
     def on(self, days: Container[date]) -> StoredPart:
         """Limited to these days."""
         return replace(self, days=tuple(day for day in self.days if day in days))

@@ -88,6 +88,8 @@ def publish_uncomputed(request: Request, snapshot: Snapshot, plans: Sequence[Pla
     """Ends a group of `by_standing` that needs no batch. A day that repeats its run before takes that run's rows."""
     if repeated := [(plan, plan.repeats) for plan in plans if plan.repeats and plan.needs_run]:
         near, drafts = snapshot.within(*reach([plan.day for plan, _ in repeated])), []
+        for stored in near.parts:  # The new versions cite these rows, so `verify` must be able to read them.
+            stored.check()
         for plan, before in repeated:
             of_rows = tuple(warning for warning in before.warnings if warning.remedy)  # those of files have none
             summary = replace(before.summary, warnings=of_rows, copied_from=before.run)
