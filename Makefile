@@ -1,18 +1,23 @@
 BIN := .venv/bin
 UV := .tools/bin/uv
 
-.PHONY: demo test test-slow lint bench lock
+.PHONY: demo test test-slow test-long lint bench lock
 
 demo: .venv/.installed
 	$(BIN)/cmsc demo
 
 test: .venv/.installed
-	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow and not long"
 
-# Real servers, a browser, killed processes and long properties.
-# These tests often wait for the daemon's next tick, so one worker more than the cores keeps them busy.
+# These tests often wait for a server, so one worker more than the cores keeps them busy.
+WAITING_TESTS := $(BIN)/pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal
+
 test-slow: .venv/.installed
-	$(BIN)/pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal -m slow
+	$(WAITING_TESTS) -m "slow and not long"
+
+# CI has no time for these, so run them before a release.
+test-long: .venv/.installed
+	$(WAITING_TESTS) -m long
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

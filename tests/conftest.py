@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -9,6 +10,8 @@ from cmsc.warehouse import refresh_warehouse
 from tests.support import Market, settle_directly
 
 DEMO_RANGE = (Period.of(DEMO_FIRST_DAY).first, Period.of(DEMO_LAST_DAY).last)
+# Dagster and dbt are millions of objects, which the collector would otherwise search again and again.
+gc.set_threshold(50_000)
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -56,7 +56,7 @@ def test_ctrl_c_ends_a_query_quietly(demo_home):
     assert_stops_quietly(process)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_ctrl_c_within_a_step_ends_settle_quietly_and_a_rerun_goes_on(demo_home, tmp_path):
     span = ("--from", DEMO_RANGE[0], "--to", DEMO_RANGE[1], "--partial")
     command = ("settle", demo_home / "demo-input", *span, "--home", tmp_path)

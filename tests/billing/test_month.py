@@ -44,7 +44,7 @@ def correct_a_reading(market):
     saved(market / "meters" / "correction.csv", [",".join(row), ",".join(row.values())])
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_month_from_the_estimate_to_a_ledger_that_equals_the_invoices(tmp_path):
     market, home, inbox = tmp_path / "market", tmp_path / "home", tmp_path / "from-operator"
     write_example(market, days=31, size="small", seed=1, start=FIRST)

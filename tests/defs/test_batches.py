@@ -88,6 +88,7 @@ def test_with_statement_files_off_none_is_written_and_the_command_still_prints_o
     assert "100.00" in cmsc("statement", "P", DAYS[0], "--home", home).stdout
 
 
+@pytest.mark.long
 def test_a_batch_that_cannot_be_published_stops_the_command_and_leaves_nothing_behind(three_batches):
     home = three_batches.home
     if home.published.exists():

@@ -83,6 +83,7 @@ def run_in_hand(instance, status, after):
     return None
 
 
+@pytest.mark.long
 def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_machine(tmp_path):
     write_example(tmp_path / "input", days=91, size="small", start=date(2012, 9, 1))
     with servers() as folder:
@@ -122,6 +123,7 @@ def test_a_backfill_of_three_periods_outlives_killed_workers_and_equals_one_mach
         assert settings.stat().st_mode & 0o077 == (folder / "ui.log").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.long
 def test_commands_give_the_same_answers_on_postgresql_as_on_sqlite(empty_database, tmp_path):
     folder, shared, alone = tmp_path / "input", tmp_path / "shared", tmp_path / "alone"
     write_example(folder, days=2, size="small", start=date(2012, 9, 29))

@@ -134,6 +134,7 @@ def test_a_settlements_process_does_not_read_the_users_dbt_project(caught_up, ma
     assert not (cache_folder() / f"manifest-{own_project(Home.open(market.home)).digest}.json").exists()
 
 
+@pytest.mark.long
 def test_a_backfill_of_two_runs_across_two_periods_and_an_empty_day_ends_green(backfilled, address, market, tmp_path):
     assert backfilled == "COMPLETED_SUCCESS"
     for asset, partitions in (("delivered_energy", 6), ("cmsc_lines", 6), ("compliance", 6), ("manual_lines", 4)):
@@ -144,6 +145,7 @@ def test_a_backfill_of_two_runs_across_two_periods_and_an_empty_day_ends_green(b
     assert sorted(path.name for path in market.home.parent.iterdir()) == [market.home.name, "input"]
 
 
+@pytest.mark.long
 def test_a_period_just_closed_is_in_sync_and_counts_its_adjustments(backfilled, address, market):
     query = """{ assetNodeOrError(assetKey: {path: ["manual_lines"]}) { ... on AssetNode {
         staleStatus(partition: "2012-09-01|final")
@@ -157,6 +159,7 @@ def test_a_period_just_closed_is_in_sync_and_counts_its_adjustments(backfilled, 
     assert (node["staleStatus"], shown["dagster/row_count"], shown["exact dollars"]) == ("FRESH", 2, "3.00")
 
 
+@pytest.mark.long
 def test_an_auditor_follows_manual_lines_back_to_a_meter_file_and_opens_the_report(backfilled, address, browser):
     page = new_page(browser, address)
     page.goto(f"{address}/assets/manual_lines")
@@ -221,6 +224,7 @@ def test_a_page_on_another_port_can_neither_read_nor_launch_although_the_browser
     page.context.close()
 
 
+@pytest.mark.long
 def test_a_run_is_tagged_with_the_user_whom_the_proxy_names(backfilled, address, instance):
     launch = """mutation { launchRun(executionParams: {selector: {repositoryLocationName: "cmsc",
         repositoryName: "__repository__", jobName: "record_statements"}})
@@ -230,6 +234,7 @@ def test_a_run_is_tagged_with_the_user_whom_the_proxy_names(backfilled, address,
     assert instance.get_run_by_id(run_id).tags[USER_TAG] == "ana"
 
 
+@pytest.mark.long
 def test_a_typo_turns_a_day_red_and_mending_it_turns_it_green(backfilled, address, market):
     reading = next(row for row in market.tables["meters"] if row["trading_date"] == "2012-10-02")
     right, reading["withdrawn_kwh"] = reading["withdrawn_kwh"], "12O000"
@@ -241,6 +246,7 @@ def test_a_typo_turns_a_day_red_and_mending_it_turns_it_green(backfilled, addres
     wait_until(lambda: green_and_red(address, "statements") == green_and_red(address, "cmsc_lines") == (6, 0))
 
 
+@pytest.mark.long
 def test_a_correction_that_is_too_late_shows_on_its_day_and_in_the_ticks_log(backfilled, address, market, browser):
     graphql(address, SWITCH_ON % "input_changes")
     market.add("meters", meter_id="M-G", hour=10, injected_kwh=72000, received="2013-01-07")
@@ -255,6 +261,7 @@ def test_a_correction_that_is_too_late_shows_on_its_day_and_in_the_ticks_log(bac
     page.context.close()
 
 
+@pytest.mark.long
 def test_a_backfill_of_every_run_from_a_jobs_page_launches_each_partition_once(address, instance, market):
     """No two days are consecutive, so it takes more runs than Dagster launches at once. None of them may start."""
     days = [date(2013, 1, 1) + timedelta(2 * step) for step in range(30)]

@@ -61,6 +61,7 @@ def test_dbts_docs_are_served_behind_the_door(built):
     assert "only on 127.0.0.1" in cmsc(*arguments, "--host", "desk", status=2).stderr
 
 
+@pytest.mark.long
 def test_plain_dbt_in_a_checkout_builds_on_that_file(built, tmp_path):
     project = shutil.copytree(PROJECT, tmp_path / "dbt_project")
     database = shutil.copy(built / "dbt" / "cmsc.duckdb", tmp_path)

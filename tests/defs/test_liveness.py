@@ -63,7 +63,7 @@ def test_a_backfill_never_sees_a_dead_run_as_failed_for_good_unless_it_is(home, 
     assert not instance.get_run_by_id(run.run_id).is_complete_and_waiting_to_retry
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_kill_9_of_the_ui_leaves_no_process_and_its_backfill_ends_after_a_restart(home, instance, tmp_path):
     folder, first, last, port = tmp_path / "input", date(2012, 9, 1), date(2012, 9, 30), free_port()
     write_example(folder, days=30, size="small", start=first)

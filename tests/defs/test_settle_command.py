@@ -50,6 +50,7 @@ def test_a_refused_day_exits_1_with_its_reason_and_wrong_usage_exits_2(market):
     cmsc("export", "cmsc_line", "--home", market.home, status=2)
 
 
+@pytest.mark.long
 @needs_shared
 def test_every_worked_case_matches_to_the_cent():
     command = [sys.executable, SHARED / "compare.py", *sorted((SHARED / "cases").iterdir())]
@@ -59,12 +60,14 @@ def test_every_worked_case_matches_to_the_cent():
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.long
 def test_two_settles_at_once_publish_each_day_once(tmp_path, demo_home):
     both = [subprocess.Popen(settle_command(demo_home / "demo-input", tmp_path)) for _ in range(2)]
     assert [process.wait() for process in both] == [0, 0]
     assert_mended_by_a_rerun(tmp_path, demo_home)
 
 
+@pytest.mark.long
 def test_after_kill_9_at_any_moment_a_rerun_equals_a_clean_run(tmp_path, demo_home):
     """CMSC_KILLS=50 tries more moments."""
     started = time.monotonic()

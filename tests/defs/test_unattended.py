@@ -83,7 +83,7 @@ class Operator:
         return scheduled + self.changes() + self.sensor(period_sensor, PERIODS_JOB)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_daily_schedule_gives_the_same_tables_as_one_backfill(tmp_path):
     """Through a month's end, Christmas, two days of downtime and a late meter correction."""
     market = trading(tmp_path, "2012-11-30", "2012-12-01", "2012-12-02", "2012-12-11")

@@ -51,6 +51,7 @@ def test_files_lists_each_file_and_a_withdrawal_keeps_who_and_why(desk, tmp_path
 @pytest.mark.slow
 def test_archived_and_outranked_rows_are_replayed_by_every_analysis(desk, tmp_path):
     desk.archive_all()
+    desk.settle()
     desk.put("prices_fix.csv", f"{FIRST},10,2,ONZN,energy,70")
     desk.settle()
     desk.take("prices_fix.csv")
@@ -66,8 +67,8 @@ def test_archived_and_outranked_rows_are_replayed_by_every_analysis(desk, tmp_pa
     assert "120.00" in run(desk.home, "whatif", "--from", FIRST, "--to", FIRST, "--input", tmp_path / "extra")
 
 
+@pytest.mark.long
 @needs_shared
-@pytest.mark.slow
 def test_a_real_month_has_the_same_final_run_when_its_files_are_archived(tmp_path):
     folder = shutil.copytree(SHARED / "cases" / "ontario-2019-05" / "input", tmp_path / "input")
     home = tmp_path / "home"

@@ -252,7 +252,7 @@ class Life:
             assert sum(posted, Decimal(0)) == -decimal(owed, 2)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_after_each_step_the_latest_runs_and_the_invoices_are_exact(tmp_path, seed):
     life, deck = Life(tmp_path, seed), []

@@ -79,7 +79,7 @@ def test_each_address_is_told_once_when_a_task_is_new_and_once_when_it_is_near(t
     assert holding == [market.home / "cmsc.toml"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_day_refused_under_the_daemon_gives_exactly_one_message_and_health_follows_it(tmp_path, monkeypatch):
     market = trading(tmp_path, "2012-10-15")
     market.tables["offers"].pop()

@@ -51,6 +51,7 @@ def assert_recorded_once(home):
         assert con.execute("select state from differences order by id").fetchall() == [("resolved",), ("open",)]
 
 
+@pytest.mark.long
 def test_a_kill_at_any_moment_leaves_all_of_a_recording_or_none(home, inbox, tmp_path):
     """CMSC_KILLS=50 tries more moments."""
     started = time.monotonic()

@@ -169,7 +169,7 @@ def test_steps_on_a_files_rows_are_withdrawn_like_a_file_and_hide_no_later_chang
     assert postings(desk) == [("HYDRO", "-1800.00")]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_commands_take_a_finding_to_its_letter(desk):
     def run(*words, **options):
         return cmsc(*words, "--home", desk.home, **options)

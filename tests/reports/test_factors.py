@@ -61,7 +61,7 @@ def test_a_named_resource_without_a_factor_is_an_error(settled, name, message):
         run(settled.home, "factors", "derive", "OLD", name, "--min-days", 1)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_noisy_synthetic_year_gives_back_its_known_losses(tmp_path):
     folder = folder_of(
         tmp_path / "input",

@@ -58,8 +58,8 @@ def test_no_change_gives_zero_everywhere(demo_home):
     assert {"3.5.2", "3.5.4", "3.9", "3.5.6B", "4.8.2.15"} <= set(changes(rows, "section", "settled"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", examples())
-@pytest.mark.slow
 def test_each_example_equals_the_difference_of_two_real_settlements(settled, tmp_path, name):
     other = example_market(tmp_path)
     other.settle(examples()[name].read_text())
