@@ -10,6 +10,8 @@ from cmsc.store.estimates import estimates_between, stored_days
 from tests.billing.records import run
 from tests.support import csv_rows, published
 
+pytestmark = pytest.mark.slow
+
 
 def estimate(market, *options, last=None):
     span = ("--from", market.day, "--to", last or market.day)

@@ -10,6 +10,8 @@ from cmsc.billing.files import refresh_statements, statement_path
 from cmsc.store import Home
 from tests.billing.records import DAY, LAST_DAY, statement
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def home(stages, tmp_path):

@@ -41,6 +41,7 @@ def latest_runs(home):
     return summed(((row["participant_id"], row["charge_type"]), row["amount"]) for row in rows)
 
 
+@pytest.mark.slow
 def test_an_issued_invoice_never_changes_and_all_together_equal_the_latest_runs(home, stages):
     october = [("current", "2012-10", 105, "400.00", "52.00"), ("current", "2012-10", 8101, "70.00", "9.10")]
     assert issue_invoice(home, OCTOBER)

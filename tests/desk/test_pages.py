@@ -104,6 +104,7 @@ def test_a_page_switches_between_runs_and_says_what_changed_and_why(visitor):
     assert "schedules.csv, line" in words(changes)
 
 
+@pytest.mark.slow
 def test_a_version_of_a_close_keeps_the_versions_of_its_days(market):
     market.resource("GEN", "generator")
     market.line("GEN", 60, 0, [(20, 100)])
@@ -135,6 +136,7 @@ def test_cmsc_is_split_into_megawatts_at_the_usual_rate_and_price(visitor):
     assert "9.00022.2220.00$180.00$20.00$200.00" in words(visitor.get(GEN_DAY))
 
 
+@pytest.mark.slow
 def test_a_resource_is_set_against_the_operators_statement(corrected, tmp_path):
     home = shutil.copytree(corrected["final"], tmp_path / "home")
     records = statement(home, "P", run="preliminary").splitlines()[2:]

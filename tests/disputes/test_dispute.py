@@ -9,6 +9,8 @@ from tests.billing.records import DAY, run, statement
 from tests.disputes.statements import paying, register, saved
 from tests.support import csv_rows
 
+pytestmark = pytest.mark.slow
+
 
 def text_of(folder):
     """All that a reader of the folder could find."""
@@ -51,7 +53,6 @@ def test_a_notice_has_the_disputed_items_of_one_statement_with_their_evidence(ho
         run(home, "dispute", "P", DAY, "--out", out)
 
 
-@pytest.mark.slow
 def test_a_notice_about_shares_or_a_strangers_location_shows_nothing_of_other_participants(market, tmp_path):
     market.resource("RIVAL-IMPORT", "import", "RIVAL-OWNER", zone="MBSI")
     market.line("RIVAL-IMPORT", 12, 0, [(28, 12)], trading_date=market.day, predispatch_mw=0)

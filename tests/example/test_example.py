@@ -8,6 +8,8 @@ from cmsc.example import write_demo, write_example
 from cmsc.faults import CmscError
 from tests.reference import settle
 
+pytestmark = pytest.mark.slow
+
 DEMO_PERIODS = date(2012, 9, 1), date(2012, 10, 31)
 
 

@@ -13,6 +13,7 @@ def check(desk, *arguments):
     return CliRunner().invoke(app, ["--home", str(desk.home), *map(str, arguments)], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_two_curves_under_one_key_are_a_doubt_that_names_both_files_and_strict_ignores_its_waiver(desk):
     desk.write("offers_resubmitted.csv", OFFERS + RESUBMITTED)
     waived, strict = (check(desk, desk.input, "--allow", "two-curves", *more) for more in ([], ["--strict"]))

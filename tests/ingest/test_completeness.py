@@ -12,6 +12,7 @@ from tests.support import SHARED, cmsc, needs_shared, published
 SCHEDULES = f"{KEY},market_mw,dispatch_mw\n"
 
 
+@pytest.mark.slow
 def test_a_day_without_schedules_is_refused_whatever_the_options_until_they_come(desk):
     desk.remove("schedules.csv")
     refusal = f"{DAY} has no schedules at all, though the meters show that G1 ran"
@@ -28,6 +29,7 @@ def test_schedules_that_came_late_or_were_withdrawn_are_missing(desk, rows):
     assert "no schedules at all" in desk.refusal()
 
 
+@pytest.mark.slow
 def test_an_hour_that_ran_on_an_offer_needs_a_schedule_row_or_a_row_of_zeros(desk):
     desk.append("offers.csv", f"G1,{DAY},16,energy,20,100\nG1,{DAY},17,energy,20,100\n")
     desk.append("schedules.csv", f"G1,{DAY},16,,10S,5,5\n")

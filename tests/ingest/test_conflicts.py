@@ -33,6 +33,7 @@ def faults(folder, table, *rows):
 
 
 # A curve has many rows of one key, and its own check.
+@pytest.mark.slow
 @pytest.mark.parametrize("table", [name for name in TABLES if name != "offers"])
 def test_a_rival_row_is_a_conflict_but_a_repeat_or_a_revision_is_not(tmp_path, table):
     assert faults(tmp_path, table, (1, ""), (2, "")) == {(3, f"this row conflicts with {table}.csv, line 2")}

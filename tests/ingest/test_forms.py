@@ -39,12 +39,14 @@ def assert_read_back(read, table, form, seed):
     assert (result.rows, result.lines) == (rows, lines), (table.name, form)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES, ids=str)
 def test_each_form_gives_the_same_rows_on_every_table(read, change):
     for seed, table in enumerate(TABLES.values()):
         assert_read_back(read, table, Form(**change), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_random_mixes_of_forms_give_the_same_rows(read, table):
     random = Random(table.name)

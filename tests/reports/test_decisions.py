@@ -25,6 +25,8 @@ from cmsc.store.integrity import FileAudit
 from cmsc.trace.history import actions_of
 from tests.support import Market, cmsc, csv_rows
 
+pytestmark = pytest.mark.slow
+
 DAY, NOTICE, ANSWER, DECISION = (date(2012, 10, day) for day in (15, 16, 18, 19))
 TODAY = date(2013, 2, 1)  # Every scheduled run of October is past.
 
@@ -100,7 +102,6 @@ def test_a_dismissal_holds_until_the_amount_changes(desk):
     assert states(desk) == ["open"]
 
 
-@pytest.mark.slow
 def test_a_finding_goes_through_its_case_to_the_posting_from_another_folder(desk, tmp_path):
     home = Home.open(desk.home)
     with ThreadPoolExecutor(2) as twice:
@@ -151,7 +152,6 @@ def test_what_a_run_would_refuse_is_not_entered(desk):
     assert actions_of(Home.open(desk.home), DAY) == []
 
 
-@pytest.mark.slow
 def test_steps_on_a_files_rows_are_withdrawn_like_a_file_and_hide_no_later_change(desk):
     home = Home.open(desk.home)
     assert [open_case(asking(desk), "HYDRO", DAY, "OWN", NOTICE).case_id for _ in range(2)] == ["OWN", "OWN"]

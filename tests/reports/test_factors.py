@@ -8,6 +8,8 @@ from tests.billing.records import run
 from tests.reports.studies import answer, folder_of
 from tests.support import Market, csv_rows, settle_directly
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def settled(tmp_path_factory):

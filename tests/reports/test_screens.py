@@ -15,6 +15,8 @@ from cmsc.warehouse import refresh_warehouse
 from tests.reports.planted import FIRST, LAST, PlantedMarket
 from tests.support import cmsc, csv_rows, published, settle_directly
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=range(int(os.environ.get("CMSC_SEEDS", 1))))
 def planted(request, tmp_path_factory):
@@ -131,7 +133,6 @@ def test_what_another_rule_takes_already_is_not_at_risk(market):
     assert [(f.resource_id, f.at_risk) for f in screened(Home.open(market.home)).findings] == [("IN", 900)]
 
 
-@pytest.mark.slow
 def test_a_desk_screens_the_demo_prices_the_suggestions_and_settles_them(demo_copy, tmp_path):
     (extra := tmp_path / "extra").mkdir()
     assert in_warehouse(demo_copy) == []

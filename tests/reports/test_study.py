@@ -11,6 +11,8 @@ from cmsc.rulebook import days_between
 from tests.billing.records import run
 from tests.reports.studies import answer, folder_of, study_market
 
+pytestmark = pytest.mark.slow
+
 TELEMETRY = "resource_id,trading_date,hour,interval,mw,received\n"
 
 

@@ -13,6 +13,8 @@ from tests.billing.records import run
 from tests.reports.studies import answer, folder_of, study_market
 from tests.support import Market, cmsc, csv_rows, settle_directly
 
+pytestmark = pytest.mark.slow
+
 
 def example_market(folder):
     """The study's market, and an import that is paid $30 for being constrained on under an outside reason code."""

@@ -13,6 +13,8 @@ from cmsc.trace.explain import explain
 from cmsc.trace.explain.forms import as_text
 from tests.support import Market, settle_directly
 
+pytestmark = pytest.mark.slow
+
 IN_FORCE = "constrained_off_load.from.2010-08-27 = true"
 
 

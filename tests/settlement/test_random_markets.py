@@ -55,7 +55,7 @@ def rewrite(path, rows, header):
         csv.writer(file).writerows([header, *rows])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 1)) for seed in SEEDS])
 def test_every_row_equals_the_exact_fraction_reference_and_no_line_gives_back_more_than_it_had(tmp_path, seed):
     span = write_random_market(tmp_path / "input", seed)
     run, withhold = ("preliminary", "final", "recalculated")[seed % 7 % 3], seed % 4 == 3

@@ -11,6 +11,8 @@ from tests.billing.records import run
 from tests.runs.desk import OCTOBER, paid_generator, reading
 from tests.support import settle_directly
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def settled(tmp_path_factory):

@@ -11,6 +11,8 @@ from cmsc.trace.explain import explain
 from cmsc.trace.explain.forms import as_text
 from tests.support import Market, settle_directly
 
+pytestmark = pytest.mark.slow
+
 DAY = date(2012, 10, 15)
 SOURCES = """
 [[source]]

@@ -19,6 +19,8 @@ from cmsc.warehouse.query import querying
 from tests.billing.records import run
 from tests.support import Market, cmsc, csv_rows, published, settle_directly
 
+pytestmark = pytest.mark.slow
+
 UNCOMMENTED = """select table_name from duckdb_columns() where not internal and coalesce(comment, '') = ''
     union select view_name from duckdb_views() where not internal and coalesce(comment, '') = ''
     union select table_name from duckdb_tables() where coalesce(comment, '') = ''"""
@@ -161,7 +163,6 @@ def test_sql_reads_every_schema_of_a_home_whose_path_looks_like_a_pattern(revise
     assert list(home.parent.iterdir()) == [home]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("form", ["parquet", "duckdb"])
 def test_an_extract_holds_its_days_and_needs_no_home(demo_copy, tmp_path, form):
     day = date(2012, 10, 2)
@@ -192,7 +193,6 @@ def test_an_extract_leaves_a_folder_that_holds_anything_alone(demo_home, tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["mine.txt"]
 
 
-@pytest.mark.slow
 def test_refresh_replaces_an_extract_whole_and_nothing_else(demo_copy, tmp_path):
     out = tmp_path / "out"
     run(demo_copy, "extract", out, "--refresh")
