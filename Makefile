@@ -26,7 +26,7 @@ lint: .venv/.installed
 	$(BIN)/lint-imports
 	$(BIN)/sqlfluff lint --processes 0 --disable-progress-bar dbt_project sql_udfs orchestration
 
-# make bench SCENARIOS="day month charges forms wide year"
+# make bench SCENARIOS="day month again charges forms wide year"
 bench: .venv/.installed
 	$(BIN)/python -m benchmarks.run $(SCENARIOS)
 

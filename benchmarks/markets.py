@@ -2,7 +2,9 @@
 
 import os
 import shutil
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -41,12 +43,16 @@ def append(folder: Path, later: Path) -> None:
             os.link(path, (folder / path.relative_to(later)).with_stem(f"{path.stem}_later"))
 
 
-def correct_one_reading(folder: Path, day: date) -> None:
+@contextmanager
+def one_corrected_reading(folder: Path, day: date) -> Iterator[None]:
     """Revise the first generator's first meter, in time for the preliminary run."""
-    (folder / "meters" / "one_correction.csv").write_text(
+    correction = folder / "meters" / "one_correction.csv"
+    correction.write_text(
         "meter_id,trading_date,hour,interval,injected_kwh,withdrawn_kwh,received\n"
         f"M0001A,{day},12,1,1234.567,0,{day + timedelta(1)}\n"
     )
+    yield
+    correction.unlink()
 
 
 def size_mb(folder: Path) -> float:

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
 
 from benchmarks.forms import FORMS
-from benchmarks.markets import Market, append, correct_one_reading, size_mb
+from benchmarks.markets import Market, append, one_corrected_reading, size_mb
 from benchmarks.pages import browsing
 from benchmarks.processes import CMSC, Measured, measure, script
 from benchmarks.released import released_command
@@ -95,13 +95,33 @@ def month(trial: Trial) -> None:
     verdict = trial.work / "verdict.txt"
     script("off_by_a_cent", trial.work / "baseline.pickle", exported_lines(ours), output=verdict)
     print(f"  baseline amounts off by a cent or more: {verdict.read_text().strip()}")
-    show("again, nothing changed", ours.settle(), first=first)
     show("cmsc screen", ours.run("screen"), first=first)
-    final = replace(ours, home=ours.home.with_name("final"))
-    shutil.copytree(ours.home, final.home)
-    show("its final run, nothing changed", final.settle("--run", "final"), first=first)
-    correct_one_reading(ours.input, trial.market.start + timedelta(trial.market.days // 2))
-    show("again, one corrected reading", ours.settle(), first=first)
+    show("its final run, each day corrected", ours.settle("--run", "final"), first=first)
+
+
+def again(trial: Trial) -> None:
+    """Later runs of a month, against its first."""
+    ours = trial.desk("ours")
+    (ours.input / "meters" / "corrections.csv").unlink()  # It has a late reading for every day.
+
+    def final() -> Measured:
+        copy = replace(ours, home=ours.home.with_name("final"))
+        shutil.rmtree(copy.home, ignore_errors=True)
+        shutil.copytree(ours.home, copy.home)
+        copy.settle()  # It is unmeasured, since a home that was copied first checks all its files.
+        return copy.settle("--run", "final")
+
+    def corrected() -> Measured:
+        with one_corrected_reading(ours.input, trial.market.start + timedelta(trial.market.days // 2)):
+            return ours.settle()
+
+    programs = {
+        "first": ours.settle_anew,
+        "nothing changed": ours.settle,
+        "the final run, nothing changed": final,
+        "one corrected reading": corrected,
+    }
+    in_turn(trial.rounds, programs, ["first"])
 
 
 def charges(trial: Trial) -> None:
@@ -141,6 +161,7 @@ def year(trial: Trial) -> None:
 
 SCENARIOS: dict[str, tuple[Market, Callable[[Trial], None]]] = {
     "month": (Market(days=31), month),
+    "again": (Market(days=31), again),
     "charges": (Market(days=31), charges),
     "forms": (Market(days=31), forms),
     "day": (Market(days=1), one_day),

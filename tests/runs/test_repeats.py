@@ -42,3 +42,17 @@ def test_a_day_that_could_come_out_otherwise_is_computed(plant, change):
     plant.settle(run="final", allow_gaps=True, force=change == "force")
     assert final_of(plant).summary.copied_from is None
     assert plant.rows("cmsc_lines", "amount", run="final") == ["80.00" if change == "price" else "40.00"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "copied_from"), [("events.csv", "preliminary"), ("events_october.csv", None)])
+def test_a_day_with_a_case_is_copied_unless_the_file_that_it_cites_has_moved(market, name, copied_from):
+    market.resource("G", "generator", mw=60)
+    market.line("G", 100, 60, [(28, 100)])
+    market.event("G", "safety_or_law")
+    market.settle()
+    (market.input / "events.csv").rename(market.input / name)
+    del market.tables["events"]
+    market.settle(run="final")
+    assert final_of(market).summary.copied_from == copied_from
+    assert market.rows("case_events", "file", "line", run="final") == [(name, "2")]

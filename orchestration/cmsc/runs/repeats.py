@@ -26,21 +26,26 @@ def with_repeats(request: Request, snapshot: Snapshot, plans: Sequence[Plan]) ->
     for own, days in snapshot.by_standing({day for _, day in before}):
         now = request.manifest(own.within(min(days), max(days)))
         alike = {publication for publication, then in manifests.items() if _computed_alike(then, now)}
-        moved = {publication: _moved_files(manifests[publication], now) for publication in alike}
         repeats |= {
             key: version
             for key, version in before.items()
             if version.day in days
             and version.publication in alike
-            and moved[version.publication].isdisjoint(warning.file for warning in version.warnings)
+            and _cites_alike(version, manifests[version.publication], now)
         }
     return [replace(plan, repeats=repeats.get((plan.run, plan.day))) for plan in plans]
 
 
 def _same(plan: Plan, version: Version) -> bool:
-    """The rows of `case_events` cite their file and line, which the hash does not cover."""
-    cites_events = "case_events" in version.summary.rows
-    return version.hashes == (plan.input_hash, plan.rules_hash) and not version.reverted_to and not cites_events
+    return version.hashes == (plan.input_hash, plan.rules_hash) and not version.reverted_to
+
+
+def _cites_alike(version: Version, then: Manifest, now: Manifest) -> bool:
+    """Warnings and the rows of `case_events` cite a file and a line, which the hashes do not cover."""
+    if "case_events" in version.summary.rows and _files(then, "events") != _files(now, "events"):
+        return False
+    cited = {warning.file for warning in version.warnings}
+    return not cited or cited.isdisjoint(name for name, _ in _files(then) - _files(now))
 
 
 def _computed_alike(then: Manifest, now: Manifest) -> bool:
@@ -53,7 +58,5 @@ def _computed_alike(then: Manifest, now: Manifest) -> bool:
     return basis(then) == basis(now)
 
 
-def _moved_files(then: Manifest, now: Manifest) -> set[str]:
-    """The files whose lines a warning can no longer cite."""
-    were, are = ({(file["name"], file["sha256"]) for file in manifest.inputs} for manifest in (then, now))
-    return {name for name, _ in were - are}
+def _files(manifest: Manifest, table: str | None = None) -> set[tuple[str, str]]:
+    return {(file["name"], file["sha256"]) for file in manifest.inputs if table in (None, file.get("table"))}
