@@ -59,7 +59,13 @@ def amendments_of(rules: Rulebook, line: str, kinds: Mapping[str, str] = CREDITS
 
 def amendment_notes(con: Connection, rules: Rulebook) -> list[str]:
     """A sentence for each amendment that could touch the connection's `cmsc_lines`, with the dollars that they hold."""
-    if not (entries := [entry for entry in unapplied(rules) if entry.could_touch in CREDITS]):
+    days = [day for (day,) in con.execute("select distinct trading_date from cmsc_lines").fetchall()]
+    entries = [
+        entry
+        for entry in unapplied(rules)
+        if entry.could_touch in CREDITS and any(first <= day <= last for first, last in entry.spans() for day in days)
+    ]
+    if not entries:
         return []
     conditions = [_touches(entry, "credits", CREDITS, False) for entry in entries]
     figures = ", ".join(f"(count(*) filter ({touched}), sum(amount) filter ({touched}))" for touched in conditions)
