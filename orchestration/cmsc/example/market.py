@@ -25,6 +25,7 @@ WHOLE_TABLES = (
     "adjustments",
 )
 MONTHLY_TABLES = ("prices", "offers", "schedules", "meters", "telemetry")
+MEMORY = "4GB"  # A full-size year can run out of a settlement's memory, although it spills.
 
 
 def write_example(
@@ -66,7 +67,7 @@ def write_demo(folder: Path) -> None:
 
 
 def _write(folder: Path, roster: str, incidents: str, **variables: int | date) -> None:
-    with filling(folder) as draft, TemporaryDirectory() as spill, connect(spill=Path(spill)) as con:
+    with filling(folder) as draft, TemporaryDirectory() as spill, connect(spill=Path(spill), memory=MEMORY) as con:
         _set(con, **variables)
         for step in ("draws", roster, "network", "incident_kinds", incidents, "dispatch", "readings"):
             con.execute(sql_beside(__file__, f"model/{step}"))
