@@ -140,7 +140,9 @@ def forms(trial: Trial) -> None:
         script("forms", name, desks[name].input)
         print(f"  {name}: {sum(1 for _ in desks[name].input.rglob('*.csv')):,} files")
     last_day = trial.market.next_day().start - timedelta(1)
-    programs = {name: partial(desk.settle_anew, "--to", last_day) for name, desk in desks.items()}
+    # DuckDB moves a few rows as it splits a file, so a curve may come out as two overlapping runs.
+    options = ("--to", last_day, "--allow", "two-curves")
+    programs = {name: partial(desk.settle_anew, *options) for name, desk in desks.items()}
     in_turn(trial.rounds, programs, ["plain"])
     plain = exported_lines(desks["plain"])
     if wrong := [name for name in FORMS if not filecmp.cmp(plain, exported_lines(desks[name]), shallow=False)]:

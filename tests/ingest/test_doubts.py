@@ -122,6 +122,16 @@ def test_three_curves_in_one_file_are_a_doubt(desk):
     assert desk.doubts() == {("two-curves", "offers.csv", 6)}
 
 
+@pytest.mark.parametrize(
+    ("broken", "later", "doubted"), [(10, (20, 40), False), (10, (20, 30), True), (9, (20, 40), True)]
+)
+def test_in_an_unsorted_export_two_runs_of_a_curve_are_a_doubt_if_they_share_a_quantity(desk, broken, later, doubted):
+    in_bits = [(hour, mw) for mw in (10, 20, 30) for hour in range(1, broken + 1)]
+    in_two_runs = [(20, mw) for mw in (10, 30, *later)]
+    desk.append("offers.csv", "".join(f"G1,{DAY},{hour},10S,{mw},{mw}\n" for hour, mw in in_bits + in_two_runs))
+    assert {name for name, *_ in desk.doubts()} == ({"two-curves"} if doubted else set())
+
+
 def test_a_schedule_beyond_its_curve_is_a_doubt(desk):
     desk.write("offers.csv", f"{OFFERS}G1,{DAY},15,energy,20,100\n")
     assert desk.doubts() == {("beyond-curve", "schedules.csv", 2)}

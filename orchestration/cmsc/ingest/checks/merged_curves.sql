@@ -28,11 +28,36 @@ starts as (
     window curve as (partition by curve_file_line order by file_line, quantity_mw)
 ),
 
--- A shuffled file scatters every curve. Only one in long pieces, or from several files, is worth sorting into lists.
+curves as (
+    select
+        trading_date,
+        curve_file_line,
+        curve_file_line - line_of(curve_file_line) as of_file,
+        count_if(starts) as piece_count,
+        count(*) as pair_count,
+        count(distinct quantity_mw) < pair_count as repeats_a_quantity,
+        max(file_line - line_of(file_line)) > min(file_line) as in_several_files
+    from starts
+    group by trading_date, curve_file_line
+),
+
+-- An export that was never sorted breaks many curves into bits, so which of its lines adjoin says nothing.
+unsorted_files as (
+    select trading_date, of_file from curves
+    where piece_count > 2 and not repeats_a_quantity and not in_several_files
+    group by trading_date, of_file
+    having count(*) >= 10
+),
+
+-- Only a curve in long pieces, or from several files, is worth sorting into lists.
 suspects as (
-    select curve_file_line from starts
-    group by curve_file_line
-    having count_if(starts) between 2 and count(*) // 2 or max(file_line - line_of(file_line)) > min(file_line)
+    select curve_file_line from curves
+    where
+        in_several_files
+        or (
+            piece_count between 2 and pair_count // 2
+            and (repeats_a_quantity or (trading_date, of_file) not in (from unsorted_files))
+        )
 ),
 
 numbered as (
