@@ -82,7 +82,7 @@ def test_after_kill_9_at_any_moment_a_rerun_equals_a_clean_run(tmp_path, demo_ho
         shutil.rmtree(home)
 
 
-@pytest.mark.parametrize("largest_file", [10_000, 300_000])
+@pytest.mark.parametrize("largest_file", [10_000, pytest.param(300_000, marks=pytest.mark.long)])
 def test_a_disk_that_takes_no_more_gives_a_clear_error_and_a_rerun_mends_it(tmp_path, demo_home, largest_file):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))

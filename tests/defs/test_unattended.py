@@ -189,6 +189,7 @@ def test_a_correction_whose_run_failed_is_tried_again_and_signed_by_the_sensor(t
     assert operator.changes() == []
 
 
+@pytest.mark.slow
 def test_a_locked_run_is_left_alone_and_the_sensor_looks_again_when_it_is_unlocked(tmp_path):
     market = trading(tmp_path, "2012-10-15")
     market.settle()

@@ -18,6 +18,7 @@ def home(tmp_path):
     return tmp_path / "home"
 
 
+@pytest.mark.slow
 def test_a_home_of_format_1_opens_whole_and_goes_on_settling(home):
     def amounts(*arguments):
         return [row["amount"] for row in csv_rows(cmsc(*arguments, "--home", home).stdout)]
