@@ -57,6 +57,7 @@ class Delivery:
     archived: bool = False
     answered: bool = False
     withdrawn: bool = False
+    held: bool = False  # rows were taken out of force while it was in the folder
 
     def is_higher(self, other):
         ours, theirs = (dict(sorted(map(version_of, it.names))) for it in (self, other))
@@ -127,14 +128,14 @@ class Files:
         rows, others = file.revisions(day), self.on(file.table, day)
         named = [old for old in others if old.file.name == file.name]
         for old in named:
-            if old.file == file and old.rows == rows and not (overwrites or old.withdrawn):
-                old.left, old.answered = 0, False
+            if old.file == file and not overwrites and (old.held or (old.rows == rows and not old.withdrawn)):
+                old.left, old.answered = 0, old.held and old.answered
                 return
         new = Delivery(file, day, rows, self.step, self.step, [file.name], wins_over={it for it in others if it.left})
         for old in named:
             if old.left == self.step and old.file.revisions(day) == rows:  # it has only grown, so decisions stand
                 new.rows, new.since, new.answered, new.withdrawn = old.rows, old.since, old.answered, old.withdrawn
-                new.names = old.names
+                new.names, new.held = old.names, old.held
             old.rows = {key: own for key, own in old.rows.items() if key not in rows}
         for old in (it for it in self.deliveries if file.table in LISTS and new.is_higher(it)):
             old.archived = False
@@ -178,7 +179,7 @@ class Files:
     def answer(self, questions, accept):
         for table, subject, keys in questions:
             if keys:
-                subject.answered = True
+                subject.answered, subject.held = True, accept and not subject.left
                 subject.rows = {key: rows for key, rows in subject.rows.items() if not (accept and key in keys)}
             elif not accept:
                 self.serving |= {table} - {file.table for file in self.in_folder()}
@@ -191,7 +192,7 @@ class Files:
 
     def withdraw(self, name):
         for delivery in (delivery for delivery in self.deliveries if delivery.file.name == name):
-            delivery.rows, delivery.withdrawn = {}, True
+            delivery.rows, delivery.withdrawn, delivery.held = {}, True, not delivery.left
 
     def settle(self, days):
         self.had = {(table, day): self.standing.get(table, []) for table in STANDING for day in days} | self.had

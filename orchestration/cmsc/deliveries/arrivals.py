@@ -12,13 +12,13 @@ from datetime import date
 
 from cmsc.deliveries.precedence import SAME_DATE, family, is_higher, names_of, without_endings
 from cmsc.deliveries.records import LISTS, OUT_OF_FORCE, STILL, Days, Delivery, Fate, Kept, days_of_all, meetings
-from cmsc.deliveries.shelf import Shelf, row_hash
+from cmsc.deliveries.shelf import Shelf, day_of, row_hash
 from cmsc.engine import query_on
 from cmsc.ingest import operator
 from cmsc.ingest.cache import key_of
 from cmsc.ingest.coverage import left_of
 from cmsc.ingest.rows import of_part, ranked_rows
-from cmsc.ingest.stored import StoredPart
+from cmsc.ingest.stored import UNDATED, StoredPart
 from cmsc.ingest.tables import TABLES
 
 
@@ -49,6 +49,7 @@ def follow_folder(kept: Kept, shelf: Shelf, folder: Mapping[Delivery, Days], now
         changes.match_names()
         changes.match_rows()
         departed |= changes.leaving.deliveries
+        changes.match_periods()
         changes.match_pieces()
         changes.finish(back)
     return departed
@@ -121,26 +122,33 @@ class _Changes:
             for copy in going[len(going) == len(copies) :]:  # if all the copies leave, one stands for them
                 self._forget(copy, {day})
 
+    def match_periods(self) -> None:
+        """Rows that were taken out of force stay out when their file is overwritten, if their period's are the same."""
+        decided = [old for old in self.leaving.deliveries if old.fate in OUT_OF_FORCE]
+        for new, days in list(self.arriving.deliveries.items()) if TABLES[self.table].span == "period" else ():
+            olds = [old for old in decided if (old.name, old.sheet) == (new.name, new.sheet)]
+            if olds and not self._is_faulty(new):
+                sums = (f"select day, sum(digest) from {self._digests(it, days)} group by day" for it in (olds, [new]))
+                same = f"{day_of(self.table)} in (select day from ({' intersect '.join(sums)}))"
+                self.arriving.change(new, self._as_decided(new, olds, days, same), days)
+
     def match_pieces(self) -> None:
         """A file whose rows on a day are all rows of files that are leaving was split or merged from those."""
-        overwriting, table = self._overwriting(), TABLES[self.table]
+        overwriting = self._overwriting()
         new = {it: days - overwriting.get(it.name, frozenset()) for it, days in self.arriving.deliveries.items()}
         new = {it: days for it, days in new.items() if not self._is_faulty(it)}
         leaving = self.shelf.readable(self.leaving.deliveries)
-        day = "trading_date" if table.span == "day" else f"date '{date.min}'"
+        day = "trading_date" if TABLES[self.table].span == "day" else f"date '{UNDATED}'"
         for deliveries, days in meetings(leaving | new, days_of_all(leaving) & days_of_all(new)):
             olds, news = [it for it in deliveries if it in leaving], [it for it in deliveries if it in new]
-            ranked = (ranked_rows(table, enumerate(self.shelf.parts(it, days))) for it in (olds, news))
-            old_rows, new_rows = (
-                f"(select rank, {day} as day, {row_hash(table)} as digest from ({it}))" for it in ranked
-            )
+            old_rows, new_rows = (self._digests(it, days, day) for it in (olds, news))
             pieces = self.shelf.query(query_on(__file__, "pieces", old_rows=old_rows, new_rows=new_rows))
             heirs: dict[Delivery, Days] = {}
             for rank, origins, own in pieces:
                 first, *others = sorted((olds[it] for it in origins), key=lambda it: (not it.in_force, it.came))
                 names = {name for it in (first, *others) for name in names_of(it) + it.former_names}
-                heir = self._continued(first._replace(former_names=tuple(sorted(names)), rest=None), news[rank])
-                self.kept.add(heir, own)
+                heir = self._continued(first._replace(former_names=tuple(sorted(names))), news[rank])
+                self.kept.add(self._as_decided(heir, [first, *others], frozenset(own)), own)
                 self.arriving.remove(news[rank], own)
                 heirs[news[rank]] = heirs.get(news[rank], frozenset()).union(own)
             self._hand_over(olds, heirs)
@@ -152,6 +160,24 @@ class _Changes:
             self._compare_again(back)
         for new, days in self.arriving.deliveries.items():
             self.kept.add(new, days)
+
+    def _digests(self, deliveries: Sequence[Delivery], days: Days, day: str = "") -> str:
+        """SQL for a hash of each of their rows, in force or not."""
+        table, parts = TABLES[self.table], (self.shelf.part(it.rows, it.name, days) for it in deliveries)
+        rows = ranked_rows(table, enumerate(parts))
+        return f"(select rank, {day or day_of(self.table)} as day, {row_hash(table)} as digest from ({rows}))"
+
+    def _as_decided(self, new: Delivery, olds: Sequence[Delivery], days: Days, only: str = "true") -> Delivery:
+        """The new file, less those of its rows that the old ones have out of force and that meet a SQL condition."""
+        if not (decided := [old for old in olds if old.fate in OUT_OF_FORCE]):
+            return new
+        in_force = [old._replace(rows=old.in_force) for old in olds if old.in_force]
+        out = " except ".join(f"select digest from {self._digests(it, days)}" for it in (decided, in_force) if it)
+        part, taken = self.shelf.part(new.rows, new.name, days), f"{only} and {row_hash(TABLES[self.table])} in ({out})"
+        if self.shelf.where([part], taken) == [None]:
+            return new._replace(fate=Fate.OPEN, rest=None, answered=0)
+        [rest] = self.shelf.where([part], f"not ({taken})")
+        return new._replace(fate=decided[0].fate, rest=rest, answered=decided[0].answered)
 
     def _hand_over(self, olds: list[Delivery], heirs: Mapping[Delivery, Days]) -> None:
         """Only the rows that no heir has taken go on leaving."""
@@ -185,18 +211,22 @@ class _Changes:
         if overwrites:
             return next((old for old in alike if old.in_folder and old.name == new.name), None)
         back = (it for it in alike if it.sha256 == new.sha256 or family(it.name) == family(new.name))
-        found = [old for old in alike if old.in_folder] or [old for old in back if self._can_come_back(old, new)]
+        back = (old for old in back if self._can_come_back(old, new) and not is_higher(new, old))
+        found = [old for old in alike if old.in_folder] or list(back)
         return max(found, key=lambda old: (old in self.leaving.deliveries, old.came), default=None)
 
     def _can_come_back(self, old: Delivery, new: Delivery) -> bool:
-        return old.whole and old.fate not in (*OUT_OF_FORCE, Fate.NEXT_DOOR) and new.name not in self.overwritten
+        """A file that was taken out of force while it was in the folder comes back so. After it had left, it is new."""
+        held = old.fate not in (*OUT_OF_FORCE, Fate.NEXT_DOOR) or 0 < old.answered < old.left
+        return old.whole and held and new.name not in self.overwritten
 
     def _continued(self, old: Delivery, new: Delivery) -> Delivery:
         """The new file, with the old one's history."""
         if not old.in_folder:
-            old = old._replace(stays=(*old.stays, (self.now, STILL)), fate=Fate.OPEN, rest=None, answered=0)
+            old = old if old.fate in OUT_OF_FORCE else old._replace(fate=Fate.OPEN, rest=None, answered=0)
+            old = old._replace(stays=(*old.stays, (self.now, STILL)))
         former = tuple(name for name in dict.fromkeys(old.former_names + names_of(old)) if name not in names_of(new))
-        history = {name: getattr(old, name) for name in ("stays", "since", "fate", "rest", "answered")}
+        history = {name: getattr(old, name) for name in ("stays", "since", "fate", "rest", "answered", "waived")}
         return new._replace(former_names=former, **history)
 
     def _overwriting(self) -> dict[str, Days]:

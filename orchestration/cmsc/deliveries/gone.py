@@ -51,7 +51,7 @@ class GoneRows:
         for table in (name for name in TABLES if name not in STANDING):
             known = self.kept.of(table)
             present = [delivery for delivery in known if delivery.in_folder and delivery.in_force]
-            suspects = {it: days for it, days in known.items() if it.fate == Fate.OPEN and _may_have_gone(it, present)}
+            suspects = {it: days for it, days in known.items() if _may_have_gone(it, present)}
             # A file that cannot be read in full may well give the rows. Its fault refuses the day meanwhile.
             faults = [fault for it in self.folder if it.part.table == table for fault in it.part.faults]
             days = days_of_all(suspects)
@@ -73,7 +73,7 @@ class GoneRows:
             asked += [gone] if gone.days else []
         waiting = {gone.delivery: self._days(gone, gone.days) for gone in asked}
         for delivery in suspects:
-            if not delivery.in_folder:
+            if not delivery.in_folder and delivery.fate == Fate.OPEN:
                 self.kept.change(delivery, delivery._replace(fate=Fate.ARCHIVED), days - waiting.get(delivery, set()))
         return asked
 
@@ -128,7 +128,8 @@ class GoneRows:
             # A successor that has left too still counts, or both rows would be paid without a word.
             successors = (new for new in in_force if new.name == old.name or is_higher(new, old))
             later = any(new.came >= old.left or (is_higher(new, old) and new.left >= old.left) for new in successors)
-            return old.in_folder or later or any(new.came >= old.left for new in present)
+            shortened = not old.whole and any(old.name in new.former_names for new in present)
+            return old.in_folder or later or shortened or any(new.came >= old.left for new in present)
 
         days = {day for stored in self.folder if stored.part.table == "schedules" for day in stored.days}
         days = days if TABLES[table].span == "day" else {Period.of(day).last for day in days}
@@ -169,6 +170,8 @@ class GoneRows:
     def _settle(self, gone: Gone, days: set[date], fate: Fate, answered: int) -> None:
         if days:
             rest = self.shelf.cut(gone.parts, f"from ({gone.rows}) where not gone")[gone.rank]
+            if (gone.delivery.fate, fate) == (Fate.ACCEPTED, Fate.KEPT):  # The rows that were withdrawn before stay so.
+                fate, rest = Fate.ACCEPTED, gone.delivery.rest
             settled = gone.delivery._replace(fate=fate, rest=rest, answered=answered)
             self.kept.change(gone.delivery, settled, self._days(gone, days))
 
@@ -179,7 +182,10 @@ class GoneRows:
 
 def _may_have_gone(delivery: Delivery, present: Sequence[Delivery]) -> bool:
     """In a list, the keys that a higher `_vN` lacks count as gone, although their file is still there."""
-    return not delivery.in_folder or (delivery.table in LISTS and any(is_higher(it, delivery) for it in present))
+    higher = (it for it in present if delivery.table in LISTS and is_higher(it, delivery))
+    if delivery.fate == Fate.ACCEPTED:  # What an answer left of it may be missing from a version that came later.
+        return any(it.came > delivery.answered for it in higher)
+    return delivery.fate == Fate.OPEN and (not delivery.in_folder or any(higher))
 
 
 def _has_successor(stored: StoredPart, editions: Sequence[StoredPart]) -> bool:

@@ -43,7 +43,7 @@ def parts_in_force(kept: Kept, shelf: Shelf) -> tuple[list[StoredPart], list[tup
     for delivery, days in kept.deliveries.items():
         if rows := delivery.in_force:
             fate = Fate.NEXT_DOOR if delivery.fate == Fate.NEXT_DOOR else Fate.OPEN
-            alike.add(delivery._replace(rows=rows, since=0, fate=fate, rest=None, answered=0), days)
+            alike.add(delivery._replace(rows=rows, since=0, fate=fate, rest=None, answered=0, waived=()), days)
     given, beside, lost = [], [], []
     for delivery in sorted(alike.deliveries, key=lambda it: (not it.in_folder, it.name, it.rows, it.stays)):
         days = alike.deliveries[delivery]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,7 +15,7 @@ from cmsc.deliveries.arrivals import as_deliveries, follow_folder, replace_for_g
 from cmsc.deliveries.gone import GoneRows
 from cmsc.deliveries.in_force import snapshot_of
 from cmsc.deliveries.precedence import resolved
-from cmsc.deliveries.records import Asked, Kept
+from cmsc.deliveries.records import Asked, Delivery, Kept
 from cmsc.deliveries.reverts import Reverts
 from cmsc.deliveries.settled import Settled
 from cmsc.deliveries.shelf import Shelf
@@ -25,9 +25,10 @@ from cmsc.deliveries.storage import SeenFile
 from cmsc.deliveries.upgrade import LAST_READ_FILE, upgraded
 from cmsc.engine.connection import DEFAULT_MEMORY
 from cmsc.engine.text import storable
-from cmsc.faults import Fault
+from cmsc.faults import CmscError, Fault
 from cmsc.ingest.cache import ParsedFiles
 from cmsc.ingest.folder import find_files, unread_doubts
+from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.parts import InputFile, ReadOptions
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.ingest.stored import StoredPart
@@ -42,6 +43,7 @@ class Folder:
     options: ReadOptions
     examine: Examine = lambda snapshot, days: []
     on_file: Callable[[str], None] = lambda name: None  # is told of each file that must be parsed
+    allow: Sequence[str] = ()  # the doubts that the command waives
 
     def files(self) -> tuple[list[InputFile], tuple[str, ...], tuple[Fault, ...]]:
         """The input files, then the warnings and the doubts about the other files."""
@@ -64,6 +66,7 @@ class Reading:
         self._read_as = {file.name: file.read_as for file in found}
         given = as_deliveries(shelf, self.parts, self._read_as, self.now)
         in_folder = {delivery: frozenset(stored.counted_days) for delivery, stored in given if stored.counted_days}
+        _require_entries(folder, self.before, in_folder)
 
         self.kept, sound = self.before.copy(), self.before.copy()
         departed = follow_folder(self.kept, shelf, in_folder, self.now)
@@ -71,6 +74,10 @@ class Reading:
             self.kept = sound
             departed = follow_folder(self.kept, shelf, in_folder, self.now)
         replace_for_good(self.kept, shelf, departed)
+        for delivery, days in list(self.kept.deliveries.items()) if folder.allow else ():
+            if delivery.in_folder:
+                waived = tuple(sorted({*delivery.waived, *folder.allow}))
+                self.kept.change(delivery, delivery._replace(waived=waived), days)
         self.kept.read_at = self.now
         if folder.path:
             inside = folder.path.is_relative_to(home.path)
@@ -99,6 +106,17 @@ class Reading:
         if stored := storage.store(self.home, kept, self.before.read_at, new, actions):
             (self.home.path / LAST_READ_FILE).unlink(missing_ok=True)
         return stored
+
+
+def _require_entries(folder: Folder, before: Kept, found: Iterable[Delivery]) -> None:
+    """A missing `sources.toml` is no instruction to read the files that it described in another way."""
+    entries = {(it.name, it.sha256): it.entry for it in before.deliveries if it.in_folder and it.entry}
+    changed = [it.name for it in found if entries.get((it.name, it.sha256), it.entry) != it.entry]
+    if changed and folder.path and not (folder.path / SOURCES).exists():
+        raise CmscError(
+            f"{SOURCES} has left {folder.path}, and {changed[0]} was read as it said. Put it back, or take its files "
+            f"away too. To read them without it, leave an empty {SOURCES} there for one run."
+        )
 
 
 @contextmanager

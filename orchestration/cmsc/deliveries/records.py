@@ -68,6 +68,7 @@ class Delivery(NamedTuple):
     fate: Fate = Fate.OPEN
     rest: Rows | None = None  # the rows that its fate does not concern
     answered: int = 0  # when a person decided its fate
+    waived: tuple[str, ...] = ()  # the doubts that a run allowed while it was in the folder
 
     @property
     def came(self) -> int:

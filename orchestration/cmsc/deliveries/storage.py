@@ -149,6 +149,7 @@ def _delivery(fields: list[Any]) -> Delivery:
         stays=tuple((came, left) for came, left in plain.stays),
         former_names=tuple(plain.former_names),
         fate=Fate(plain.fate),
+        waived=tuple(plain.waived),
         rest=plain.rest and Rows(*plain.rest),
     )
 

@@ -37,8 +37,7 @@ def reverted(table: str, names: Collection[str], versions: Sequence[Version]) ->
     days, numbers = [version.day for version in versions], {version.reverted_to for version in versions}
     version = f"version {numbers.pop()}" if len(numbers) == 1 else "an earlier version"
     cause = f"{named_days(table, days)} went back to {version}, and the rows that came after it are still in force"
-    mend = "Withdraw them with `cmsc files withdraw`"
-    return _question(table, names, days, cause, "lets them count", "keeps that version's input", mend, waits=True)
+    return _question(table, names, days, cause, "lets them count", "keeps that version's input", waits=True)
 
 
 def named_days(table: str, days: Collection[date]) -> str:
@@ -54,14 +53,15 @@ def _question(
     cause: str,
     accept: str,
     keep: str,
-    mend: str,
+    mend: str = "",
     *,
     waits: bool = False,
 ) -> Question:
     files = tuple(sorted(names))
     # An answer for any of a question's files answers all of it.
     name = shlex.quote(f"./{files[0]}" if files[0].startswith("-") else files[0])
-    remedy = f"{mend}, or answer: `cmsc files accept {name}` {accept}, and `cmsc files keep {name}` {keep}"
+    start = f"{mend}, or answer" if mend else "Answer"
+    remedy = f"{start}: `cmsc files accept {name}` {accept}, and `cmsc files keep {name}` {keep}"
     return Question(table, files, frozenset(days), f"{_some(files)}: {cause}", remedy, waits)
 
 

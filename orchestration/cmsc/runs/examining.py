@@ -89,5 +89,7 @@ def period_findings(
         if only_conflicts:
             return faults, []
         cases = visible_cases(con, Calendar(rules)).get(min(last_days), [])
-        faults += item_faults(con) + [fault for case in cases for fault in case.faults()]
+        faults += item_faults(con)
+        for case in cases:
+            faults += [replace(it, first_day=case.period.first, last_day=case.period.last) for it in case.faults()]
         return faults, [warning for case in cases for warning in case.warnings()]

@@ -101,7 +101,7 @@ class Request:
 
     def folder(self, on_file: Callable[[str], None] = lambda name: None) -> Folder:
         examined = partial(examine, self.rulebook, self.home.settings.memory, self.waivers())
-        return Folder(self.input, read_options(self.rulebook, self.date_order), examined, on_file)
+        return Folder(self.input, read_options(self.rulebook, self.date_order), examined, on_file, self.allow)
 
     def read_input(self) -> Snapshot:
         """The input folder as it is now, with the rows that the home has kept."""
