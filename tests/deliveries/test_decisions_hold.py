@@ -5,6 +5,7 @@ import pytest
 from cmsc.faults import CmscError
 from cmsc.store import PERIOD
 from tests.deliveries.desk import FIRST, LATE, OCTOBER, SECOND, rows_of, schedule
+from tests.deliveries.test_keeping import causes
 
 pytestmark = pytest.mark.slow
 NOVEMBER = (OCTOBER[0].replace(month=11), OCTOBER[0].replace(month=11, day=30))
@@ -91,6 +92,7 @@ def test_a_third_version_with_the_rows_of_the_first_wins_over_the_second(desk, t
     desk.put("schedules_v3.csv", *rows_of("schedules", FIRST, SECOND))
     desk.settle()
     assert desk.total() == "60.00"
+    assert not any("withdrawn" in cause for cause in causes(desk))
 
 
 def test_a_reverted_period_keeps_its_input_while_its_file_grows(desk):

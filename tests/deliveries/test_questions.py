@@ -52,6 +52,13 @@ def test_a_question_shows_in_every_command_and_holds_up_the_invoice_and_the_jour
     assert "posted." in run(desk.home, "journal", "2012-10", "--post").stdout
 
 
+def test_check_says_that_another_folder_must_be_settled_before_its_question_is_answered(desk, tmp_path):
+    other = shutil.copytree(cut_short(desk).input, tmp_path / "other")
+    for folder in (desk.input, other):
+        shown = CliRunner().invoke(app, ["check", str(folder), "--home", str(desk.home)])
+        assert ("So first settle" in shown.stderr) == (folder == other)
+
+
 def test_days_with_different_standing_data_settle_and_verify_in_one_command(desk):
     desk.put("resources.csv", "G,Q,generator,ONZN,Gas", "TOWN,T,non_dispatchable,ONZN,Town")
     for table in ("prices", "schedules", "offers", "meters"):

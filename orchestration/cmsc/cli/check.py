@@ -46,6 +46,7 @@ def check(
     from cmsc.rulebook import Rulebook
     from cmsc.runs.inspection import inspect_folder
     from cmsc.runs.own_data import OwnData
+    from cmsc.runs.questions import last_folder
     from cmsc.runs.waivers import Waivers
     from cmsc.store import Home
     from cmsc.store.settings import SETTINGS_FILE, Settings
@@ -65,7 +66,10 @@ def check(
         if table is None:
             rule = OwnData(archive, False if whole_market else own_data or settings.own_data, whole_market)
             found = inspection.findings(own_data=rule, allow_gaps=allow_gaps or settings.allow_gaps)
-            raise typer.Exit(0 if _report(inspection, found, waivers) else 1)
+            clean = _report(inspection, found, waivers)
+            if archive and inspection.snapshot.questions and last_folder(archive).path != folder.resolve():
+                warn([f"`cmsc files` answers for the folder that was last settled. So first settle {folder}."])
+            raise typer.Exit(0 if clean else 1)
         if faults := inspection.table_faults(table):
             raise CmscError("\n".join(listed(faults)))
         warn(listed(inspection.snapshot.doubts() + inspection.snapshot.doubts(of_periods=True)))

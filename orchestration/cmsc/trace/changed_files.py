@@ -134,7 +134,7 @@ def _files(snapshot: Snapshot, where: list[tuple[str, date]]) -> dict[str, set[t
 def _compared(before: dict[str, set[tuple[str, str]]], after: dict[str, set[tuple[str, str]]]) -> dict[str, str]:
     old, new = ({name: {sha256 for sha256, _ in own} for name, own in files.items()} for files in (before, after))
     return (
-        dict.fromkeys(old.keys() - new.keys(), "was withdrawn")
+        dict.fromkeys(old.keys() - new.keys(), "no longer counts" if new.keys() - old.keys() else "was withdrawn")
         | dict.fromkeys(new.keys() - old.keys(), "was added")
         | {name: "changed" for name in old.keys() & new.keys() if old[name] != new[name]}
     )
