@@ -76,13 +76,13 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
             return replace(plan, state=State.NO_DATA)
         if not plan.is_due(request.today):
             return replace(plan, state=State.NOT_DUE)
-        plan = replace(plan, own_data=plan.day in own_days[plan.run])
-        seen, runs = prints[plan.own_data][plan.day, plan.as_of], runs_of(current, plan.day)
+        own_data = plan.day in own_days[plan.run]
+        seen, runs = prints[own_data][plan.day, plan.as_of], runs_of(current, plan.day)
+        plan = replace(plan, own_data=own_data, traded=not seen.seen.isdisjoint(TRADING))
         # The same rows keep the hash that they were issued under, even if today's method gives another.
         last = plan.issued or (runs[-1] if runs else None)
         same = last and seen.matches(rehashed[last.run, last.day])
         plan = plan.compared(request, last.input_hash if last and same else seen.input_hash, runs, locked)
-        plan = replace(plan, traded=not seen.seen.isdisjoint(TRADING))
         found = [fault for fault in faults[plan.own_data] if fault.touches(plan.day, plan.day, plan.as_of)]
         found = found or plan.asked(snapshot) or before_opening(request.rulebook, plan.day)
         if plan.day in traded and not plan.traded:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 from cmsc.deliveries.reading import without_rivals
 from cmsc.engine import connect, literal, scalar, sql_beside
@@ -38,7 +39,7 @@ class Fingerprint:
     seen: frozenset[str]  # the daily tables that have a row for the day, by the run's date
     sums_once: dict[str, str]  # the same sums, with the rows that overlapping files repeat counted once
 
-    @property
+    @cached_property
     def input_hash(self) -> str:
         """The name of its method, then a hash of each kind of sum."""
         return digests.method() + "".join(hash_of(sorted(it.items()))[:HALF] for it in (self.sums, self.sums_once))

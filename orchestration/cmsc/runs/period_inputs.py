@@ -43,16 +43,27 @@ class PeriodInputs:
 
     def __init__(self, con: Connection | None, snapshot: Snapshot, rules: Rulebook) -> None:
         self.con, self.snapshot, self.rules, self.calendar = con, snapshot, rules, Calendar(rules)
+        self._cases_on: dict[date, list[Case]] = {}  # by the date of the run that sees them
         if con:
             stage_periods(con, snapshot, rules, [])
 
     def cases(self, last_days: Sequence[BatchDay]) -> dict[date, list[Case]]:
         if not self.con or not self.snapshot.of("cases"):
             return {}
-        # Cases need no rules, and loading those is most of what a scope costs.
-        dates = values((day.trading_date, day.as_of) for day in last_days)
-        self.con.execute(f"truncate batch.days; insert into batch.days (trading_date, as_of) values {dates}")
-        return visible_cases(self.con, self.calendar)
+        # A run sees what one would have seen on the last day before it on which a row was received.
+        dated = {day: max(it for it in self._received if it <= day.as_of) for day in last_days}
+        if unseen := set(dated.values()) - self._cases_on.keys():
+            # Cases need no rules, and loading those is most of what a scope costs.
+            dates = values((as_of, as_of) for as_of in unseen)
+            self.con.execute(f"truncate batch.days; insert into batch.days (trading_date, as_of) values {dates}")
+            self._cases_on |= {as_of: [] for as_of in unseen} | visible_cases(self.con, self.calendar)
+        return {day.trading_date: self._cases_on[as_of] for day, as_of in dated.items()}
+
+    @cached_property
+    def _received(self) -> set[date]:
+        assert self.con
+        given = self.con.execute("select distinct received from inputs.cases where received is not null").fetchall()
+        return {date.min, *(day for (day,) in given)}
 
     def cases_at(self, period: Period, previous_as_of: date, as_of: date) -> tuple[list[Case], list[Case]]:
         """As the period before saw them, and as this one does."""
@@ -65,7 +76,8 @@ class PeriodInputs:
         load_scope(self.con, last_days, self.rules)
         amounts = records(self.con, "select * exclude (file_line) from stg_period_amounts order by all")
         faults = self.snapshot.faults(*PERIOD_TABLES) + conflicts(self.con, PERIOD_TABLES) + item_faults(self.con)
-        faults += hidden_by_entries(self.con)
+        if any(stored.file.startswith(ENTERED) for stored in self.snapshot.of("cases")):
+            faults += hidden_by_entries(self.con)
         return amounts, faults
 
     @cached_property

@@ -33,14 +33,11 @@ class Case:
         return Period.of(self.determined_on or self.notice_received)
 
     def state(self, on: date) -> str:
-        def reached(step: date | None) -> bool:
-            return step is not None and step <= on
-
-        if reached(self.determined_on):
+        if self.determined_on and self.determined_on <= on:
             return "determined"
-        if reached(self.information_requested_on):
+        if self.information_requested_on and self.information_requested_on <= on:
             return "information requested"
-        if reached(self.responded_on):
+        if self.responded_on and self.responded_on <= on:
             return "responded"
         return "awaiting response" if on <= self.response_due else "deadline passed"
 

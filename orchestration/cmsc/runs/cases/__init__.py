@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -72,13 +73,17 @@ def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter
     if not run:
         stakes = _with_entered(request.home, stakes, versions, ids)
     found, posted = [], periods_that_posted(request.home, request.home.catalog.select(PERIOD, run))
+    stakes_of: defaultdict[str | None, list[Matter]] = defaultdict(list)
+    for stake in stakes:
+        stakes_of[stake.case_id].append(stake)
     for case in cases:
         state, deadline = case.state(request.today), case.next_deadline(request.today)
-        for stake in [it for it in stakes if it.case_id == case.case_id] or [Matter(case.case_id, state)]:
-            matter = replace(stake, state=state, next_deadline=deadline)
-            if state == "determined":
-                matter = replace(matter, determined_amount=matter.at_stake if case.amount is None else case.amount)
-            found.append(replace(matter, posted_in=", ".join(posted[case.case_id]) or None))
+        periods = ", ".join(posted[case.case_id]) or None
+        for stake in stakes_of[case.case_id] or [Matter(case.case_id, state)]:
+            amount = (stake.at_stake if case.amount is None else case.amount) if state == "determined" else None
+            found.append(
+                replace(stake, state=state, next_deadline=deadline, determined_amount=amount, posted_in=periods)
+            )
     return found + [stake for stake in stakes if stake.case_id not in ids]
 
 
