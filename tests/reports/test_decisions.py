@@ -10,6 +10,7 @@ import pytest
 
 from cmsc.deliveries.answers import withdraw
 from cmsc.deliveries.files import kept_damage, list_files
+from cmsc.desk.todo import todo
 from cmsc.faults import CmscError
 from cmsc.reports.screens import screened
 from cmsc.reports.screens.decisions import dismiss, reviewed, take_up
@@ -23,6 +24,8 @@ from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.integrity import FileAudit
 from cmsc.trace.history import actions_of
+from tests.billing.records import run
+from tests.reports.test_one_participant import report
 from tests.support import Market, cmsc, csv_rows
 
 pytestmark = pytest.mark.slow
@@ -188,3 +191,19 @@ def test_the_commands_take_a_finding_to_its_letter(desk):
     assert csv_rows(run("cases", "--format", "csv").stdout)[0]["posted_in"] == "2012-10"
     assert "entered:events-1" in run("explain", "GAS", DAY, 11, 1).stdout
     assert "all as stored" in run("verify").stdout
+
+
+def test_the_report_tells_of_cases_that_no_run_has_seen(desk):
+    run(desk.home, "cases", "open", desk.finding, "--on", "2012-12-03")
+    run(desk.home, "cases", "open", "HYDRO", DAY, "--on", "2012-12-03")
+    whole, own = (" ".join(report(desk, participant).warnings) for participant in (None, "P"))
+    assert "Case C-1 is overdue" in own and "from GAS (2012-10-15)" in own and "HYDRO" not in own
+    assert "Case C-2 is overdue" in whole and "No case is opened" not in whole
+
+
+def test_a_determination_is_revised_for_its_reasons_alone(desk):
+    run(desk.home, "cases", "open", desk.finding, "--on", NOTICE)
+    run(desk.home, "cases", "determine", "C-1", "--reason", "A slip")
+    run(desk.home, "cases", "determine", "C-1", "--reason", "The right words", "--revise")
+    assert "The right words" in run(desk.home, "cases", "letter", "C-1").stdout
+    assert {task.page for task in todo(Home.open(desk.home)) if task.kind == "invoice"} == {"/desk/2012-10", "/desk/"}

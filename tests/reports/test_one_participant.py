@@ -10,6 +10,7 @@ from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import Period
 from cmsc.store import Home
 from tests.billing.records import DAY, LAST_DAY, run, statement
+from tests.desk.visitor import visiting, words
 from tests.disputes.statements import paying, saved
 from tests.disputes.test_dispute import text_of
 
@@ -54,6 +55,35 @@ def test_a_buyers_report_has_nothing_of_the_sellers_days(market):
     assert (finding.screen, finding.from_hour) == ("offer_raised", 2)
     assert {moment.trading_date for moment in moments} == {DAY}
     assert not re.search(r"47\.77|RIVAL|2012-10-14", str(own))
+
+
+def test_a_buyers_pages_have_nothing_of_the_sellers_days(market):
+    sold(market, "G", "generator", 60)
+    market.resource("SHOP", "non_dispatchable", mw=1)
+    market.tables["meters"] += [r | {"trading_date": EVE} for r in market.tables["meters"] if r["meter_id"] == "M-SHOP"]
+    market.line("G", 0, 60, [("47.77", 120)], trading_date=EVE)
+    market.line("G", 0, 60, [(70, 120)])
+    market.settle()
+    with visiting(market.home) as visitor:
+        assert "2,880.000" in words(visitor.get("/desk/2012-10?resource=G"))
+        assert "1,440.000" in words(visitor.get("/desk/2012-10?participant=P&resource=G"))
+        for time in (EVE, f"{EVE}/10"):
+            assert "G was not P's" in words(visitor.get(f"/desk/{time}?participant=P&resource=G", 404))
+
+
+def test_a_buyers_diff_has_not_the_offer_of_the_seller_who_shares_its_case(market):
+    sold(market, "G", "generator", 60)
+    for day in (EVE, DAY):
+        market.line("G", 0, 60, [(70, 120)], trading_date=day)
+        market.event("G", "safety_or_law", case_id="C", trading_date=day)
+    market.add("cases", case_id="C", notice_received="2012-10-16", determined_on="2012-10-25", amount=100)
+    market.settle()
+    curve = {"hour": 10, "product": "energy", "price": "177.70", "quantity_mw": 120, "received": "2012-11-01"}
+    market.add("offers", resource_id="G", trading_date=EVE, **curve)
+    market.settle(run="final")
+    assert "177.7" in run(market.home, "diff", "--participant", "RIVAL").stdout
+    own = run(market.home, "diff", "--participant", "P").stdout
+    assert "another owner" in own and "177.7" not in own
 
 
 def test_a_buyers_notice_has_not_the_sellers_bid_of_the_hour_before(market, tmp_path):

@@ -5,10 +5,12 @@ from datetime import date
 
 import pytest
 
+from cmsc.desk.todo import todo
 from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import Home
 from tests.billing.records import run
+from tests.reports.test_one_participant import report
 from tests.runs.desk import NOVEMBER, OCTOBER, invoiced, reading, rows_of, settle_range, told
 from tests.support import Market
 
@@ -153,3 +155,33 @@ def test_a_case_whose_event_came_after_its_days_final_run_is_not_passed_over(mar
 def test_a_determined_case_that_no_event_names_is_told(market):
     case(market, None, case_id="C2")
     assert "case C2 is determined, but no event names it" in told(market, market.settle())
+
+
+def test_a_revision_that_no_close_has_seen_is_not_shown_as_posted(market):
+    case(market, 1400)
+    market.settle(run="final")
+    assert rows_of(market, "cases")[0]["revision_waits"] == "false"
+    case(market, 200, received=AFTER_FINAL)
+    market.settle(run="final")
+    assert rows_of(market, "cases")[0]["revision_waits"] == "true"
+    assert "was revised after it was posted" in str(report(market).warnings)
+    [task] = [task for task in todo(Home.open(market.home)) if "case C" in task.subject]
+    assert "--run recalculated" in task.command
+    settle_range(market, *OCTOBER, run="recalculated")
+    assert postings(market) == [("2012-10", "-200.00")]
+    assert (rows_of(market, "cases")[0]["revision_waits"], report(market).warnings) == ("false", [])
+
+
+def test_an_earlier_version_of_a_last_day_is_shown_with_the_close_that_rested_on_it(tmp_path):
+    market, last = Market(tmp_path), OCTOBER[1]
+    market.resource("G", "generator", mw=60)
+    market.line("G", 120, 60, [(-260, 120)])
+    market.event("G", "safety_or_law", case_id="C")
+    case(market, None)
+    market.add("adjustments", trading_date=last, participant_id="P", charge_type=900, amount=5, comment="fee")
+    market.settle()
+    market.tables["adjustments"][0]["amount"], market.tables["offers"][0]["price"] = 7, -20
+    market.settle()
+    for version, charged in ((1, "1,495.00"), (2, "293.00")):
+        assert f"${charged} is charged" in run(market.home, "explain", "P", last, "--version", version).stdout
+    assert "$300.00 is charged" in run(market.home, "explain", "G", last).stdout

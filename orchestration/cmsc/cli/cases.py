@@ -54,12 +54,13 @@ def cases(
     if context.invoked_subcommand:
         context.obj = _Outer(run, as_of, home)
         return
-    from cmsc.runs.cases import Matter, case_faults, known_cases, matters
+    from cmsc.runs.cases import Matter, case_faults, known_cases, matters, with_revisions
 
     request, snapshot = latest_input(home, as_of)
     known = known_cases(request, snapshot)
     warn(listed(case_faults(request, snapshot)))
-    emit([field.name for field in fields(Matter)], [astuple(matter) for matter in matters(request, known, run)], format)
+    found = with_revisions(request, matters(request, known, run), known, run)
+    emit([field.name for field in fields(Matter)], [astuple(matter) for matter in found], format)
 
 
 @cases_app.command("open")

@@ -25,9 +25,7 @@ def invoice_tasks(survey: Survey, settling: Settling) -> Iterator[Task]:
     periods = sorted(settling.closed - invoiced - settling.unsound)
     for period in periods:
         subject, given = f"The invoice of {period} is not issued.", command(home, "invoice", period, "--issue")
-        yield Task(
-            None, TaskKind.INVOICE, subject, _dollars(survey, period), given, f"invoice:{period}", address(period)
-        )
+        yield _task(survey, TaskKind.INVOICE, period, subject, given)
     if periods or not issued:
         return
     versions = (*survey.latest_days.values(), *survey.latest_closes.values())
@@ -48,13 +46,14 @@ def journal_tasks(survey: Survey, settling: Settling) -> Iterator[Task]:
     period = max(booked).next if booked else min({*settling.closed, *estimated})
     while period <= max(settling.closed) and period not in settling.unsound:
         subject, given = f"The journal of {period} is not posted.", command(survey.home, "journal", period, "--post")
-        yield Task(
-            None, TaskKind.JOURNAL, subject, _dollars(survey, period), given, f"journal:{period}", address(period)
-        )
+        yield _task(survey, TaskKind.JOURNAL, period, subject, given)
         if period not in settling.closed:
             break
         period = period.next
 
 
-def _dollars(survey: Survey, period: Period) -> Decimal | None:
-    return dollars_of([*map(survey.latest_days.get, period.days), survey.latest_closes.get(period.last)])
+def _task(survey: Survey, kind: TaskKind, period: Period, subject: str, given: str) -> Task:
+    """A period has no page until something of it is settled."""
+    amount = dollars_of([*map(survey.latest_days.get, period.days), survey.latest_closes.get(period.last)])
+    page = address() if amount is None else address(period)
+    return Task(None, kind, subject, amount, given, f"{kind}:{period}", page)

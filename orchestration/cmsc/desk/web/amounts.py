@@ -96,11 +96,9 @@ def _shown(overview: Overview, name: str, everything: bool) -> tuple[Sequence[Po
 
 def _panels(home: Home, overview: Overview) -> list[Panel]:
     focus, days = overview.focus, [version for version in overview.versions if version.kind == DAY]
-    return (
-        day_panels(home, days[0], focus.resource)
-        if focus.resource and focus.day and focus.hour is None and days
-        else []
-    )
+    if focus.resource and focus.day and focus.hour is None and days and not overview.of_others:
+        return day_panels(home, days[0], focus.resource)
+    return []
 
 
 def _curves(focus: Focus, explanation: Explanation | None) -> list[tuple[str, str, str]]:
@@ -128,7 +126,7 @@ def _explanation(home: Home, overview: Overview) -> Explanation | None:
                 return explain(
                     home, overview.owners[0], focus.period, run=close.run, number=close.number, participant=True
                 )
-    if focus.hour == UNTIMED or not (version := of_kind.get(DAY)):
+    if focus.hour == UNTIMED or overview.of_others or not (version := of_kind.get(DAY)):
         return None
     if focus.resource:
         return explain(

@@ -23,7 +23,7 @@ from cmsc.faults import CmscError, nearest
 from cmsc.reports.screens.decisions import reviewed
 from cmsc.rulebook import RECALCULATED, RUNS, Period, today
 from cmsc.rulebook.calendar import spans
-from cmsc.runs.cases import known_cases
+from cmsc.runs.cases import known_cases, with_revisions
 from cmsc.runs.cases.letters import letter_of_determination, notice_of_intent
 from cmsc.runs.cases.steps import CASE_KINDS
 from cmsc.runs.plan import Plan, State
@@ -158,7 +158,9 @@ def cases_page(visit: Visit) -> Response:
     case_id = visit.given.text("case")
     request, snapshot, unreadable = input_of(visit.home)
     cases = {case.case_id: case for case in known_cases(request, snapshot)}
-    every = sorted(current_matters(request, snapshot, list(cases.values())), key=lambda it: it.state == "determined")
+    known = list(cases.values())
+    every = with_revisions(request, current_matters(request, snapshot, known), known)
+    every.sort(key=lambda it: it.state == "determined" and not it.revision_waits)
     _require("is a case", case_id, [it.case_id for it in every if it.case_id])
     shown = [(it, cases.get(it.case_id or "")) for it in every if case_id in (None, it.case_id)]
     letters, warnings, tasks = {}, [unreadable] if unreadable else [], []
@@ -171,7 +173,7 @@ def cases_page(visit: Visit) -> Response:
             )
         except CmscError as error:
             warnings.append(str(error))
-        if determined and not shown[0][0].posted_in:
+        if determined and (shown[0][0].revision_waits or not shown[0][0].posted_in):
             tasks = Settling(survey_of(visit.home)).tasks()
     context = {"letters": letters, "warnings": warnings, "tasks": tasks, "today": request.today, "state_of": case_state}
     return visit.page(

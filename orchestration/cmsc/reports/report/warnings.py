@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date
 
+from cmsc.deliveries.reading import last_kept
 from cmsc.engine import Connection
 from cmsc.engine.text import dollars
 from cmsc.faults import grouped
@@ -12,7 +13,8 @@ from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import spans
 from cmsc.runs.cases import stakes_in
-from cmsc.runs.cases.postings import periods_that_posted
+from cmsc.runs.cases.events import events_in
+from cmsc.runs.cases.postings import periods_that_posted, revised_since_posted
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
 from cmsc.store import DAY, PERIOD, Home
@@ -38,19 +40,38 @@ def _refusals(home: Home, scope: ReportScope) -> Iterator[str]:
 def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connection) -> Iterator[str]:
     """Every claim of these days that needs a case and is not posted, and every case of these days that has no claim."""
     home, cases = request.home, {case.case_id: case for case in known}
-    stakes, posted = stakes_in(con), periods_that_posted(home, home.catalog.select(PERIOD))
+    closes = home.catalog.select(PERIOD)
+    stakes, posted = stakes_in(con), periods_that_posted(home, closes)
+    revised, cased = revised_since_posted(home, closes, known), _cases_on_lines(home, cases, con)
     for stake in stakes:
         case, days = cases.get(stake.case_id or ""), spans({day for day in (stake.first_day, stake.last_day) if day})
         claim = f"{dollars(stake.at_stake or 0)} of {stake.resource_id} under {stake.section} ({days})"
         if not case:
-            named = f"Case {stake.case_id} is not" if stake.case_id else "No case is"
-            yield f"{named} opened, so {claim} is not taken back."
+            if stake.case_id or not any((stake.resource_id, stake.first_day) in own for own in cased.values()):
+                named = f"Case {stake.case_id} is not" if stake.case_id else "No case is"
+                yield f"{named} opened, so {claim} is not taken back."
+        elif case.case_id in revised:
+            yield f"Case {case.case_id} was revised after it was posted, and no close has posted the difference."
         elif not posted[case.case_id] and _waits(case, stake.at_stake, request.today):
             yield f"Case {case.case_id} {_standing(case, request.today)}, so {claim} is not taken back."
-    for case in () if scope.participant else cases.values():
-        elsewhere = posted[case.case_id] or any(stake.case_id == case.case_id for stake in stakes)
-        if case.period.first <= scope.last and scope.first <= case.period.last and not elsewhere and case.amount != 0:
+    for case in cases.values():
+        if posted[case.case_id] or case.amount == 0 or any(stake.case_id == case.case_id for stake in stakes):
+            continue
+        if own := cased.get(case.case_id):
+            lines = f"{', '.join(sorted({resource for resource, _ in own}))} ({spans({day for _, day in own})})"
+            yield f"Case {case.case_id} {_standing(case, request.today)}, so nothing is taken back from {lines}."
+        elif case.period.first <= scope.last and scope.first <= case.period.last and not scope.participant:
             yield f"Case {case.case_id} {_standing(case, request.today)}."
+
+
+def _cases_on_lines(home: Home, cases: Container[str], con: Connection) -> dict[str, set[tuple[str, date]]]:
+    """The report's resources and days on which each case has an event, whether or not a run has seen it."""
+    shown = set(con.execute("select distinct resource_id, trading_date from cmsc_lines").fetchall())
+    found: dict[str, set[tuple[str, date]]] = {}
+    for event in events_in(last_kept(home, "events")):
+        if event.case_id and event.case_id in cases and (event.resource_id, event.trading_date) in shown:
+            found.setdefault(event.case_id, set()).add((event.resource_id, event.trading_date))
+    return found
 
 
 def _waits(case: Case, at_stake: object, today: date) -> bool:

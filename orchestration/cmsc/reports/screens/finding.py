@@ -104,5 +104,6 @@ def suggested_events(stretches: Iterable[Finding]) -> list[tuple[object, ...]]:
 
 def write_events(path: Path, stretches: Iterable[Finding]) -> int:
     """Write the suggestions as an `events` file. Returns how many there are."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, csv_text(EVENT_COLUMNS, events := suggested_events(stretches)))
     return len(events)

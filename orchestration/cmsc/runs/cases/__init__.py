@@ -14,7 +14,7 @@ from cmsc.engine import Connection, records, sql_beside
 from cmsc.faults import CmscError, Fault
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.runs.cases.events import CASE_KINDS, events_in
-from cmsc.runs.cases.postings import periods_that_posted
+from cmsc.runs.cases.postings import periods_that_posted, revised_since_posted
 from cmsc.runs.cases.trial import tried
 from cmsc.runs.period_inputs import PeriodInputs, hidden_by_entries, open_period_inputs
 from cmsc.runs.request import Request
@@ -41,6 +41,7 @@ class Matter:
     at_stake: Decimal | None = None
     determined_amount: Decimal | None = None
     posted_in: str | None = None
+    revision_waits: bool = False  # its amount was revised after it was posted, and no close has posted the difference
 
 
 def known_cases(request: Request, snapshot: Snapshot, staged: PeriodInputs | None = None) -> list[Case]:
@@ -85,6 +86,12 @@ def matters(request: Request, cases: list[Case], run: str | None) -> list[Matter
                 replace(stake, state=state, next_deadline=deadline, determined_amount=amount, posted_in=periods)
             )
     return found + [stake for stake in stakes if stake.case_id not in ids]
+
+
+def with_revisions(request: Request, found: list[Matter], cases: list[Case], run: str | None = None) -> list[Matter]:
+    closes = [close for close in request.home.catalog.select(PERIOD, run) if close.as_of <= request.today]
+    revised = revised_since_posted(request.home, closes, cases)
+    return [replace(matter, revision_waits=True) if matter.case_id in revised else matter for matter in found]
 
 
 def _with_entered(home: Home, stakes: list[Matter], versions: list[Version], case_ids: set[str]) -> list[Matter]:

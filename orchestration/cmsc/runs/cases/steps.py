@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import count
 from typing import NamedTuple
 
-from cmsc.deliveries.entries import ENTERED, EnteredRows, enter
+from cmsc.deliveries.entries import ENTERED, EnteredRows, enter, entry_log
 from cmsc.faults import CmscError, UsageError, nearest
 from cmsc.ingest.checks import conflicts
 from cmsc.ingest.snapshot import Snapshot
@@ -140,7 +140,9 @@ def determine(
 
     def decide(known: _Known) -> _Change:
         case, unchanged = known.case(case_id), _Change(case_id, known.events_of(case_id))
-        if case.determined_on and on in (None, case.determined_on) and amount == case.amount:
+        entry = entry_log(request.home).get(case.file)
+        reworded = revise and entry and entry.signature.reason != request.signature.reason
+        if case.determined_on and on in (None, case.determined_on) and amount == case.amount and not reworded:
             return unchanged
         if case.determined_on and not (revise and case.file.startswith(ENTERED)):
             remedy = "give --revise" if case.file.startswith(ENTERED) else f"revise line {case.line} of {case.file}"

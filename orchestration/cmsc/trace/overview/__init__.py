@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from cmsc.engine import Connection, query_on
 from cmsc.faults import CmscError, nearest
@@ -63,6 +64,7 @@ class Overview:
     owners: list[str]
     operation: Operation | None
     checked: Checked | None
+    of_others: set[date]  # the days on which the resource was not the participant's
 
     @property
     def charges(self) -> list[str]:
@@ -100,12 +102,13 @@ def overview_of(home: Home, focus: Focus) -> Overview:
             raise CmscError(f"There is no charge {focus.charge}. The charges are {', '.join(charges)}.")
         labels = {number: kind.label for number, kind in kinds.items()}
         parts = _parts(con, focus, f"({focused})", labels, bool(replaced))
-        operation = operation_of(con, focus) if focus.resource else None
         owners = sorted({part.label for part in parts["participant"]}) or _owners(home, focus, versions)
+        of_others = _days_of_others(home, focus, versions, has_amounts=bool(parts["participant"]))
+        operation = operation_of(con, focus, of_others) if focus.resource else None
         checked = checked_of(home, con, focus, owners, kinds) if focus.resource or focus.participant else None
     whole = Portion.of("All in", focus, parts[CHARGE_TYPE])
     shown = {name: sorted(parts[name], key=lambda part: (-part.size, part.label)) for name in _divisions(focus)}
-    return Overview(focus, versions, list(previous.values()), whole, shown, owners, operation, checked)
+    return Overview(focus, versions, list(previous.values()), whole, shown, owners, operation, checked, of_others)
 
 
 def _divisions(focus: Focus) -> Iterable[str]:
@@ -159,15 +162,26 @@ def _part(
 
 def registered(home: Home, versions: Sequence[Version]) -> set[tuple[str, str]]:
     """Each resource that these versions' days had, with its owner."""
-    pairs: set[tuple[str, str]] = set()
+    return set(_of_resources(home, versions, "select distinct resource_id, participant_id from stg_resources"))
+
+
+def _of_resources(home: Home, versions: Sequence[Version], query: str) -> Iterator[Any]:
     for own in by_publication(version for version in versions if version.kind == DAY):
         with replaying(home, own, []) as replay:
             replay.load({"resources": "true"}, copy=True)
             replay.build("stg_resources")
-            pairs.update(
-                replay.con.execute("select distinct resource_id, participant_id from stg_resources").fetchall()
-            )
-    return pairs
+            yield from replay.con.execute(query).fetchall()
+
+
+def _days_of_others(home: Home, focus: Focus, versions: Sequence[Version], *, has_amounts: bool) -> set[date]:
+    """A former owner may still have amounts on such a day, since a close posts on its period's last."""
+    if not (focus.resource and focus.participant):
+        return set()
+    own = f"{focus.condition('participant_id')} from stg_resources where {focus.condition('resource_id')}"
+    owned = dict(_of_resources(home, versions, f"select trading_date, {own}"))
+    if owned and not (has_amounts or any(owned.values())):
+        raise CmscError(f"{focus.resource} was not {focus.participant}'s in {focus.day or focus.period}.")
+    return {day for day, is_own in owned.items() if not is_own}
 
 
 def _owners(home: Home, focus: Focus, versions: Sequence[Version]) -> list[str]:

@@ -72,8 +72,10 @@ class Focus:
         """Those that hold its amounts, or an error that says what there is."""
         versions = self._of_close(home) if self.close else selected(home, self.run, self.first, self.last)
         if self.day and self.version:
-            closes = [version for version in versions if version.kind == PERIOD]
-            return [settled_day(home, self.day, self.run, self.version), *closes]
+            day = settled_day(home, self.day, self.run, self.version)
+            closes = [it for it in home.catalog.history(PERIOD, self.day, self.day) if it.run == day.run]
+            resting = [close for close in closes if day in sources_of(home, close)]
+            return [day, *sorted(resting, key=lambda close: close.number)[-1:]]
         if not versions and self.day:
             settled_day(home, self.day, self.run)
         if not versions:

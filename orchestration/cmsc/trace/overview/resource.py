@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 from cmsc.engine import Connection, query_on
+from cmsc.engine.connection import sql_list
 from cmsc.trace.overview.focus import Focus
 
 CENT, KWH, INTERVALS = Decimal("0.01"), Decimal("0.001"), 12
@@ -35,9 +38,10 @@ class Operation:
     constraints: list[Constraint]
 
 
-def operation_of(con: Connection, focus: Focus) -> Operation:
-    metered = "select sum(injected_mwh), sum(withdrawn_mwh) from delivered_energy"
-    [(injected, withdrawn)] = con.execute(f"{metered} where {focus.condition(*OF_A_RESOURCE)}").fetchall()
+def operation_of(con: Connection, focus: Focus, of_others: Collection[date]) -> Operation:
+    owned = f"not list_contains({sql_list(sorted(of_others), 'date')}, trading_date)"
+    metered = f"select sum(injected_mwh), sum(withdrawn_mwh) from delivered_energy where {owned}"
+    [(injected, withdrawn)] = con.execute(f"{metered} and {focus.condition(*OF_A_RESOURCE)}").fetchall()
     own, alike = focus.condition("participant_id", "resource_id"), focus.condition(*OF_A_RESOURCE[:3], "charge_type")
     lines = f"(select *, {own} as own from cmsc_lines where {alike})"
     rows = (

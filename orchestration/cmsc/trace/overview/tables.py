@@ -9,6 +9,7 @@ from cmsc.engine.text import dollars
 from cmsc.faults import CmscError, nearest
 from cmsc.rulebook import Period
 from cmsc.store import DAY, Home
+from cmsc.store.reading import reading
 from cmsc.trace.explain import UNALLOCATED
 from cmsc.trace.explain.document import Explanation, Grid, Ledger, LedgerRow, Section
 from cmsc.trace.overview import CHARGE_TYPE, ZERO, Overview, Portion, charge_label, overview_of, registered
@@ -31,7 +32,12 @@ def explain_whole(
             return None
     else:
         focus = Focus(Period.of(when), when, run=run, version=number)
-    pairs = registered(home, focus.versions(home))
+    pairs = registered(home, versions := focus.versions(home))
+    if not any(name in pair for pair in pairs):  # A manual line may name an id that its day has not registered.
+        with reading(home, versions, ["amounts"]) as con:
+            pairs.update(
+                con.execute("select distinct coalesce(resource_id, ''), participant_id from amounts").fetchall()
+            )
     if not participant and any(name == resource for resource, _ in pairs):
         return as_explanation(overview_of(home, replace(focus, resource=name)))
     if name not in (ids := {UNALLOCATED, *(it for pair in pairs for it in pair)}) and focus.day:

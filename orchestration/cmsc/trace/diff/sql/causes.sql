@@ -58,7 +58,8 @@ with agreed as (
 select
     changes.change_id,
     changes.pair as period_pair,
-    takings.*
+    takings.*,
+    list_contains(takings.owners, changes.participant_id) as is_own
 from changes
 inner join period_days using (pair)
 inner join changed_takings as takings using (resource_id, section)
@@ -116,6 +117,12 @@ union
 select takings.change_id, cause_on_another_day(line_causes.why, takings.trading_date, null) as why
 from posted_takings as takings
 inner join line_causes using (pair, resource_id, product, slot)
+where takings.is_own
+union
+-- Another owner's offers and schedules are not this one's to see.
+select change_id, because('pool', 'the claim of another owner in its case', 'as it was', 'changed', null) as why
+from posted_takings
+where not is_own
 union
 select change_id, why from case_causes
 union
