@@ -180,3 +180,5 @@ def test_advice_in_the_ui_names_no_flag_but_those_of_commands_that_it_lacks():
         "Give `cmsc lock --undo`, and run the partitions `[2012-10-01...2012-10-31]` of the run `final`, "
         "with the Launchpad's `partial`."
     )
+    assert for_the_ui(advice.replace("--partial", "--partial --rules '/our rules.toml'")) == for_the_ui(advice)
+    assert "with their own rules file" in for_the_ui(advice.replace("--partial", "--rules FILE"))

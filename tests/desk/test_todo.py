@@ -1,6 +1,7 @@
 """The list of what needs a person, and that its commands work when they are given in order."""
 
 import json
+import re
 import shlex
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 
 from cmsc.cli import app
 from cmsc.desk.todo import todo
+from cmsc.faults import CmscError
 from cmsc.store import Home
 from cmsc.warehouse import refresh_warehouse
 from tests.billing.records import run, statement
@@ -74,6 +76,36 @@ def test_a_question_comes_first_and_the_list_ends_empty(desk):
     assert [task.kind for task in follow(desk.home)] == ["run", "close", "invoice"]
     assert desk.total(run="recalculated") == "90.00"
     assert listed(desk.home) == []
+
+
+@pytest.mark.slow
+def test_no_advised_command_settles_days_on_other_rules_than_they_had(desk):
+    def advice():
+        with pytest.raises(CmscError) as refusal:
+            run(desk.home, "invoice", "2012-10", "--issue")
+        return shlex.split(re.search(r"`cmsc (settle [^`]*)`", str(refusal.value))[1])
+
+    rules = saved(desk.home.parent / "our rules.toml", ["energy_charge = true"])
+    desk.settle("final", *OCTOBER, partial=True, rules=rules)
+    energy = desk.total("charge_lines")
+    desk.put("schedules_late.csv", schedule(1, 124), received="2013-02-01")
+    desk.settle("recalculated", FIRST, FIRST, rules=rules)
+    assert advice()[-2:] == ["--rules", str(rules)]
+    assert run(desk.home, *(desk.input if word == "INPUT" else word for word in advice())).exit_code == 0
+    follow(desk.home)
+    assert desk.total("charge_lines") == energy != "0"
+
+    # A settlement of other days without the file does not make it the advice for these.
+    desk.settle("preliminary", date(2012, 11, 1), date(2012, 11, 30), partial=True)
+    assert "--run recalculated --rules FILE`" in run(desk.home, "status").stdout
+    [task] = [it for it in todo(Home.open(desk.home)) if it.subject.startswith(f"Recalculate {FIRST}")]
+    assert "--rules FILE" in task.command and "had other rules" in task.subject
+
+    # An edit of their own file is meant for them.
+    desk.settle("preliminary", date(2012, 11, 1), date(2012, 11, 30), partial=True, rules=rules)
+    saved(rules, ["energy_charge.from.2012-10-16 = true"])
+    follow(desk.home)
+    assert (desk.total("charge_lines"), desk.total("charge_lines", day=SECOND)) == ("0", energy)
 
 
 def test_a_refused_day_is_listed_once_and_holds_up_only_what_needs_it(desk):

@@ -50,7 +50,7 @@ def _passed_over(home: Home, close: Version, cases: Sequence[Case]) -> Iterator[
     sources = sources_of(home, close) if cases else []
     if untaken := [case for case in cases if not is_seen(case, sources) and case.amount != 0]:
         for case, days in unseen_events(home, last_kept(home), untaken, sources, close.as_of).items():
-            remedy = how_to_take(days, Period.of(close.day), close.run, options_of(home, [close]))
+            remedy = how_to_take(home, days, Period.of(close.day), close.run, options_of(home, [close]))
             yield f"{close.label}: {why_unseen(case, days)}. {remedy}."
 
 

@@ -21,6 +21,7 @@ from cmsc.store.home import MANIFEST
 from cmsc.store.integrity import manifest_of
 from cmsc.store.invoices import INVOICES, LINES_FILE, Issued, commit_invoice, lines_file
 from cmsc.store.publishing import write_publication
+from cmsc.store.reading import settle_advice
 from cmsc.store.tables import rows_query
 
 
@@ -64,7 +65,7 @@ def invoice_of(home: Home, period: Period | str | None) -> Invoice:
     if isinstance(period, str):
         raise CmscError(f"No invoice {period} has been issued. Those issued are: {', '.join(books.issued) or 'none'}.")
     if period and name not in books.latest:
-        raise CmscError(f"No day of {period} is settled. {_how_to_close(period)}")
+        raise CmscError(f"No day of {period} is settled. {_how_to_close(home, period)}")
     lines, review = sorted(map(InvoiceLine._make, books.draft(period))), books.review(period)
     blocked = [f"it cannot be issued yet. {refusal}" for refusal in review.refusals]
     return Invoice(name, lines, None, books.notes(name) + blocked + review.warnings)
@@ -77,7 +78,7 @@ def issue_invoice(home: Home, period: Period | None, signature: Signature | None
     """
     while (name := (books := Books(home)).name_of(period)) not in books.issued:
         if period and not books.is_closed(name):
-            raise CmscError(f"{period} is not closed, so its invoice cannot be issued. {_how_to_close(period)}")
+            raise CmscError(f"{period} is not closed, so its invoice cannot be issued. {_how_to_close(home, period)}")
         if (review := books.review(period)).refusals:
             raise CmscError("\n".join(["The invoice was not issued.", *review.refusals]))
         lines = sorted(map(InvoiceLine._make, books.draft(period)))
@@ -95,5 +96,5 @@ def issue_invoice(home: Home, period: Period | None, signature: Signature | None
     return None
 
 
-def _how_to_close(period: Period) -> str:
-    return f"Settle it with `cmsc settle INPUT --from {period.first} --to {period.last}`."
+def _how_to_close(home: Home, period: Period) -> str:
+    return f"Settle it with {settle_advice(home, period.first, period.last)}."

@@ -34,7 +34,7 @@ def locations_of(home: Home, days: Collection[date]) -> Locations:
         if others:
             raise CmscError(
                 f"On {day}, location {location} stands for {' and '.join([resource, *others])}. "
-                "Give each resource a location_id of its own in resources, and run `cmsc settle`."
+                "Give each resource a location_id of its own in resources, and settle again."
             )
         found[day][resource] = location
     return found

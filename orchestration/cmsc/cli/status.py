@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cmsc.ingest.snapshot import Snapshot
     from cmsc.runs.request import Request
     from cmsc.runs.status import Status
+    from cmsc.store import Home
 
 app = typer.Typer()
 
@@ -64,7 +65,7 @@ def status(
         emit([field.name for field in fields(Standing)], [astuple(standing) for standing in found.standings], format)
         return
     if found.months:
-        _print_days(found)
+        _print_days(request.home, found)
         periods = [(s.label, s.run, s.state, s.version, s.why) for s in found.standings if s.kind == "period"]
         print_table(("period", "run", "state", "version", "why"), sorted(periods, key=itemgetter(0)), "Billing periods")
     else:
@@ -89,8 +90,9 @@ def _print_warnings(found: "Status") -> None:
         print(f"  {printable(line)}")
 
 
-def _print_days(found: "Status") -> None:
+def _print_days(home: "Home", found: "Status") -> None:
     from cmsc.rulebook.calendar import spans
+    from cmsc.store.reading import settle_advice
 
     days = {(s.label, s.run): s for s in found.standings if s.kind == "day"}
     print(f"{'':21}{''.join(f'{day:<5}' for day in range(1, 32, 5))}".rstrip())
@@ -109,8 +111,9 @@ def _print_days(found: "Status") -> None:
     rows = [(spans(date.fromisoformat(s.label) for s in alike), *key) for key, alike in troubled]
     if rows:
         print_table(("days", "run", "state", "why"), rows, "Days to look at")
-    if found.to_recalculate:
-        print(f"\nA recalculation would change {spans(found.to_recalculate)}: `cmsc settle --run recalculated`.")
+    if changed := found.to_recalculate:
+        advice = settle_advice(home, min(changed), max(changed), "recalculated")
+        print(printable(f"\nA recalculation would change {spans(changed)}: {advice}."))
 
 
 def latest_input(home: Path | None, today: date | None = None) -> tuple["Request", "Snapshot"]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from cmsc.defs.resources import OPTIONS
+from cmsc.store.reading import ASK_FOR_RULES
 
 SETTLE = re.compile(r"`cmsc settle INPUT --from (\S+) --to ([^\s`]+)(?: --run (\w+))?([^`]*)`")
 OTHER_COMMAND = re.compile(r"(`cmsc (?!settle)[^`]*`)")
@@ -18,7 +19,9 @@ def for_the_ui(message: str) -> str:
 
 def _launch(command: re.Match[str]) -> str:
     first, last, run, options = command.groups()
-    using = f", with {' and '.join(options.split())}" if options else ""
+    flags, _, rules = options.partition(" --rules ")  # A launch takes the home's rules file by itself.
+    needed = flags.split() + ["their own rules file as `rules` in cmsc.toml"] * (rules == ASK_FOR_RULES[1])
+    using = f", with {' and '.join(needed)}" if needed else ""
     return f"the partitions `[{first}...{last}]` of the run `{run or 'preliminary'}`{using}"
 
 

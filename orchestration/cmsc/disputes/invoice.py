@@ -27,6 +27,7 @@ from cmsc.rulebook import RUNS, Period, Rulebook
 from cmsc.rulebook.calendar import spans
 from cmsc.runs.request import read_options
 from cmsc.store import PERIOD, Home
+from cmsc.store.reading import settle_advice
 from cmsc.store.register import ACCEPTED, ZERO, Entry, entries_in
 
 INVOICE = InputTable(
@@ -115,9 +116,7 @@ def _check_period(
 ) -> list[InvoiceRow]:
     latest = {day: runs[-1] for day, runs in statement_days(home, period.first, period.last).items()}
     if not latest:
-        raise CmscError(
-            f"No day of {period} is settled. Run `cmsc settle INPUT --from {period.first} --to {period.last}`."
-        )
+        raise CmscError(f"No day of {period} is settled. Run {settle_advice(home, period.first, period.last)}.")
     versions = [version for ours in latest.values() for version in ours.standing]
     if not any(version.kind == PERIOD for version in versions):
         warnings.append(

@@ -15,6 +15,7 @@ from cmsc.rulebook import Rulebook, days_between
 from cmsc.rulebook.calendar import check_range, spans
 from cmsc.runs.request import read_options
 from cmsc.store import DAY, Home, Version
+from cmsc.store.reading import settle_advice
 
 
 @contextmanager
@@ -30,9 +31,9 @@ def settled_range(
     check_range(first, last)
     versions = home.catalog.select(DAY, run, first or date.min, last or date.max)
     if not versions:
-        options = "".join(f" --{name} {it}" for name, it in (("from", first), ("to", last), ("run", run)) if it)
+        advice = settle_advice(home, first, last, run)
         where = "in that range" if first or last else "in this home"
-        raise CmscError(f"No day {where} has a {run or 'settled'} run. Settle with `cmsc settle INPUT{options}`.")
+        raise CmscError(f"No day {where} has a {run or 'settled'} run. Settle with {advice}.")
     missing = set(days_between(first or versions[0].day, last or versions[-1].day)) - {v.day for v in versions}
     return versions, [f"days without a {run or 'settled'} run are left out: {spans(missing)}."] if missing else []
 

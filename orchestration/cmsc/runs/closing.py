@@ -103,7 +103,7 @@ def _passed_over(request: Request, snapshot: Snapshot, plan: PeriodPlan, changes
     options = [f"--{name.replace('_', '-')}" for name in ("partial", "allow_gaps") if getattr(request, name)]
     for case in changes.now:
         if days := unseen.get(case):
-            cause, remedy = why_unseen(case, days), how_to_take(days, plan.period, plan.run, options)
+            cause, remedy = why_unseen(case, days), how_to_take(request.home, days, plan.period, plan.run, options)
         elif not is_seen(case, plan.sources) and case.amount != 0:
             cause = f"case {case.case_id} is determined, but no event names it, so nothing is taken"
             remedy = "Give its events that case_id"

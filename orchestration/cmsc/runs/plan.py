@@ -116,6 +116,7 @@ class Plan:
             request.force and self.as_issued,
         )
         summary = replace(summary, warnings=told, own_data=self.own_data, signature=request.signature, forced=forced)
+        summary = replace(summary, rules_file=str(request.rules or ""))
         hashes = (self.input_hash, self.rules_hash)
         return Version(self.kind, self.run, self.day, self.as_of, self.as_of_given, *hashes, read_at, summary)
 

@@ -9,7 +9,7 @@ from cmsc.rulebook import RECALCULATED, RUNS, Period
 from cmsc.runs.period_plan import days_posted_for
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.locks import locked_runs
-from cmsc.store.reading import manifest_of, rules_of, sources_of
+from cmsc.store.reading import manifest_of, rules_of, settle_advice, sources_of
 
 
 def changed_days(home: Home, close: Version, days: Mapping[date, Version], case_ids: Collection[str]) -> list[Version]:
@@ -38,8 +38,7 @@ def how_to_close(home: Home, closes: Sequence[Version], changed: Sequence[Versio
     run = max((version.run for version in (*closes, *changed)), key=RUNS.index)
     # A recalculated close takes each day's latest run, so it needs no other day recalculated.
     first = closes[0].day if run == RECALCULATED else Period.of(closes[0].day).first
-    options = "".join(f" {option}" for option in options_of(home, closes))
-    command = f"`cmsc settle INPUT --from {first} --to {closes[-1].day} --run {run}{options}`"
+    command = settle_advice(home, first, closes[-1].day, run, options_of(home, closes))
     locked = locked_runs(home.catalog.database, PERIOD)
     if any((run, close.day) in locked for close in closes):
         later = "" if run == RECALCULATED else ", or settle the next run"

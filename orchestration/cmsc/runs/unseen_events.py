@@ -12,7 +12,7 @@ from cmsc.rulebook.calendar import consecutive, spans
 from cmsc.runs.period_inputs import open_period_inputs
 from cmsc.settlement.cases import Case
 from cmsc.store import Home, Version
-from cmsc.store.reading import reading
+from cmsc.store.reading import reading, settle_advice
 
 
 def unseen_events(
@@ -42,10 +42,9 @@ def why_unseen(case: Case, days: Sequence[date]) -> str:
     return f"case {case.case_id} is determined, but the runs behind its close did not see its events of {spans(days)}"
 
 
-def how_to_take(days: Sequence[date], period: Period, run: str, options: Collection[str]) -> str:
+def how_to_take(home: Home, days: Sequence[date], period: Period, run: str, options: Collection[str]) -> str:
     """The commands that take the case. A recalculated close uses each day's latest run."""
-    flags = "".join(f" {option}" for option in options)
     steps = dict.fromkeys([*((stretch[0], stretch[-1]) for stretch in consecutive(days)), (period.last, period.last)])
-    commands = [f"`cmsc settle INPUT --from {first} --to {last} --run {RECALCULATED}{flags}`" for first, last in steps]
+    commands = [settle_advice(home, first, last, RECALCULATED, options) for first, last in steps]
     unless = "Unless the final runs see them, run" if run == RUNS[0] else "Run"
     return f"{unless} {', then '.join(commands)}"

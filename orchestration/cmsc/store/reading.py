@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -19,15 +20,19 @@ from cmsc.store.version import DAY, PERIOD, Version
 from cmsc.store.views import EVERY_TABLE, attach_versions
 
 __all__ = [
+    "ASK_FOR_RULES",
     "current_rules",
     "manifest_of",
     "output_table",
     "reading",
     "rules_of",
+    "rules_option",
     "selected",
+    "settle_advice",
     "settled_day",
     "sources_of",
 ]
+ASK_FOR_RULES = ("--rules", "FILE")
 
 
 def selected(
@@ -68,6 +73,30 @@ def current_rules(home: Home, overrides: Path | None) -> Rulebook:
     return Rulebook.load(remembered)
 
 
+def rules_option(home: Home, first: date | None, last: date | None) -> tuple[str, ...]:
+    """The `--rules` of a command that is advised for these days: the home's file, if `settle` needs to be told it.
+
+    If a day had other rules, from another file or from none, the user must say which are to hold.
+    """
+    file = Settings.load(home.path, remembered=True).rules
+    name = str(file.resolve()) if file else ""
+    if others := [it for it in selected(home, None, first, last) if it.summary.rules_file != name]:
+        now, one_of_each = current_rules(home, None), {it.publication: it for it in others}
+        had = {publication: rules_of(home, it) for publication, it in one_of_each.items()}
+        if any(had[it.publication].digest(it.day) != now.digest(it.day) for it in others):
+            return ASK_FOR_RULES
+    return ("--rules", name) if file != home.settings.rules else ()
+
+
+def settle_advice(
+    home: Home, first: date | None, last: date | None, run: str | None = None, options: Iterable[str] = ()
+) -> str:
+    """The command that settles these days on the rules that they had, quoted for a message."""
+    given = [f"--{name} {value}" for name, value in (("from", first), ("to", last), ("run", run)) if value]
+    words = ["cmsc settle INPUT", *given, *options, *map(shlex.quote, rules_option(home, first, last))]
+    return f"`{' '.join(words)}`"
+
+
 def output_table(name: str) -> OutputTable:
     if name not in OUTPUTS:
         raise UsageError(f"There is no table {name}.{nearest(name, OUTPUTS)} The tables are {', '.join(OUTPUTS)}.")
@@ -80,10 +109,9 @@ def settled_day(home: Home, day: date, run: str | None = None, number: int | Non
         return versions[0]
     if number and home.catalog.select(DAY, run, day, day):
         raise CmscError(f"{day} has no version {number} of that run. `cmsc history {day}` lists its versions.")
-    command = f"cmsc settle INPUT --from {day} --to {day}{f' --run {run}' if run else ''}"
     refusals = [r for (other, on), r in home.catalog.refusals(DAY).items() if on == day and run in (None, other)]
     why = f" Its last attempt was refused: {refusals[0].faults[0]}" if refusals else ""
-    raise CmscError(f"{day} has no {run or 'settled'} run.{why} Settle it with `{command}`.")
+    raise CmscError(f"{day} has no {run or 'settled'} run.{why} Settle it with {settle_advice(home, day, day, run)}.")
 
 
 def sources_of(home: Home, period: Version) -> list[Version]:

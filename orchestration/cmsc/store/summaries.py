@@ -27,6 +27,7 @@ class Summary:
     cases: tuple[str, ...] = ()  # those that a day's events name, or that a close posts
     traded: bool = True  # False for a day that was settled without any schedule or reading
     own_data: bool | None = None  # formats 1 and 2 say so only in the manifest
+    rules_file: str | None = None  # blank for the shipped rules; earlier releases do not say
     warnings: tuple[Fault, ...] = ()
     signature: Signature = field(default_factory=Signature)
     forced: bool = False  # it was computed again on unchanged input and rules

@@ -21,7 +21,7 @@ from cmsc.runs.plan import Plan, State
 from cmsc.runs.staleness import changed_days, options_of
 from cmsc.store import DAY, PERIOD
 from cmsc.store.locks import locked_runs
-from cmsc.store.reading import manifest_of
+from cmsc.store.reading import ASK_FOR_RULES, manifest_of, rules_option
 from cmsc.store.version import Key
 
 PRELIMINARY, FINAL = SCHEDULED_RUNS
@@ -282,6 +282,8 @@ class Settling:
             amount, options = dollars_of(days), ["--allow-gaps"] * any(it.allow_gaps for it in manifests)
         due = None if run == RECALCULATED else min(plan.as_of for plan in plans)
         given = settle_command(survey, first, last, run, options)
+        if rules_option(survey.home, first, last) == ASK_FOR_RULES:
+            subject += " These days had other rules than the home has now. As FILE, give the rules that are to hold."
         page = address("runs", period=Period.of(first))
         self._steps.append(_Step(Task(due, kind, subject, amount, given, key, page), first, last))
 
@@ -291,7 +293,7 @@ def settle_command(survey: Survey, first: date, last: date, run: str, options: C
     request, settings = survey.request, survey.home.settings
     words: list[object] = [request.input] if request.input and not settings.input else []
     words += ["--from", first, "--to", last, "--run", run]
-    words += ["--rules", request.rules] if request.rules and not settings.rules else []
+    words += rules_option(survey.home, first, last)
     words += ["--date-order", request.date_order] if request.date_order != settings.date_order else []
     flags = {
         "--partial": request.partial and not settings.partial,

@@ -93,7 +93,7 @@ select
     true as is_warning,
     format(
         'location {} is likely to be {}: {:,} of its {} stand where those of {} are missing, {:,} with the same '
-        || 'amount. If so, give {} the location_id {} in resources, and run `cmsc settle`.',
+        || 'amount. If so, give {} the location_id {} in resources, and settle again.',
         location, resource_id, alike, counted(lines, 'line'), resource_id, equal, resource_id, location
     ) as remark
 from likely_pairs

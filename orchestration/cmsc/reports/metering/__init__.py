@@ -23,7 +23,7 @@ from cmsc.store.views import attach_versions
 
 SCHEDULE_TABLES = ("resources", "dmp_factors", "schedules")
 NAMES_SHOWN = 10
-HOW_TO_ADD_TELEMETRY = "Give a folder that holds it with --input, or add it to the input and run `cmsc settle` again."
+HOW_TO_ADD_TELEMETRY = "Give a folder that holds it with --input, or add it to the input and settle again."
 
 
 @contextmanager

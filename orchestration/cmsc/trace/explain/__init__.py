@@ -13,7 +13,7 @@ from cmsc.rulebook.calendar import parse_day
 from cmsc.runs.replay import Replay, among, replaying
 from cmsc.runs.stored import by_publication
 from cmsc.store import DAY, PERIOD, Home, Version
-from cmsc.store.reading import settled_day, sources_of
+from cmsc.store.reading import settle_advice, settled_day, sources_of
 from cmsc.trace.explain import line, uplift
 from cmsc.trace.explain.document import Explanation
 from cmsc.trace.narrowing import Audience
@@ -81,9 +81,9 @@ def _closed_period(home: Home, period: Period, run: str | None, number: int | No
         return versions[0]
     if number and home.catalog.select(PERIOD, run, period.last, period.last):
         raise CmscError(f"{period} has no version {number} of that run.")
-    command = f"cmsc settle INPUT --from {period.first} --to {period.last}{f' --run {run}' if run else ''}"
+    command = settle_advice(home, period.first, period.last, run)
     partial = " With --partial, days without data count as empty." if home.catalog.history(DAY) else ""
-    raise CmscError(f"{period} has no {run or 'closed'} run. Close it with `{command}`.{partial}")
+    raise CmscError(f"{period} has no {run or 'closed'} run. Close it with {command}.{partial}")
 
 
 def _explain_period(home: Home, name: str, version: Version) -> Explanation:
