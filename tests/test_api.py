@@ -70,6 +70,7 @@ def test_python_gives_the_rows_that_the_desks_commands_print(demo_copy, tmp_path
     for call, command in (
         (lambda: warehouse.todo("2012-11-20"), "todo --as-of 2012-11-20"),
         (lambda: warehouse.reconcile(statement, run="final"), f"reconcile {statement} --run final"),
+        (lambda: warehouse.reconcile([statement], run="final"), f"reconcile {statement} --run final"),
         (
             lambda: warehouse.estimate(first="2012-10-01", last="2012-10-01"),
             "estimate --from 2012-10-01 --to 2012-10-01",

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -137,7 +138,7 @@ class Warehouse:
 
     def reconcile(
         self,
-        *files: Path | str,
+        *files: Path | str | Iterable[Path | str],
         run: str | None = None,
         tolerance: Decimal | int | str = 0,
         participant: str | None = None,
@@ -146,11 +147,12 @@ class Warehouse:
 
         The frame's `attrs` hold `passes` and `verdict`. A warning tells of any line that could not be checked.
         """
-        if not files:
+        paths = [Path(it) for given in files for it in ([given] if isinstance(given, str | PathLike) else given)]
+        if not paths:
             raise UsageError("Give the statements, as files or folders.")
         if not re.fullmatch(r"\d+(\.\d+)?", str(tolerance)):
             raise UsageError(f"{tolerance} is not a tolerance. Give dollars, as 0.05.")
-        found = reconcile(self._home, list(map(Path, files)), run, Decimal(str(tolerance)), participant)
+        found = reconcile(self._home, paths, run, Decimal(str(tolerance)), participant)
         _warn([*found.warnings, *missing_statements(found.days, found.days, None, None)])
         _warn([found.verdict] if not_checked(found.coverage) else [])
         frame = _frame_of(COLUMNS, found.rows)
