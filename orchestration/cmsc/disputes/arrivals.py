@@ -17,7 +17,7 @@ from cmsc.faults import CmscError
 from cmsc.runs.hashing import hash_of
 from cmsc.runs.request import Request
 from cmsc.store import DAY, PERIOD, Home
-from cmsc.store.register_statements import recorded_statements
+from cmsc.store.register_statements import recorded_statements, versioned
 from cmsc.store.settings import SETTINGS_FILE
 
 # The operator splits a pool to the cent across the whole market, which one participant's data cannot repeat.
@@ -46,8 +46,8 @@ def arrivals_state(home: Home) -> tuple[str, bool]:
 def record_arrivals(request: Request) -> Arrivals:
     """Record the files that are new. One that is refused does not hold up the others, and is tried again next time."""
     home, outcome = request.home, Arrivals()
-    known = {statement.sha256 for statement in recorded_statements(home)}
-    new = [path for path in _files(home, outcome.warnings) if sha256_of(path) not in known]
+    issues = {statement.sha256: versioned(statement.name)[1] for statement in recorded_statements(home)}
+    new = [path for path in _files(home, outcome.warnings) if versioned(path.name)[1] > issues.get(sha256_of(path), -1)]
     if new:
         _record(request, sorted(new, key=lambda path: path.stat().st_mtime_ns), outcome)
     review(home, request.signature)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
-from pathlib import PurePath
 
 from cmsc.engine import Connection, literal, records, scalar, sql_beside
 from cmsc.faults import CmscError
 from cmsc.rulebook import RUNS
+from cmsc.store.register_statements import versioned
 
 SHEETS_IN_A_FILE = 1_000_000  # as records.sql numbers them
 ONLY_CHANGES = "repeats no earlier line. If it holds only changes, give the statement before it too."
@@ -51,12 +50,14 @@ def pieces_of(con: Connection) -> list[Piece]:
 def in_force(con: Connection, pieces: Sequence[Piece], warnings: list[str]) -> list[Piece]:
     """One participant's pieces of one day, less copies and those that were issued again."""
     distinct: dict[tuple[str, int], Piece] = {}
-    for piece in pieces:
+    for piece in sorted(pieces, key=lambda piece: -versioned(piece.file)[1]):  # a copy counts as its latest issue
         if (first := distinct.setdefault((piece.run, piece.digest), piece)) is not piece:
             warnings.append(f"{piece} is the same as in {first.file}, and counts once.")
     replaced = {}
     for one, other in combinations(distinct.values(), 2):
-        if one.run == other.run and ((one.is_whole and other.is_whole) or _share_a_line(con, one, other)):
+        if one.run == other.run and (
+            _issues_between(one, other) or (one.is_whole and other.is_whole) or _share_a_line(con, one, other)
+        ):
             earlier, later = _in_order_of_issue(one, other)
             replaced[earlier] = f"{earlier} is replaced by the one in {later.file}."
     warnings += replaced.values()
@@ -81,18 +82,17 @@ def _share_a_line(con: Connection, one: Piece, other: Piece) -> bool:
     return bool(scalar(con, sql_beside(__file__, "sql/shared_lines")))
 
 
+def _issues_between(one: Piece, other: Piece) -> int:
+    """How much higher the other's `_vN` is, if their files have one name."""
+    (name, number), (other_name, other_number) = versioned(one.file), versioned(other.file)
+    return other_number - number if name == other_name else 0
+
+
 def _in_order_of_issue(one: Piece, other: Piece) -> tuple[Piece, Piece]:
     """The higher `_vN` of one name is the later issue. Failing that, the one that was recorded later is."""
-    (name, number), (other_name, other_number) = _versioned(one.file), _versioned(other.file)
-    later_by = (other_number - number if name == other_name else 0) or other.recording - one.recording
+    later_by = _issues_between(one, other) or other.recording - one.recording
     if not later_by and one.recording:  # an earlier release took them for copies if only unchecked lines differed
         return other, one
     if not later_by:
         raise CmscError(f"{one.participant} has {one}, and a different one in {other.file}. Give one of them.")
     return (one, other) if later_by > 0 else (other, one)
-
-
-def _versioned(file: str) -> tuple[str, int]:
-    name = PurePath(file).name
-    found = re.search(r"_v(\d+)(?=\.|$)", name)
-    return (name.replace(found[0], ""), int(found[1])) if found else (name, 1)

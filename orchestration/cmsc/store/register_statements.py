@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from cmsc.engine.files import replacing, sha256_of
+from cmsc.faults import CmscError
 from cmsc.store.audit import Action, Signature, log_action
 from cmsc.store.database import Transaction
 from cmsc.store.home import Home
 
 ParticipantDay = tuple[str, date]
+
+
+class Reread(CmscError):
+    """Days were struck from the record: an earlier release took lines that a later statement carries for theirs."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,13 @@ class RecordedStatement:
     @property
     def place(self) -> tuple[str, int, date]:
         return self.sha256, self.sheet, self.day
+
+
+def versioned(file: str) -> tuple[str, int]:
+    """A file's name without its `_vN`, and that number. A name without one is the first issue."""
+    name = PurePath(file).name
+    found = re.search(r"_v(\d+)(?=\.|$)", name)
+    return (name.replace(found[0], ""), int(found[1])) if found else (name, 1)
 
 
 def kept_file(home: Home, sha256: str) -> Path:
@@ -95,6 +108,8 @@ def add_statements(
         added = []
         for given in statements:
             before = known.get(given.place, replace(given, recording=recording))
+            if versioned(given.name)[1] > versioned(before.name)[1]:  # a later issue has gone back to this text
+                before = replace(before, name=given.name, recording=recording)
             statement = replace(
                 before,
                 participant_id=given.participant_id,
@@ -108,10 +123,21 @@ def add_statements(
     return added
 
 
+def forget_statements(home: Home, statements: Iterable[RecordedStatement]) -> None:
+    with home.catalog.database.transaction(write=True) as transaction:
+        for statement in statements:
+            _delete(transaction, statement)
+
+
+def _delete(transaction: Transaction, statement: RecordedStatement) -> None:
+    place = (statement.sha256, statement.sheet, str(statement.day))
+    transaction.execute("delete from cmsc_operator_statements where sha256 = ? and sheet = ? and day = ?", place)
+
+
 def _write(transaction: Transaction, statement: RecordedStatement, signature: Signature) -> None:
     place = (statement.sha256, statement.sheet, str(statement.day))
     whose = (statement.name, statement.participant_id, statement.run)
-    transaction.execute("delete from cmsc_operator_statements where sha256 = ? and sheet = ? and day = ?", place)
+    _delete(transaction, statement)
     transaction.execute(
         "insert into cmsc_operator_statements values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (*place, *whose, statement.against, str(statement.tolerance), statement.recording),

@@ -8,6 +8,7 @@ with days as (
             list(distinct lines.settlement_type) filter (lines.grain is not null),
             list(distinct lines.settlement_type) filter (lines.line_date = trading_date)
         ) as types,
+        list(distinct lines.settlement_type) filter (lines.line_date = trading_date) as own_types,
         [count(lines.grain), count(lines.line)] as counts,
         coalesce(sum(hash(lines.record)) filter (lines.record is not null), 0) as digest
     from sheet_days
@@ -29,6 +30,7 @@ select
     days.trading_date as day,
     case
         when headers.run is not null then headers.run
+        when days.own_types = ['P'] then 'preliminary'  -- whatever it carries for earlier days
         when list_contains(days.types, 'R') then 'recalculated'
         when list_has_any(days.types, ['C', 'F']) then 'final'
         else 'preliminary'
