@@ -5,6 +5,7 @@ import re
 import shlex
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 import duckdb
 import pytest
@@ -164,6 +165,64 @@ def test_a_difference_leads_to_its_notice_and_an_unchecked_day_is_named(desk, tm
     follow(desk.home, BOTH_DUE)
     assert "notice" in [task.kind for task in follow(desk.home, BOTH_DUE)]
     assert len(list(desk.home.glob("notices/*/SHA256SUMS"))) == 1
+
+
+class Dispute:
+    """The operator's statement of the first day, whose two lines should be 30.00 each, and the tasks for it."""
+
+    def __init__(self, home):
+        self.home, self.issues = home, count(1)
+        self.records = statement(home, "P").splitlines()[2:]
+
+    def record(self, first, second="30.00"):
+        records = [paying(self.records[0], first), paying(self.records[1], second, f32="MrNh" * (second != "30.00"))]
+        run(self.home, "reconcile", saved(self.home.parent / f"p_v{next(self.issues)}.txt", records), "--record")
+
+    def decide(self, state, id=1):
+        run(self.home, "differences", "set", id, "--state", state, "--note=So decided")
+
+    def steps(self, most=5):
+        """Gives the next commands about differences. Returns the first word and the dollars of each task."""
+        done = []
+        while len(done) < most and (own := [it for it in todo(Home.open(self.home)) if it.kind == "notice"]):
+            assert run(self.home, *shlex.split(own[0].command)[1:]).exit_code == 0
+            done.append(f"{own[0].subject.split()[0]} {own[0].amount}")
+        return done
+
+
+@pytest.mark.slow
+def test_a_notice_is_written_again_when_its_amount_no_longer_holds(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00"), dispute.decide("disputed")
+    assert dispute.steps(1) == ["Write -1.00"]
+    dispute.record("10.00")
+    assert dispute.steps() == ["Write -20.00", "Send -20.00"]
+    dispute.record("15.00")
+    assert dispute.steps() == []
+    dispute.record("5.00")
+    assert dispute.steps() == ["Write -25.00", "Send -25.00"]
+    assert len(list(desk.home.glob("notices/*/notice.txt"))) == 3
+
+
+@pytest.mark.slow
+def test_a_notice_that_has_lost_an_item_is_not_sent(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00", "0.00"), dispute.decide("disputed"), dispute.decide("disputed", 2)
+    assert dispute.steps(1) == ["Write -31.00"]
+    dispute.decide("accepted", 2)
+    assert dispute.steps() == ["Write -1.00", "Send -1.00"]
+
+
+@pytest.mark.slow
+def test_a_difference_that_is_disputed_again_needs_a_new_notice(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00")
+    for before in ([], ["denied"], ["denied", "accepted"], ["accepted", "open"]):
+        for state in (*before, "disputed"):
+            dispute.decide(state)
+        assert dispute.steps() == ["Write -1.00", "Send -1.00"]
+    dispute.decide("disputed")
+    assert dispute.steps() == []
 
 
 @pytest.mark.slow

@@ -1,12 +1,21 @@
 """Nothing says that all is well, or names a cause, beyond what the statements and the register show."""
 
+from dataclasses import replace
+from decimal import Decimal
+
+import openpyxl
 import pytest
 
+from cmsc.disputes.arrivals import record_arrivals
 from cmsc.faults import CmscError
 from cmsc.runs.request import Request
 from cmsc.store import Home
+from cmsc.store.audit import Signature
+from cmsc.store.register_statements import add_statements, recorded_statements
 from tests.billing.records import DAY, LAST_DAY, run, statement
+from tests.deliveries.desk import FIRST, SECOND, Desk
 from tests.disputes.statements import changed, paying, register, saved
+from tests.support import csv_rows
 
 pytestmark = pytest.mark.slow
 
@@ -39,6 +48,83 @@ def test_such_a_statement_replaces_the_one_before_it_and_can_be_disputed(home, p
     monkeypatch.chdir(tmp_path / "here")
     assert "a notice of 3 items" in run(home, "dispute", "P", DAY, "--out", ".").stdout
     assert "the statement has no such line" in (tmp_path / "here" / "notice.txt").read_text()
+
+
+@pytest.fixture(scope="module")
+def two_days(tmp_path_factory):
+    """P is paid 60.00 on each day."""
+    desk = Desk(tmp_path_factory.mktemp("two-days")).deliver_all()
+    desk.settle(), desk.settle("final")
+    return desk
+
+
+@pytest.mark.parametrize(
+    ("header", "fields"),
+    [
+        ("H|P|16-OCT-2012|77|ST|P|P", {"f1": "MP", "f4": 0, "f5": 0}),
+        ("H|P|16-OCT-2012|77|ST|P|P", {"f9": "F"}),
+        ("H|P|16-OCT-2012|preliminary|0.00|0.00|3", {}),
+        ("", {"f1": "MP", "f4": 0, "f5": 0}),
+    ],
+)
+def test_a_line_for_an_earlier_day_differs_on_the_statement_that_carries_it(two_days, tmp_path, header, fields):
+    home = two_days.copy_to(tmp_path / "desk").home
+    for kind in ("final", "preliminary"):
+        saved(tmp_path / "in" / f"{kind}.txt", records := statement(home, "P", FIRST, kind).splitlines()[2:])
+    own = statement(home, "P", SECOND, "preliminary").splitlines()[2:]
+    saved(tmp_path / "in" / "16.txt", [header, *own, paying(records[0], "-2000.00", **fields)])
+    assert run(home, "reconcile", tmp_path / "in", "--record").exit_code == 1
+    expected = [(str(SECOND), "open", "-2000.00", "0.00")]
+    assert register(home, "trading_date", "state", "difference", "recovered") == expected
+    lines = csv_rows(run(home, "sql", "from latest.operator_lines", "--format=csv").stdout)
+    assert sum(Decimal(line["amount"]) for line in lines) == 120 - 2000
+    assert {line["run"] for line in lines if line["file"] == "16.txt"} == {"preliminary"}
+
+    # An earlier release recorded such a file as a statement of the earlier day too.
+    recorded = recorded_statements(opened := Home.open(home))
+    add_statements(opened, [replace(it, day=FIRST) for it in recorded], None, None, Signature.here())
+    assert register(home, "trading_date", "state", "difference", "recovered") == expected
+    assert recorded_statements(opened) == recorded
+
+
+@pytest.mark.parametrize("way", ["compared", "recorded together", "recorded in turn", "unattended"])
+def test_the_highest_issue_counts_although_it_has_the_text_of_an_earlier_one(home, preliminary, tmp_path, way):
+    short, inbox = [paying(preliminary[0], "90.00"), *preliminary[1:]], tmp_path / "in"
+    (home / "cmsc.toml").write_text(f'operator_statements = "{inbox}"')
+    for number, records in enumerate((short, preliminary, short), 1):
+        file = saved(inbox / f"p_v{number}.txt", records)
+        if way == "unattended":
+            record_arrivals(Request.of(Home.open(home)))
+        elif way == "recorded in turn":
+            run(home, "reconcile", file, "--record")
+    if way == "compared":
+        assert "Statement less ours: -10.00" in run(home, "reconcile", inbox).stdout
+        return
+    if way == "recorded together":
+        run(home, "reconcile", inbox, "--record")
+    assert register(home, "state", "difference") == [("open", "-10.00")]
+    done = run(home, "reconcile", inbox, "--record")
+    assert done.exit_code == 1 and "0 of 3 were new" in done.stdout
+
+
+def test_a_higher_issue_is_no_second_part_although_it_shares_no_line(home, preliminary, tmp_path):
+    files = saved(tmp_path / "p_v1.txt", preliminary), saved(tmp_path / "p_v2.txt", ["H|P|15-OCT-2012|77|ST|P|P"])
+    assert "Statement less ours: -400.00" in run(home, "reconcile", *files).stdout
+
+
+@pytest.mark.parametrize("options", [(), ("--record",)])
+def test_an_invoice_that_agrees_does_not_hide_its_statements_differences(home, final, tmp_path, options):
+    file = saved(tmp_path / "f.txt", [paying(final[0], "90.00"), paying(final[1], "110.00"), *final[2:]])
+    last = saved(tmp_path / "last.txt", [statement(home, "P", LAST_DAY)])
+    rows = ["period,participant,charge_type,amount,tax", "2012-10,P,105,260.00,33.80", "2012-10,P,8101,70.00,9.10"]
+    command = ("reconcile", file, last, *options, "--invoice", saved(tmp_path / "invoice.csv", rows))
+    done = run(home, *command)
+    assert done.exit_code == 1 and "GEN" in done.stdout and "It agrees with its statements" in done.stdout
+    done = run(home, *command, "--format=csv", "--xlsx", tmp_path / "all.xlsx")
+    assert done.exit_code == 1 and "GEN" in done.stderr
+    assert [row["status"] for row in csv_rows(done.stdout)] == ["agrees"] * 2
+    book = openpyxl.load_workbook(tmp_path / "all.xlsx")
+    assert book["Invoice"].max_row == 3 and book["Differences"].max_row > 1
 
 
 def test_a_clean_part_of_the_register_does_not_hide_the_rest(home, preliminary, tmp_path):

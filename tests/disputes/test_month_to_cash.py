@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from cmsc.billing.files import refresh_statements, statement_path
+from cmsc.disputes.audit import register_damage
 from cmsc.example import write_example
 from cmsc.rulebook import days_between
 from cmsc.store import Home
@@ -80,6 +81,80 @@ def test_a_month_with_errors_in_every_kind_of_charge_ends_with_the_receivable_eq
     assert sum(Decimal(amount) for (amount,) in register(home, "recovered")) == 240
     receivable = owed(journal(home, "2012-10", "--post", "--participant", WE))
     assert receivable == {(WE, kind): amount + tax for kind, (amount, tax) in totals.items() if amount + tax}
+
+
+def receivable(home, *periods):
+    return sum(sum(owed(journal(home, period, "--post", "--participant", "P")).values()) for period in periods)
+
+
+def invoice_passes(market, *rows, statements=()):
+    file = saved(market.input.parent / "invoice.csv", ["period,participant,charge_type,amount,tax", *rows])
+    return run(market.home, "reconcile", *statements, "--invoice", file).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("entered", "left", "accepted_first"),
+    [
+        (-5000, ("resolved", "0.00"), True),
+        (-4000, ("accepted", "-1000.00"), True),
+        (-5000, ("resolved", "0.00"), False),
+    ],
+)
+def test_a_line_that_we_come_to_settle_is_not_also_written_off(market, tmp_path, entered, left, accepted_first):
+    market.resource("IMP", "import")
+    market.line("IMP", 12, 0, [(28, 12)])
+    market.add(
+        "adjustments", participant_id="P", charge_type=9999, amount=entered, comment="Fee", received="2012-11-05"
+    )
+    market.settle()
+    [line] = statement(market.home, "P").splitlines()[2:]
+    fee = paying(line, "-5000.00", f1="MP", f2=9999, f4=0, f5=0, f8="")
+    run(market.home, "reconcile", saved(tmp_path / "p.txt", [line, fee]), "--record")
+    if not accepted_first:
+        market.settle(run="final")
+    run(market.home, "differences", "add", "P", market.day, 9999, "--note=A stray line")
+    if accepted_first:
+        run(market.home, "differences", "set", 1, "--state=accepted", "--note=It is due")
+        assert receivable(market.home, "2012-10") == Decimal("-5636.44")
+        market.settle(run="final")
+    assert register(market.home, "state", "difference") == [left]
+    assert receivable(market.home, "2012-10", "2012-11") == Decimal("-5636.44")
+    assert invoice_passes(market, "2012-10,P,105,12.00,1.56", "2012-10,P,9999,-5000.00,-650.00")
+
+
+@pytest.mark.parametrize("accepted_first", [True, False])
+@pytest.mark.parametrize(("corrected_mw", "left"), [(7, "-1.00"), (20, "-14.00")])
+def test_an_accepted_line_is_booked_as_stated_whatever_our_later_run_has(
+    market, tmp_path, corrected_mw, left, accepted_first
+):
+    market.resource("IMP", "import")
+    market.line("IMP", 12, 0, [(28, 24)])
+    market.line("IMP", corrected_mw, 0, [], received="2012-11-05")
+    market.settle()
+    [line] = statement(market.home, "P").splitlines()[2:]
+    run(market.home, "reconcile", saved(tmp_path / "p.txt", [paying(line, "6.00")]), "--record")
+    if not accepted_first:
+        market.settle(run="final")
+        assert register(market.home, "state", "difference") == [("open", "-6.00")]
+    run(market.home, "differences", "set", 1, "--state=accepted", "--note=Theirs is right")
+    market.settle(run="final")
+    assert register(market.home, "state", "difference") == [("accepted", left)]
+    assert receivable(market.home, "2012-10") == Decimal("6.78")
+    assert invoice_passes(market, "2012-10,P,105,6.00,0.78") and register_damage(Home.open(market.home)) == []
+
+
+def test_a_charge_that_is_turned_on_after_its_statement_counts_once_on_the_invoice(market, tmp_path):
+    market.resource("G", "generator", mw=60)
+    market.line("G", 120, 60, [(28, 200)])
+    market.settle("energy_charge = true")
+    file = saved(tmp_path / "p.txt", [statement(market.home, "P")])
+    market.settle()
+    run(market.home, "reconcile", file, "--record")
+    market.settle("energy_charge = true", run="final")
+    for statements in ((), [file]):
+        assert invoice_passes(
+            market, "2012-10,P,100,57600.00,7488.00", "2012-10,P,105,60.00,7.80", statements=statements
+        )
 
 
 def test_a_charge_is_checked_only_against_a_version_that_had_it(market, tmp_path):

@@ -23,6 +23,7 @@ from cmsc.cli.options import (
 from cmsc.cli.output import emit, print_table, printable, tell, warn
 
 if TYPE_CHECKING:
+    from cmsc.engine.workbook import Sheet
     from cmsc.store import Home
     from cmsc.store.differences import Difference
 
@@ -86,6 +87,7 @@ def differences(
         context.obj = home
         return
     from cmsc.disputes.reminders import reminders, summary
+    from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import today
     from cmsc.store.differences import differences_between
 
@@ -97,7 +99,9 @@ def differences(
         require_participant(opened, participant)
     remarks = [summary(found, differences_between(opened)), *reminders(opened, found, on, first, last)]
     listed = [one for one in found if state in (None, one.state)]
-    show(opened, listed, remarks, format, xlsx, on)
+    sheets = show(opened, listed, remarks, format, on)
+    if xlsx:
+        write_workbook(xlsx, sheets)
 
 
 @differences_app.command("set")
@@ -242,12 +246,11 @@ def dispute(
 
 
 def show(
-    home: "Home", found: "Sequence[Difference]", remarks: Sequence[str], format: Format, xlsx: Path | None, on: date
-) -> None:
-    """The remarks follow a table. Beside CSV or JSON they go to standard error."""
+    home: "Home", found: "Sequence[Difference]", remarks: Sequence[str], format: Format, on: date
+) -> "dict[str, Sheet]":
+    """The remarks follow a table. Beside CSV or JSON they go to standard error. Returns a workbook's sheets."""
     from dataclasses import asdict
 
-    from cmsc.engine.workbook import write_workbook
     from cmsc.rulebook import Calendar
     from cmsc.store.differences import DIFFERENCES
     from cmsc.store.reading import current_rules
@@ -256,16 +259,16 @@ def show(
     cells = [asdict(one) | {"deadline": one.deadline(on, calendar)} for one in found]
     columns = [*(column.name for column in DIFFERENCES.columns), "deadline"]
     rows = [[row[name] for name in columns] for row in cells]
-    if xlsx:
-        write_workbook(xlsx, {"Differences": (columns, rows)})
+    sheets: dict[str, Sheet] = {"Differences": (columns, rows)}
     if format != "table":
         emit(columns, rows, format)
         tell(*remarks)
-        return
+        return sheets
     if cells:
         used = [name for name in HEADINGS if name == "difference" or any(row[name] for row in cells)]
         print_table([HEADINGS[name] for name in used], [[row[name] for name in used] for row in cells])
     print(printable("\n".join(remarks)))
+    return sheets
 
 
 def reviewed_home(home: Path | None) -> "Home":

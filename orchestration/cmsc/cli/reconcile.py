@@ -16,9 +16,11 @@ from cmsc.cli.output import emit, print_table, tell, warn
 from cmsc.faults import CmscError, UsageError
 
 if TYPE_CHECKING:
-    from cmsc.disputes.coverage import Coverage, TypeTotal
+    from cmsc.disputes.coverage import TypeTotal
+    from cmsc.disputes.invoice import InvoiceCheck
     from cmsc.disputes.reconcile import Reconciliation
     from cmsc.disputes.recording import Recording
+    from cmsc.engine.workbook import Sheet
     from cmsc.store import Home
 
 app = typer.Typer()
@@ -73,9 +75,11 @@ def reconcile(
 ) -> None:
     """Compare the operator's statements, or its invoice, with our runs. Exits 1 on a difference."""
     from cmsc.disputes.files import statement_files
-    from cmsc.disputes.our_runs import parse_run
+    from cmsc.disputes.invoice import InvoiceRow, check_invoice
+    from cmsc.disputes.our_runs import LATEST, parse_run
     from cmsc.disputes.reconcile import reconcile_files
     from cmsc.disputes.reminders import missing_statements
+    from cmsc.engine.workbook import Sheet, write_workbook
     from cmsc.rulebook.calendar import check_range
 
     if run is not None:
@@ -94,6 +98,8 @@ def reconcile(
             raise UsageError(f"{output} is the invoice. Write to another file.")
     warn(skipped)
     opened, passes, coverage = reviewed_home(home) if invoice else open_home(home), True, None
+    sheets: dict[str, Sheet] = {}
+    aside = invoice and format != "table"  # CSV or JSON holds the invoice, so the statements go to standard error.
     if record:
         from cmsc.disputes.recording import record as record_files
         from cmsc.store.audit import Signature
@@ -103,29 +109,32 @@ def reconcile(
         held = [(statement.participant_id, statement.day) for statement in recorded_statements(opened)]
         warn(recording.warnings + missing_statements(recording.read.days, held, first, last))
         tell(*recording.read.notes)
-        if invoice:
-            tell(recording.verdict)
-        else:
-            passes = _show_register(opened, recording, format, xlsx, on)
+        with redirect_stdout(sys.stderr if aside else sys.stdout):
+            passes, sheets = _show_register(opened, recording, "table" if aside else format, on)
     elif statements:
         found = reconcile_files(opened, statements, run, tolerance or Decimal(0), participant)
         warn(found.warnings + missing_statements(found.days, found.days, first, last))
         tell(*found.notes)
-        if invoice:
-            coverage = found.coverage
-            tell(found.verdict)
-        else:
-            passes = found.passes
-            _show(found, format, xlsx)
+        with redirect_stdout(sys.stderr if aside else sys.stdout):
+            passes, sheets = found.passes, _show(found, "table" if aside else format)
+        coverage = found.coverage
+        if invoice and found.behind:  # The invoice is set against our latest runs.
+            coverage = reconcile_files(opened, statements, LATEST, Decimal(0), participant).coverage
         if dispute:
             _draft_notices(opened, found, dispute)
     if invoice:
-        passes = _show_invoice(opened, invoice, coverage, tolerance or Decimal(0), format, xlsx)
+        checked = check_invoice(opened, invoice, coverage, tolerance or Decimal(0))
+        _show_invoice(checked, format)
+        passes, sheets = passes and not checked.differing, {"Invoice": (InvoiceRow._fields, checked.rows), **sheets}
+    if xlsx:
+        write_workbook(xlsx, sheets)
     raise typer.Exit(0 if passes else 1)
 
 
-def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: Path | None, on: date | None) -> bool:
-    """Show the differences of these statements' days. Returns whether none of them waits."""
+def _show_register(
+    home: "Home", recording: "Recording", format: Format, on: date | None
+) -> "tuple[bool, dict[str, Sheet]]":
+    """Show the differences of these statements' days. Returns whether none of them waits, and a workbook's sheets."""
     from cmsc.disputes.coverage import by_charge_type
     from cmsc.disputes.reminders import summary
     from cmsc.rulebook import today
@@ -135,14 +144,14 @@ def _show_register(home: "Home", recording: "Recording", format: Format, xlsx: P
     days, register = recording.read.days, differences_between(home)
     found = [one for one in register if (one.participant_id, one.trading_date) in days]
     _show_totals(by_charge_type(recording.coverage, ((one.charge_type, one.difference) for one in found)), format)
-    show(home, found, [recording.verdict, summary(found, register)], format, xlsx, on or today())
-    return not any(one.state in WAITING for one in found)
+    sheets = show(home, found, [recording.verdict, summary(found, register)], format, on or today())
+    return not any(one.state in WAITING for one in found), sheets
 
 
-def _show(found: "Reconciliation", format: Format, xlsx: Path | None) -> None:
+def _show(found: "Reconciliation", format: Format) -> "dict[str, Sheet]":
+    """Returns a workbook's sheets."""
     from cmsc.disputes.coverage import TypeTotal
     from cmsc.disputes.reconcile import COLUMNS
-    from cmsc.engine.workbook import write_workbook
 
     if format != "table":
         emit(COLUMNS, found.rows, format)
@@ -156,8 +165,7 @@ def _show(found: "Reconciliation", format: Format, xlsx: Path | None) -> None:
         print(f"And {more:,} more. --format csv and --xlsx give them all.\n" if more > 0 else "")
     _show_totals(found.totals, format)
     (print if format == "table" else tell)(found.verdict)
-    if xlsx:
-        write_workbook(xlsx, {"Differences": (COLUMNS, found.rows), "Charge types": (TypeTotal._fields, found.totals)})
+    return {"Differences": (COLUMNS, found.rows), "Charge types": (TypeTotal._fields, found.totals)}
 
 
 def _show_totals(totals: "Sequence[TypeTotal]", format: Format) -> None:
@@ -168,26 +176,13 @@ def _show_totals(totals: "Sequence[TypeTotal]", format: Format) -> None:
             print()
 
 
-def _show_invoice(
-    home: "Home",
-    file: Path,
-    coverage: "Sequence[Coverage] | None",
-    tolerance: Decimal,
-    format: Format,
-    xlsx: Path | None,
-) -> bool:
-    """Returns whether it passes."""
-    from cmsc.disputes.invoice import InvoiceRow, check_invoice
-    from cmsc.engine.workbook import write_workbook
+def _show_invoice(checked: "InvoiceCheck", format: Format) -> None:
+    from cmsc.disputes.invoice import InvoiceRow
 
-    checked = check_invoice(home, file, coverage, tolerance)
     warn(checked.warnings)
     headings = [name.replace("_id", "").replace("_", " ").capitalize() for name in InvoiceRow._fields]
     emit(headings if format == "table" else InvoiceRow._fields, checked.rows, format)
     (print if format == "table" else tell)(checked.verdict)
-    if xlsx:
-        write_workbook(xlsx, {"Invoice": (InvoiceRow._fields, checked.rows)})
-    return not checked.differing
 
 
 def _draft_notices(home: "Home", found: "Reconciliation", path: Path) -> None:

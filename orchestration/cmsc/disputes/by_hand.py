@@ -7,8 +7,9 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 from cmsc.disputes.causes import BY_HAND, CAUSES
+from cmsc.disputes.decisions import entries_by_id
 from cmsc.disputes.recorded import Compared, LineKey, latest_statement
-from cmsc.disputes.review import review
+from cmsc.disputes.review import compare_again, review
 from cmsc.engine.text import storable
 from cmsc.faults import CmscError, UsageError
 from cmsc.store import Home
@@ -45,7 +46,7 @@ def add_by_hand(home: Home, chosen: ChosenLines, expected: Decimal, note: str, s
         ]
         entries = []
         for key in keys:
-            theirs, their_tax = compared.stated(key)
+            theirs, _, their_tax, _ = compared.covered(key)
             our_tax = (their_tax * expected / theirs).quantize(ZERO, ROUND_HALF_UP) if theirs and expected else ZERO
             amounts = Amounts(theirs, expected, their_tax, our_tax)
             line = Line(key.hour, key.interval, amounts, amounts, abs(theirs - expected) > compared.statement.tolerance)
@@ -59,9 +60,12 @@ def add_by_hand(home: Home, chosen: ChosenLines, expected: Decimal, note: str, s
                 continue
             log_change(transaction, entry, ADDED, OPEN if line.differs else RESOLVED, storable(note), signature)
             entries.append(entry)
+        compare_again(transaction, (chosen.participant, chosen.day))  # a later run of ours may check these lines
     if not entries:
         raise CmscError(f"The statement has {expected:,f} on those lines, as expected. Give another --expected.")
-    return entries
+    review(home, signature)
+    with home.catalog.database.transaction() as transaction:
+        return entries_by_id(transaction, [str(entry.id) for entry in entries])
 
 
 def _keys(compared: Compared, chosen: ChosenLines) -> list[LineKey]:

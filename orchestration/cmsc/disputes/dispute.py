@@ -21,7 +21,7 @@ from cmsc.rulebook import Calendar
 from cmsc.store import Home
 from cmsc.store.audit import Signature
 from cmsc.store.reading import current_rules
-from cmsc.store.register import DISPUTED, OPEN, Entry, Line, entries_in, log_change
+from cmsc.store.register import DISPUTED, NOTICE_WRITTEN, OPEN, Entry, Line, entries_in, log_change
 
 CHANGED = "The register changed while the notice was being written, so it was not kept. Run the command again."
 
@@ -42,7 +42,7 @@ def write_dispute(home: Home, participant: str, day: date, out: Path, signature:
                 raise CmscError(CHANGED)
             note = f"the notice in {out.resolve()}, whose {HASHES} has SHA-256 {sha256_of(folder / HASHES)}"
             for entry in entries:
-                log_change(transaction, entry, "notice", DISPUTED, note, signature)
+                log_change(transaction, entry, NOTICE_WRITTEN, DISPUTED, note, signature)
             draft.close()  # so that the history is committed only once the folder is filled
     return notice, [entry.id for entry in entries]
 

@@ -15,7 +15,8 @@ from cmsc.billing.journal_amounts import Movement, stated_amounts
 from cmsc.billing.owners import require_participant
 from cmsc.billing.statement_days import statement_days
 from cmsc.disputes.charge_types import types_of
-from cmsc.disputes.coverage import Coverage, recorded_coverage
+from cmsc.disputes.coverage import Coverage
+from cmsc.disputes.recorded import coverage_by_our_latest
 from cmsc.engine import connect, install_macros
 from cmsc.engine.text import counted
 from cmsc.faults import CmscError, Fault, listed
@@ -101,12 +102,15 @@ class InvoiceCheck:
 
 
 def check_invoice(home: Home, file: Path, given: Sequence[Coverage] | None, tolerance: Decimal) -> InvoiceCheck:
-    """The statements are the `given` ones, or else the recorded ones. Each day counts with its latest run."""
+    """The statements are the `given` ones, or else the recorded ones. Each day counts with its latest run.
+
+    `given` must be compared with our latest runs, or a line that is in ours could also count as not checked.
+    """
     rows, warnings = _read(file)
     invoice, found = _summed(rows), []
     for period in sorted({Period.parse(key[0]) for key in invoice}):
         own = _summed((key, *sums) for key, sums in invoice.items() if key[0] == str(period))
-        coverage = recorded_coverage(home, period.first, period.last) if given is None else given
+        coverage = coverage_by_our_latest(home, period) if given is None else given
         found += _check_period(home, period, own, _latest(coverage, period), tolerance, warnings)
     return InvoiceCheck(found, warnings)
 
@@ -136,11 +140,12 @@ def _check_period(
     ours = _summed((key_of(it), it.amount, it.tax) for it in stated_amounts(home, list(latest.values())))
     stated = _summed((key_of(it), it.stated, it.tax) for it in coverage)
     written_off = _summed((key_of(it), *it.totals[1:3]) for it in accepted)
+    by_hand = [it for it in accepted if it.by_hand and not it.lines[0].later]  # that our latest run cannot check
     unchecked = _summed(
         [(key_of(it), it.not_checked, it.tax_not_checked) for it in coverage]
-        + [(key_of(it), -it.totals.difference, -it.totals.tax_difference) for it in accepted if it.by_hand]
+        + [(key_of(it), -it.totals.difference, -it.totals.tax_difference) for it in by_hand]
     )
-    unseen = {key_of(it) for it in coverage if it.lines_not_checked} - {key_of(it) for it in accepted if it.by_hand}
+    unseen = {key_of(it) for it in coverage if it.lines_not_checked} - set(map(key_of, by_hand))
     on = {number for known in types_of(home, versions).values() for (_, number), it in known.items() if it.is_on}
     with_statements, rows = {it.participant_id for it in coverage}, []
     for key in sorted(key for key in {*invoice, *ours, *stated} if key[1] in participants):

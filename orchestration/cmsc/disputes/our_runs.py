@@ -12,6 +12,8 @@ from cmsc.rulebook import RUNS
 from cmsc.store import PERIOD, Home
 from cmsc.store.reading import settled_day
 
+LATEST = "latest"  # in place of a chosen run
+
 
 def parse_run(text: str) -> tuple[str, int | None]:
     """A run is written as `preliminary`, or as `preliminary:1` for one version of it."""
@@ -32,6 +34,8 @@ class OurRuns:
 
     def against(self, day: date, kind: str, chosen: str | None) -> StatementDay:
         """A statement is set against the chosen run, else our run of its kind, else our latest."""
+        if chosen == LATEST:
+            return self.latest(day)
         run, number = parse_run(chosen) if chosen else (kind, None)
         alike = [ours for ours in self.of_day.get(day, []) if ours.run == run]
         if not chosen:

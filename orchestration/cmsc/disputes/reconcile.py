@@ -14,6 +14,7 @@ from cmsc.disputes.comparing import DifferingLine, compare, differing_lines
 from cmsc.disputes.coverage import Coverage, TypeTotal, by_charge_type, coverage_in, how_much, not_checked
 from cmsc.disputes.files import StatementFile, statement_files
 from cmsc.disputes.notice import Item, Notice
+from cmsc.disputes.our_runs import OurRuns
 from cmsc.disputes.pairing import pair_up
 from cmsc.disputes.pieces import Piece
 from cmsc.disputes.reading import open_records
@@ -39,6 +40,7 @@ class Reconciliation:
     pieces: list[Piece]  # all that the files hold
     statements: int
     runs: list[str]  # ours, that they were compared with
+    behind: bool  # whether any of those days has a later run or version of ours
     lines: int  # compared
     notes: list[str]  # what was skipped or tolerated, and what would check more
     warnings: list[str]
@@ -120,7 +122,9 @@ def reconcile_files(
     warnings += dict.fromkeys(f"{notice.day}: {caveat}" for notice in notices for caveat in notice.caveats)
     notes = [remark for is_warning, remark in remarks if not is_warning]
     runs = sorted({pair.ours.run for pair in pairs}, key=RUNS.index)
-    return Reconciliation(differences, coverage, pieces, len(pairs), runs, lines, notes, warnings, notices)
+    our_runs = OurRuns(home, [ours.day for _, ours in pairs])
+    behind = any(ours != our_runs.latest(ours.day) for _, ours in pairs)
+    return Reconciliation(differences, coverage, pieces, len(pairs), runs, behind, lines, notes, warnings, notices)
 
 
 def _require_comparable(con: Connection, files: Sequence[StatementFile]) -> list[str]:

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,19 +14,22 @@ from cmsc.billing.owners import load_owners
 from cmsc.billing.statement_days import StatementDay
 from cmsc.disputes.charge_types import TypeKey
 from cmsc.disputes.comparing import DifferingLine, Pair, compare, differing_lines
+from cmsc.disputes.coverage import Coverage, coverage_in
 from cmsc.disputes.our_runs import OurRuns
 from cmsc.disputes.pieces import Piece, in_force, pieces_of, statement_of
 from cmsc.disputes.reading import open_records
 from cmsc.engine import Connection, literal, values
 from cmsc.faults import CmscError
-from cmsc.rulebook import RUNS
+from cmsc.rulebook import RUNS, Period
 from cmsc.store import Home
 from cmsc.store.operator_lines import lines_file
 from cmsc.store.register import ZERO, Amounts, Entry, Line
 from cmsc.store.register_statements import (
     ParticipantDay,
     RecordedStatement,
+    Reread,
     damaged_files,
+    forget_statements,
     kept_file,
     recorded_statements,
 )
@@ -64,6 +66,7 @@ class Compared:
     unchecked: set[LineKey] = field(default_factory=set)  # those of `amounts` that our run cannot check
     checked_types: set[TypeKey] = field(default_factory=set)
     resources: dict[str, str] = field(default_factory=dict)  # by `location_id`
+    coverage: list[Coverage] = field(default_factory=list)
 
     def key_of(self, entry: Entry, line: Line) -> LineKey:
         """A line that was entered by hand follows its location when that is given to a resource."""
@@ -73,10 +76,10 @@ class Compared:
     def checks(self, key: LineKey) -> bool:
         return key[:2] in self.checked_types and not any(map(key.covers, self.unchecked))
 
-    def stated(self, key: LineKey) -> tuple[Decimal, Decimal]:
-        """The statement's amount and tax on the lines that the key covers."""
-        covered = [amounts for other, amounts in self.amounts.items() if key.covers(other)]
-        return sum((it.theirs for it in covered), ZERO), sum((it.their_tax for it in covered), ZERO)
+    def covered(self, key: LineKey) -> Amounts:
+        """The sums of the lines that the key covers."""
+        lines = [amounts for other, amounts in self.amounts.items() if key.covers(other)]
+        return Amounts(*(sum(side, ZERO) for side in zip(*lines, strict=True)))
 
 
 @dataclass
@@ -84,7 +87,7 @@ class ComparedDay:
     """Differences are found between like runs only. Our latest run can settle one, but never opens one."""
 
     statements: list[Compared]  # earliest run first, each against our run of its kind or the one that was chosen
-    with_our_latest: Compared | None = None  # the last of those again, if it differs and we have a later run
+    with_our_latest: Compared | None = None  # the last of those again, if we have a later run and it has differences
 
 
 def compare_recorded(
@@ -103,9 +106,10 @@ def compare_recorded(
             _fill(home, recorded, together, locations, warnings, drafts)
 
     fill((one for compared in days.values() for one in compared.statements), drafts)
-    for (_, day), compared in days.items():
+    with_differences = {location[:2] for location in locations}
+    for (participant, day), compared in days.items():
         for last in compared.statements[-1:]:
-            if last.differing and our_runs.latest(day) != last.ours:
+            if (participant, day) in with_differences and our_runs.latest(day) != last.ours:
                 compared.with_our_latest = Compared(last.statement, our_runs.latest(day))
     fill((compared.with_our_latest for compared in days.values() if compared.with_our_latest), None)
     return days
@@ -118,6 +122,21 @@ def latest_statement(home: Home, participant: str, day: date) -> Compared:
     compared = _planned(own, OurRuns(home, [day]))[-1]
     _fill(home, {(participant, day): own}, [compared], None, [], None)
     return compared
+
+
+def coverage_by_our_latest(home: Home, period: Period) -> list[Coverage]:
+    """How much of each day's last recorded statement our latest run can check."""
+    recorded = defaultdict(list)
+    for statement in recorded_statements(home):
+        if Period.of(statement.day) == period:
+            recorded[statement.participant_id, statement.day].append(statement)
+    our_runs = OurRuns(home, period.days)
+    together = [
+        Compared(_planned(own, our_runs)[-1].statement, our_runs.latest(day)) for (_, day), own in recorded.items()
+    ]
+    if together:
+        _fill(home, recorded, together, set(), [], None)
+    return [covered for compared in together for covered in compared.coverage]
 
 
 def _planned(statements: Sequence[RecordedStatement], our_runs: OurRuns) -> list[Compared]:
@@ -161,6 +180,8 @@ def _fill(
                         where {today} and participant_id = {literal(participant)}
                     ) to {literal(drafts / lines_file(home, one.statement).name)} (format parquet)"""
                 )
+        for covered in coverage_in(con):
+            by_day[covered.participant_id, covered.trading_date].coverage.append(covered)
         for line in differing_lines(con):
             by_day[line.participant_id, line.trading_date].differing[LineKey.of(line)] = line
         if locations is not None:
@@ -184,10 +205,13 @@ def _open_pieces(
     hashes = list(names)
     with open_records(home, [kept_file(home, sha256) for sha256 in hashes], list(names.values())) as con:
         read = {(hashes[piece.file_index], piece.sheet_in_file, piece.day): piece for piece in pieces_of(con)}
+        if mistaken := [statement for statement in statements if statement.place not in read]:
+            forget_statements(home, mistaken)
+            raise Reread("The recorded statements were read anew. Run the command again.")
         pieces: defaultdict[ParticipantDay, dict[Piece, RecordedStatement]] = defaultdict(dict)
-        for statement in statements:
-            piece = replace(read[statement.place], participant=statement.participant_id, recording=statement.recording)
-            pieces[statement.participant_id, statement.day][piece] = statement
+        for it in statements:
+            piece = replace(read[it.place], participant=it.participant_id, run=it.run, recording=it.recording)
+            pieces[it.participant_id, it.day][piece] = it
         yield con, pieces
 
 

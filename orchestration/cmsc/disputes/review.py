@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import astuple, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -22,7 +23,7 @@ from cmsc.store.audit import Signature
 from cmsc.store.database import Transaction
 from cmsc.store.operator_lines import FOLDER, lines_file
 from cmsc.store.register import entries_in
-from cmsc.store.register_statements import ParticipantDay, RecordedStatement, statements_in
+from cmsc.store.register_statements import ParticipantDay, RecordedStatement, Reread, statements_in
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def review(home: Home, signature: Signature | None = None) -> Review:
     while (backlog := backlog_of(home)).wanted:
         month = min(day for _, day in backlog.wanted).replace(day=1)  # so that memory does not grow with the backlog
         keys = [key for key in sorted(backlog.wanted, key=lambda key: key[::-1]) if key[1].replace(day=1) == month]
-        with fresh_folder(home.path / FOLDER) as drafts:
+        with suppress(Reread), fresh_folder(home.path / FOLDER) as drafts:
             _review_days(home, backlog, keys, signature or Signature.here(), outcome, drafts)
     if keys:
         from cmsc.warehouse import refresh_warehouse
@@ -84,6 +85,11 @@ def review_if_possible(home: Home) -> list[str]:
     except (CmscError, OSError) as error:
         return [f"The differences are shown as they were last compared. {error}"]
     return []
+
+
+def compare_again(transaction: Transaction, key: ParticipantDay) -> None:
+    """Have the next review compare this day, although its statements and our runs are as they were."""
+    transaction.execute("delete from cmsc_comparisons where participant_id = ? and day = ?", (key[0], str(key[1])))
 
 
 def _review_days(

@@ -26,6 +26,7 @@ def track(
             record_type, charge_type, resource_id, *_ = stretch[0]
             cause = _cause(compared.differing[stretch[0]])
             entry = Entry(next_id(transaction), key[0], key[1], record_type, charge_type, resource_id, cause, lines)
+            entry.lines = [_with_later(line, at, comparison) for line, at in zip(lines, stretch, strict=True)]
             log_change(transaction, entry, "found", OPEN, _sides(compared), signature)
             entries.append(entry)
             changed[entry.id] = entry
@@ -68,19 +69,28 @@ def _follow(entry: Entry, comparison: ComparedDay) -> tuple[str, str] | None:
     before = entry.lines
     if not comparison.statements:
         entry.lines = [line._replace(differs=False) for line in before]
-        return None if entry.lines == before else (RESOLVED, "its statement is now recorded as another participant's")
+        return (
+            None
+            if entry.lines == before
+            else (RESOLVED, "its statement is now recorded as another participant's or day's")
+        )
     last, latest = comparison.statements[-1], comparison.with_our_latest
     entry.lines, decided_by, standing = [], last, []
     for line in before:
         key, compared = last.key_of(entry, line), last
         if entry.by_hand or not last.checks(key):
-            entry.lines.append(_unchecked(line, key, last, entry.by_hand))
+            line = _unchecked(line, key, last, entry.by_hand)
+            if line.differs and latest and latest.checks(key):
+                line = line._replace(differs=any(map(key.covers, latest.differing)), later=latest.covered(key))
+                decided_by = latest
+            entry.lines.append(line)
             continue
         if key in last.differing and latest and latest.checks(key) and key not in latest.differing:
             compared = decided_by = latest
         if differs := key in compared.differing:
             standing.append(compared.differing[key])
-        entry.lines.append(line._replace(now=compared.amounts.get(key, Amounts()), differs=differs))
+        line = line._replace(now=compared.amounts.get(key, Amounts()), differs=differs)
+        entry.lines.append(_with_later(line, key, comparison))
     if entry.lines == before:
         return None
     if not entry.totals.lines:
@@ -99,12 +109,19 @@ def _follow(entry: Entry, comparison: ComparedDay) -> tuple[str, str] | None:
     return OPEN if reopens else entry.state, f"{_sides(decided_by)}: it still differs"
 
 
+def _with_later(line: Line, key: LineKey, comparison: ComparedDay) -> Line:
+    latest = comparison.with_our_latest
+    later = latest.amounts.get(key, Amounts()) if line.differs and latest and latest.checks(key) else line.now
+    return line._replace(later=None if later == line.now else later)
+
+
 def _unchecked(line: Line, key: LineKey, last: Compared, by_hand: bool) -> Line:
     """Where our run has no amount, the one that the register holds stands for it."""
-    theirs, their_tax = last.stated(key)
+    theirs, _, their_tax, _ = last.covered(key)
     now = line.now._replace(theirs=theirs, their_tax=their_tax)
     gaps = now.gaps[:1] if by_hand else now.gaps  # the tax of an amount that was entered by hand is only inferred
-    return line._replace(now=now, differs=not last.checks(key) and max(map(abs, gaps)) > last.statement.tolerance)
+    differs = not last.checks(key) and max(map(abs, gaps)) > last.statement.tolerance
+    return line._replace(now=now, differs=differs, later=None)
 
 
 def _cause(line: DifferingLine) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import astuple, dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,7 +12,7 @@ from cmsc.rulebook.calendar import EST
 from cmsc.rulebook.deadlines import deadline, notice_due
 from cmsc.store import Home
 from cmsc.store.reading import current_rules
-from cmsc.store.register import ADDED, ANSWERS, DISPUTED, OPEN, SENT, Entry, entries_in
+from cmsc.store.register import ADDED, ANSWERS, DISPUTED, NOTICE_WRITTEN, OPEN, SENT, Entry, entries_in
 from cmsc.store.tables import (
     CHARGE_TYPE,
     DATE,
@@ -45,7 +46,7 @@ DIFFERENCES = OutputTable(
         OutputColumn("first_difference", MONEY, "The difference when it was found."),
         OutputColumn("recovered", MONEY, "What later statements have put right. Positive is paid to the participant."),
         OutputColumn("tax_recovered", MONEY, "The same for tax."),
-        OutputColumn("notice_written", DATE, "When `cmsc dispute` wrote a notice for it, since it was last opened."),
+        OutputColumn("notice_written", DATE, "When `cmsc dispute` wrote its notice, unless it needs a new one."),
         OutputColumn("ticket", TEXT, "Your ticket."),
         OutputColumn("note", TEXT, "The last note by a person."),
         OutputColumn("argument", TEXT, "Your own words for the notice."),
@@ -96,7 +97,15 @@ def differences_between(home: Home, first: date = date.min, last: date = date.ma
     if not entries:
         return []
     calendar = Calendar(current_rules(home, None))
-    return [_difference(entry, calendar) for entry in entries]
+    # A notice that was not sent is out of date as a whole once any of its items is.
+    outdated = {
+        change.note
+        for entry in entries
+        for change in entry.changes
+        if change.event == NOTICE_WRITTEN
+        if not (entry.state == DISPUTED and (written := entry.last(NOTICE_WRITTEN)) and written.note == change.note)
+    }
+    return [_difference(entry, calendar, outdated) for entry in entries]
 
 
 def differences_query(home: Home) -> str:
@@ -114,8 +123,10 @@ def intervals_of(first: tuple[int, int], last: tuple[int, int]) -> str:
     return f"hour {hour}, {within}"
 
 
-def _difference(entry: Entry, calendar: Calendar) -> Difference:
-    written, sent, answer = entry.last("notice"), entry.last(SENT), entry.last(*ANSWERS)
+def _difference(entry: Entry, calendar: Calendar, outdated: Container[str]) -> Difference:
+    written, sent, answer = entry.last(NOTICE_WRITTEN), entry.last(SENT), entry.last(*ANSWERS)
+    if written and written.note in outdated and entry.state == DISPUTED and not (sent or answer):
+        written = None
     by_people = (change.note for change in reversed(entry.changes) if change.event in ("set", ADDED, SENT, *ANSWERS))
     note, when = next(filter(None, by_people), ""), intervals_of(entry.lines[0][:2], entry.lines[-1][:2])
     totals = entry.changes[-1].totals

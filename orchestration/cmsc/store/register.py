@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field
 from datetime import date
 from decimal import Decimal
-from itertools import takewhile
 from typing import NamedTuple
 
 from cmsc.store.audit import Signature, now
@@ -15,7 +15,7 @@ from cmsc.store.database import Database, Transaction
 
 OPEN, DISPUTED, DENIED, ACCEPTED, RESOLVED = STATES = ("open", "disputed", "denied", "accepted", "resolved")
 WAITING = (OPEN, DISPUTED, DENIED)  # the states in which the money is neither paid nor written off
-ADDED, ARGUED, SENT = "added", "argued", "sent"
+ADDED, ARGUED, NOTICE_WRITTEN, SENT = "added", "argued", "notice", "sent"
 ANSWERS = ("granted", "partly-granted", DENIED)
 ZERO = Decimal("0.00")
 
@@ -40,6 +40,7 @@ class Line(NamedTuple):
     found: Amounts
     now: Amounts
     differs: bool = True
+    later: Amounts | None = None  # against a later run of ours, if that has other amounts than `now`
 
     @property
     def recovered(self) -> tuple[Decimal, Decimal]:
@@ -100,16 +101,42 @@ class Entry:
         return next((change.note for change in reversed(self.changes) if change.event == ARGUED), "")
 
     def last(self, *events: str) -> Change | None:
-        """The entry's last change of these kinds since it was last open."""
-        since = takewhile(lambda change: change.state != OPEN, reversed(self.changes))
-        return next((change for change in since if change.event in events), None)
+        """The entry's last change of these kinds since it last came to need a notice."""
+        since: list[Change] = []
+        for change in self.changes:
+            since = [change] if _needs_a_new_notice(since, change) else [*since, change]
+        return _last(since, *events)
 
     @property
     def totals(self) -> Totals:
-        gaps = [line.now.gaps for line in self.lines if line.differs]
+        return self.totals_when(self.state)
+
+    def totals_when(self, state: str) -> Totals:
+        """To accept is to let the statement's amounts stand. The books have our latest run, so it counts from that."""
+        gaps = [(it.later if it.later and state == ACCEPTED else it.now).gaps for it in self.lines if it.differs]
         recovered = [line.recovered for line in self.lines]
         sums = (sum((pair[side] for pair in pairs), ZERO) for pairs in (gaps, recovered) for side in (0, 1))
         return Totals(len(gaps), *sums)
+
+
+def _needs_a_new_notice(since: Sequence[Change], change: Change) -> bool:
+    """It does when it is opened, when it is disputed after a denial, and when the notice has the wrong amount.
+
+    A notice that the operator has got still covers a difference that has shrunk.
+    """
+    if change.state != DISPUTED:
+        return change.state == OPEN
+    if (answer := _last(since, *ANSWERS)) and answer.event == DENIED and change.event not in ANSWERS:
+        return True
+    if got := _last(since, SENT) or next((it for it in since if it.event in ANSWERS), None):
+        asked, found = (it.totals.difference + it.totals.tax_difference for it in (got, change))
+        return _between_zero_and(asked, found) != found
+    written = _last(since, NOTICE_WRITTEN)
+    return written is not None and written.totals[:3] != change.totals[:3]
+
+
+def _last(changes: Sequence[Change], *events: str) -> Change | None:
+    return next((change for change in reversed(changes) if change.event in events), None)
 
 
 def entries_in(transaction: Transaction, first: date = date.min, last: date = date.max) -> list[Entry]:
@@ -159,7 +186,9 @@ def log_change(
     """Store the entry as it is now, with one more change. Without a ticket, it keeps the one that it had."""
     if ticket is None:
         ticket = entry.changes[-1].ticket if entry.changes else ""
-    change = Change(event, state, entry.totals, note, ticket, now(), signature.user, signature.command, dated)
+    change = Change(
+        event, state, entry.totals_when(state), note, ticket, now(), signature.user, signature.command, dated
+    )
     entry.changes.append(change)
     subject = (entry.id, entry.participant_id, str(entry.day), entry.record_type, entry.charge_type, entry.resource_id)
     transaction.execute(
@@ -179,9 +208,14 @@ def log_change(
 
 
 def _lines(stored: str) -> list[Line]:
+    """A line that an earlier release stored has no `later`."""
+
+    def amounts(cells: list[str]) -> Amounts:
+        return Amounts(*map(Decimal, cells))
+
     return [
-        Line(hour, interval, Amounts(*map(Decimal, found)), Amounts(*map(Decimal, current)), differs)
-        for hour, interval, found, current, differs in json.loads(stored)
+        Line(hour, interval, amounts(found), amounts(current), differs, *map(amounts, filter(None, later)))
+        for hour, interval, found, current, differs, *later in json.loads(stored)
     ]
 
 

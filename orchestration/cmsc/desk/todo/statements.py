@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 from cmsc.desk.addresses import address
 from cmsc.desk.todo.survey import Survey
@@ -90,7 +91,9 @@ def difference_tasks(survey: Survey) -> Iterator[Task]:
             yield Task(due, TaskKind.NOTICE, subject, _net(written), given, f"send:{written[-1].id}", page)
         if disputed := [it for it in unsent if not it.notice_written]:
             subject = f"Write the notice of disagreement for {_named(disputed)} of {participant} on {day}."
-            folder = home.path / "notices" / f"{day}-{'-'.join(str(it.id) for it in disputed[:8])}"
+            name = f"{day}-{'-'.join(str(it.id) for it in disputed[:8])}"
+            folders = (home.path / "notices" / (f"{name}_v{number}" if number > 1 else name) for number in count(1))
+            folder = next(it for it in folders if not it.exists())
             given = command(home, "dispute", participant, day, "--out", folder)
             yield Task(due, TaskKind.NOTICE, subject, _net(disputed), given, f"notice:{disputed[-1].id}", page)
 
