@@ -1,9 +1,11 @@
 """The list of what needs a person, and that its commands work when they are given in order."""
 
 import json
+import re
 import shlex
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 import duckdb
 import pytest
@@ -11,6 +13,7 @@ from typer.testing import CliRunner
 
 from cmsc.cli import app
 from cmsc.desk.todo import todo
+from cmsc.faults import CmscError
 from cmsc.store import Home
 from cmsc.warehouse import refresh_warehouse
 from tests.billing.records import run, statement
@@ -76,6 +79,36 @@ def test_a_question_comes_first_and_the_list_ends_empty(desk):
     assert listed(desk.home) == []
 
 
+@pytest.mark.slow
+def test_no_advised_command_settles_days_on_other_rules_than_they_had(desk):
+    def advice():
+        with pytest.raises(CmscError) as refusal:
+            run(desk.home, "invoice", "2012-10", "--issue")
+        return shlex.split(re.search(r"`cmsc (settle [^`]*)`", str(refusal.value))[1])
+
+    rules = saved(desk.home.parent / "our rules.toml", ["energy_charge = true"])
+    desk.settle("final", *OCTOBER, partial=True, rules=rules)
+    energy = desk.total("charge_lines")
+    desk.put("schedules_late.csv", schedule(1, 124), received="2013-02-01")
+    desk.settle("recalculated", FIRST, FIRST, rules=rules)
+    assert advice()[-2:] == ["--rules", str(rules)]
+    assert run(desk.home, *(desk.input if word == "INPUT" else word for word in advice())).exit_code == 0
+    follow(desk.home)
+    assert desk.total("charge_lines") == energy != "0"
+
+    # A settlement of other days without the file does not make it the advice for these.
+    desk.settle("preliminary", date(2012, 11, 1), date(2012, 11, 30), partial=True)
+    assert "--run recalculated --rules FILE`" in run(desk.home, "status").stdout
+    [task] = [it for it in todo(Home.open(desk.home)) if it.subject.startswith(f"Recalculate {FIRST}")]
+    assert "--rules FILE" in task.command and "had other rules" in task.subject
+
+    # An edit of their own file is meant for them.
+    desk.settle("preliminary", date(2012, 11, 1), date(2012, 11, 30), partial=True, rules=rules)
+    saved(rules, ["energy_charge.from.2012-10-16 = true"])
+    follow(desk.home)
+    assert (desk.total("charge_lines"), desk.total("charge_lines", day=SECOND)) == ("0", energy)
+
+
 def test_a_refused_day_is_listed_once_and_holds_up_only_what_needs_it(desk):
     desk.put("prices_more.csv", f"{FIRST},10,1,ONZN,energy,forty")
     [refused, due] = listed(desk.home)
@@ -132,6 +165,64 @@ def test_a_difference_leads_to_its_notice_and_an_unchecked_day_is_named(desk, tm
     follow(desk.home, BOTH_DUE)
     assert "notice" in [task.kind for task in follow(desk.home, BOTH_DUE)]
     assert len(list(desk.home.glob("notices/*/SHA256SUMS"))) == 1
+
+
+class Dispute:
+    """The operator's statement of the first day, whose two lines should be 30.00 each, and the tasks for it."""
+
+    def __init__(self, home):
+        self.home, self.issues = home, count(1)
+        self.records = statement(home, "P").splitlines()[2:]
+
+    def record(self, first, second="30.00"):
+        records = [paying(self.records[0], first), paying(self.records[1], second, f32="MrNh" * (second != "30.00"))]
+        run(self.home, "reconcile", saved(self.home.parent / f"p_v{next(self.issues)}.txt", records), "--record")
+
+    def decide(self, state, id=1):
+        run(self.home, "differences", "set", id, "--state", state, "--note=So decided")
+
+    def steps(self, most=5):
+        """Gives the next commands about differences. Returns the first word and the dollars of each task."""
+        done = []
+        while len(done) < most and (own := [it for it in todo(Home.open(self.home)) if it.kind == "notice"]):
+            assert run(self.home, *shlex.split(own[0].command)[1:]).exit_code == 0
+            done.append(f"{own[0].subject.split()[0]} {own[0].amount}")
+        return done
+
+
+@pytest.mark.slow
+def test_a_notice_is_written_again_when_its_amount_no_longer_holds(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00"), dispute.decide("disputed")
+    assert dispute.steps(1) == ["Write -1.00"]
+    dispute.record("10.00")
+    assert dispute.steps() == ["Write -20.00", "Send -20.00"]
+    dispute.record("15.00")
+    assert dispute.steps() == []
+    dispute.record("5.00")
+    assert dispute.steps() == ["Write -25.00", "Send -25.00"]
+    assert len(list(desk.home.glob("notices/*/notice.txt"))) == 3
+
+
+@pytest.mark.slow
+def test_a_notice_that_has_lost_an_item_is_not_sent(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00", "0.00"), dispute.decide("disputed"), dispute.decide("disputed", 2)
+    assert dispute.steps(1) == ["Write -31.00"]
+    dispute.decide("accepted", 2)
+    assert dispute.steps() == ["Write -1.00", "Send -1.00"]
+
+
+@pytest.mark.slow
+def test_a_difference_that_is_disputed_again_needs_a_new_notice(desk):
+    dispute = Dispute(desk.home)
+    dispute.record("29.00")
+    for before in ([], ["denied"], ["denied", "accepted"], ["accepted", "open"]):
+        for state in (*before, "disputed"):
+            dispute.decide(state)
+        assert dispute.steps() == ["Write -1.00", "Send -1.00"]
+    dispute.decide("disputed")
+    assert dispute.steps() == []
 
 
 @pytest.mark.slow
