@@ -136,7 +136,7 @@ def test_what_another_rule_takes_already_is_not_at_risk(market):
 def test_a_desk_screens_the_demo_prices_the_suggestions_and_settles_them(demo_copy, tmp_path):
     (extra := tmp_path / "extra").mkdir()
     assert in_warehouse(demo_copy) == []
-    done = cmsc("screen", "--format", "csv", "--events", extra / "events_found.csv", "--home", demo_copy)
+    done = cmsc("screen", "--format", "csv", "--events", extra / "trial" / "events_found.csv", "--home", demo_copy)
     found = {row["screen"]: Decimal(row["at_risk"]) for row in csv_rows(done.stdout)}
     assert list(found) == ["unmarked_wheel", "offer_raised", "ramp_down"]
     assert in_warehouse(demo_copy) == sorted(found)
@@ -145,7 +145,7 @@ def test_a_desk_screens_the_demo_prices_the_suggestions_and_settles_them(demo_co
     assert f"-{found['unmarked_wheel']:,}" in tried
     assert f"{found['offer_raised']:,}" in tried
 
-    shutil.copy(extra / "events_found.csv", demo_copy / "demo-input")
+    shutil.copy(extra / "trial" / "events_found.csv", demo_copy / "demo-input")
     day = date(2012, 10, 2)
     assert settle_directly(demo_copy, demo_copy / "demo-input", day, day, run="final").ok
     refresh_warehouse(Home.open(demo_copy))

@@ -175,13 +175,13 @@ def test_a_revision_that_no_close_has_seen_is_not_shown_as_posted(market):
 def test_an_earlier_version_of_a_last_day_is_shown_with_the_close_that_rested_on_it(tmp_path):
     market, last = Market(tmp_path), OCTOBER[1]
     market.resource("G", "generator", mw=60)
-    market.line("G", 120, 60, [(-260, 120)])
+    market.line("G", 120, 60, [(-260, 120)])  # The offer counts as $0, so G is paid $200.
     market.event("G", "safety_or_law", case_id="C")
     case(market, None)
     market.add("adjustments", trading_date=last, participant_id="P", charge_type=900, amount=5, comment="fee")
     market.settle()
-    market.tables["adjustments"][0]["amount"], market.tables["offers"][0]["price"] = 7, -20
+    market.tables["adjustments"][0]["amount"], market.tables["offers"][0]["price"] = 7, 10
     market.settle()
-    for version, charged in ((1, "1,495.00"), (2, "293.00")):
+    for version, charged in ((1, "195.00"), (2, "143.00")):
         assert f"${charged} is charged" in run(market.home, "explain", "P", last, "--version", version).stdout
-    assert "$300.00 is charged" in run(market.home, "explain", "G", last).stdout
+    assert "$150.00 is charged" in run(market.home, "explain", "G", last).stdout

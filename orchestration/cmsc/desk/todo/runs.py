@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 
 from cmsc.desk.addresses import address
 from cmsc.desk.todo.survey import Survey
@@ -208,15 +209,19 @@ class Settling:
         return bool(changed_days(self.survey.home, close, self.survey.latest_days, close.summary.cases))
 
     def _late_cases(self, period: Period) -> list[str]:
-        """The determined cases that no close has seen or will see. The last period takes them, recalculated."""
+        """The determined cases whose amount no close has seen or will see. The last period takes them, recalculated."""
         survey = self.survey
         if period != survey.months[-1]:
             return []
         closes = [plan for plan in survey.closes.values() if plan.issued or (plan.run, plan.day) in self._to_close]
-        seen = {case_id for plan in closes for case_id in survey.determined_by.get((plan.run, plan.day), ())}
-        unseen = [it.case_id for it in survey.cases if it.state(period.last) == "determined" and it.case_id not in seen]
+        seen: dict[str, Decimal | None] = {}
+        for plan in sorted(closes, key=lambda plan: (plan.day, RUNS.index(plan.run))):
+            seen |= survey.determined_by.get((plan.run, plan.day), {})
+        determined = [case for case in survey.cases if case.state(period.last) == "determined"]
+        unseen = [case.case_id for case in determined if case.case_id not in seen]
         posted = periods_that_posted(survey.home, list(survey.latest_closes.values())) if unseen else {}
-        return [case_id for case_id in unseen if case_id not in posted]
+        revised = [case.case_id for case in determined if seen.get(case.case_id, case.amount) != case.amount]
+        return [case_id for case_id in unseen if case_id not in posted] + revised
 
     def _list_closes_without_days(self) -> None:
         """A case may be determined long after the home's last day. Only an empty period can then post it."""

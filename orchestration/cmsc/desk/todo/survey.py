@@ -5,6 +5,7 @@ from __future__ import annotations
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from cmsc.ingest.snapshot import Snapshot
 from cmsc.rulebook import RECALCULATED, RUNS, Period
@@ -34,7 +35,7 @@ class Survey:
     latest_closes: dict[date, Version]
     cases: list[Case]
     case_days: dict[str, set[date]]  # the days of each case's events
-    determined_by: dict[Key, set[str]]  # the cases that each scheduled close sees as determined
+    determined_by: dict[Key, dict[str, Decimal | None]]  # the cases that each close sees as determined, with amounts
 
     @property
     def home(self) -> Home:
@@ -59,7 +60,7 @@ def survey_of(home: Home, as_of: date | None = None) -> Survey:
     with ThreadPoolExecutor(1) as beside, open_period_inputs(snapshot, request.rulebook) as staged:
         days = beside.submit(plan_days)
         closes: dict[Key, PeriodPlan] = {}
-        determined_by: dict[Key, set[str]] = {}
+        determined_by: dict[Key, dict[str, Decimal | None]] = {}
         cases = known_cases(request, snapshot, staged)
         for asked in map(request.for_run, RUNS):
             periods = months if asked.run in SCHEDULED_RUNS else periods_of(asked) & set(months)
@@ -67,7 +68,7 @@ def survey_of(home: Home, as_of: date | None = None) -> Survey:
             closes |= {(plan.run, plan.day): plan for plan in plans}
             dates = [BatchDay(it.day, it.issued.as_of if it.issued and not it.needs_run else it.as_of) for it in plans]
             for day, seen in staged.cases(dates).items() if cases and dates else ():
-                determined_by[asked.run, day] = {case.case_id for case in seen if case.state(day) == "determined"}
+                determined_by[asked.run, day] = {it.case_id: it.amount for it in seen if it.state(day) == "determined"}
         case_days = {case.case_id: {it["trading_date"] for it in staged.case_events[case.case_id]} for case in cases}
     settled = (days.result(), closes, latest_days, latest_closes)
     return Survey(request, snapshot, unreadable, months, *settled, cases, case_days, determined_by)
