@@ -160,6 +160,7 @@ def test_an_hours_five_minute_prices_are_read(read, name, rows):
         (f"{TITLES}14,50.00,DSO-RD;\n15,5", "3 cells, and has 2"),
         (f"{TITLES}n/a,50.00,DSO-RD;\n15,5,DSO-RD;\n", "'n/a'"),
         (f"{TITLES.replace('10-01', '10-05')}15,50,x\n", "its title says 2012-10-05"),
+        ("".join(f"{hour},40.25\n" for hour in range(1, 24)) + "24,4", "cut off"),
         ("<html>Not found</html>", "no row of hour, price"),
     ],
 )

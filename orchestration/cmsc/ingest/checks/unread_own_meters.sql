@@ -21,3 +21,19 @@ select distinct
 from unread
 inner join stg_resources as resources using (resource_id, trading_date)
 inner join meter_days on unread.resource_id = meter_days.meter_id
+union all
+-- The energy charge is worked from the readings, so a plant that was dispatched cannot do without any.
+select distinct
+    unread.trading_date,
+    resources.file_line,
+    'resource_id' as column_name,
+    format(
+        '{} was dispatched on {}, and has no reading for the energy charge', unread.resource_id, unread.trading_date
+    ) as cause,
+    'Add its readings or its link in totalization, or use --allow-gaps to settle without them' as remedy
+from unread
+inner join stg_resources as resources using (resource_id, trading_date)
+inner join schedule_peaks as peaks using (resource_id, trading_date)
+inner join batch.rules as rules using (trading_date)
+anti join meter_days on unread.resource_id = meter_days.meter_id
+where rules.energy_charge and resources.kind in ('generator', 'load') and peaks.peak_dispatch_mw > 0

@@ -35,6 +35,11 @@ select
 from records
 where role = 'short'
 union all by name
+-- The prices come first, so a file that stops among them would withdraw every schedule of its day.
+select line, 'The file is cut off: it stops inside its prices' as cause
+from records
+where is_unended and type = 'P' and role != 'short' and not exists (select 1 from spread)
+union all by name
 select line, 'A second H record starts another file here' as cause
 from records
 where role = 'header' and line > (select min(earlier.line) from records as earlier)

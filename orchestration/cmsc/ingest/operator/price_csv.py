@@ -15,6 +15,7 @@ from cmsc.ingest.read.job import FileReader, Unreadable
 from cmsc.ingest.read.text import as_utf8
 
 SEPARATORS = ",\t|;"  # the semicolon last, as it also ends the operator's flags
+ENOUGH_ROWS = 11  # So many prices with the same decimals show how the last one should end.
 HEADINGS = {
     "hour": ("hour", "deliveryhour", "hourending", "he"),
     "interval": ("interval", "deliveryinterval"),
@@ -63,6 +64,7 @@ def _rows(lines: Sequence[str], columns: Sequence[str]) -> Iterator[tuple[int, d
     """Each row's cells. They are found by their headings; with no header, they are in the published order."""
     places, width = {name: at for at, name in enumerate(columns)}, 0
     separator, header = None, None
+    decimals: list[int] = []  # of each row's last cell
     for number, line in enumerate(lines, 1):
         mark = separator or next((mark for mark in SEPARATORS if mark in line), ",")
         cells = [cell.strip() for cell in cells_of(line, mark)]
@@ -77,6 +79,10 @@ def _rows(lines: Sequence[str], columns: Sequence[str]) -> Iterator[tuple[int, d
             if len(cells) <= max(places.values()) or len(cells) != width:
                 cause = f"The row should have {max(width, max(places.values()) + 1)} cells, and has {len(cells)}"
                 raise Unreadable(cause, DOWNLOAD_AGAIN, number)
+            own = len(cells[-1].partition(".")[2])
+            if number == len(lines) and len(decimals) >= ENOUGH_ROWS and own < min(decimals) == max(decimals):
+                raise Unreadable("The report is cut off: its last row stops short", DOWNLOAD_AGAIN, number)
+            decimals.append(own)
             yield number, {name: cells[at] for name, at in places.items()}
     if not width:
         raise Unreadable(f"The report has no row of {', '.join(columns)}", DOWNLOAD_AGAIN)
