@@ -1,6 +1,7 @@
 """What the home keeps, and which delivery wins. Nothing here raises a question, unless it says so."""
 
 from datetime import date
+from zipfile import ZipFile
 
 import pytest
 
@@ -353,3 +354,34 @@ def test_an_ordinary_month_asks_nothing(tmp_path):
     assert [desk.total(run="final", day=day) for day in days] == ["30.00", *["60.00"] * 5]
     assert [desk.owners(day) for day in days] == [{"P"}] * 3 + [{"Q"}] * 3
     assert ("posting", "-60.00") in desk.period_lines()
+
+
+def test_a_data_files_version_counts_inside_a_zip(tmp_path):
+    desk, name = Desk(tmp_path), "CNF-TRADER_DT-P-P_20121015_v3.txt"
+    desk.put("resources.csv", "X,P,export,NYSI,")
+    data_file(desk, "_v2", "P", {1: 62, 2: 62})
+    data_file(desk, "_v3", "P", {1: 56})
+    with ZipFile(desk.input / "download.zip", "w") as packed:
+        packed.write(desk.input / name, name)
+    desk.take(name)
+    desk.settle()
+    assert desk.total() == "30.00"
+
+
+def test_a_final_data_file_that_stops_inside_its_prices_withdraws_nothing(tmp_path):
+    desk = Desk(tmp_path)
+    desk.put("resources.csv", "X,P,export,NYSI,")
+    data_file(desk, "", "P", {1: 62})
+    desk.settle()
+    cut = "H|100001|15-OCT-2012|1|DT|P|F\nP|R|15-OCT-2012|10|1|NYSI|4"
+    (desk.input / "CNF-TRADER_DT-P-F_20121015.txt").write_text(cut)
+    assert "stops inside its prices" in desk.settle("final", ok=False).faults[0].cause
+    assert desk.total() == "60.00"
+
+
+def test_a_day_that_was_settled_as_empty_does_not_keep_the_final_close_waiting(desk):
+    for name in ("schedules.csv", "meters.csv", "offers.csv"):
+        desk.withdraw(name, first=SECOND)
+    desk.settle("preliminary", *OCTOBER, partial=True)
+    [close] = desk.settle("final", *OCTOBER, partial=True).periods
+    assert close.issued and desk.total(run="final") == "60.00"

@@ -249,3 +249,23 @@ def test_the_command_settles_every_charge_through_dagster_and_dbt(settled, tmp_p
     cmsc("settle", folder / "input", "--rules", folder / "rules.toml", "--allow-gaps", "--home", tmp_path)
     for table in ("cmsc_lines", "charge_lines", "delivered_energy"):
         assert published(tmp_path, table) == published(settled.path, table, "preliminary") != []
+
+
+def test_a_plant_that_was_dispatched_and_has_no_meter_is_not_paid_nothing_for_its_energy(market):
+    market.resource("G", "generator", mw=60)
+    market.add("resources", resource_id="NEW", participant_id="P", kind="generator", zone="ONZN")
+    market.add("schedules", resource_id="NEW", hour=10, product="energy", market_mw=100, dispatch_mw=100)
+    assert "NEW was dispatched on 2012-10-15, and has no reading" in market.faults(rules="energy_charge = true")
+    market.settle(rules="energy_charge = true", allow_gaps=True)
+
+
+def test_a_fuel_that_an_own_charge_reads_is_not_changed_on_a_settled_day_unasked(market):
+    market.resource("G", "generator", mw=60, fuel="gas")
+    market.line("G", 120, 60, [(28, 200)])
+    query = f"select {KEY}, injected_mwh as quantity, 2 as price from delivered_energy"
+    rules = charge(f"{query} join inputs.resources using (resource_id) where fuel = 'gas'")
+    market.settle(rules=rules)
+    next(row for row in market.tables["resources"] if row["resource_id"] == "G")["fuel"] = "biomass"
+    assert "the rows of resources for G differ" in market.faults(rules=rules)
+    market.settle(rules=rules, answer="keep")
+    assert sum(row["amount"] for row in published(market.home, "charge_lines")) == Decimal("2880.00")

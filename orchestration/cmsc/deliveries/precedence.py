@@ -133,7 +133,8 @@ def edition_of(stored: StoredPart) -> Hashable:
 
 def edition_rank(stored: StoredPart) -> tuple[bool, int]:
     report = report_version(stored.file)
-    return report[1] if report else (False, family(stored.file)[1])
+    own_name = stored.part.sheet if stored.file.casefold().endswith(".zip") else stored.file
+    return report[1] if report else (False, family(own_name)[1])
 
 
 def resolved(shelf: Shelf, given: Sequence[tuple[Delivery, StoredPart]]) -> list[StoredPart]:

@@ -10,14 +10,17 @@ from cmsc.deliveries.records import STANDING, Rows, Source
 from cmsc.ingest.listing import Entry
 from cmsc.ingest.stored import UNDATED
 from cmsc.ingest.tables import TABLES
+from cmsc.rulebook import Rulebook
 from cmsc.store import DAY, PERIOD, Home, Version
 from cmsc.store.integrity import manifest_of
+from cmsc.store.reading import rules_of
 
 
 class Settled:
     def __init__(self, home: Home) -> None:
         self._home = home
         self._inputs: dict[int, list[Entry]] = {}
+        self._rules: dict[int, Rulebook] = {}
         self.days, self.periods = self._history(DAY), self._history(PERIOD)
 
     def reading(self, table: str, day: date) -> list[Version]:
@@ -33,6 +36,11 @@ class Settled:
         if version.publication not in self._inputs:
             self._inputs[version.publication] = manifest_of(self._home, version.publication).inputs
         return [entry for entry in self._inputs[version.publication] if entry.get("table", "") in (*tables, "")]
+
+    def rules(self, version: Version) -> Rulebook:
+        if version.publication not in self._rules:
+            self._rules[version.publication] = rules_of(self._home, version)
+        return self._rules[version.publication]
 
     def sources(self, version: Version, table: str) -> tuple[Source, ...]:
         """The parts of a table of standing data whose rows a version read."""

@@ -29,6 +29,7 @@ MENTIONS = (
     ("events", "original_resource_id"),
     ("meters", "meter_id"),
 )
+LABELS = (*DISPLAYED_ONLY, LOCATION)
 Sources = tuple[Source, ...]
 
 
@@ -132,6 +133,12 @@ class StandingData:
         known = self.shelf.readable({it: days for it, days in self.kept.of("schedules").items() if it.in_force})
         return {day for it, days in known.items() if self.shelf.part(it.rows, it.name).part.replaces for day in days}
 
+    def _labels_read(self, day: date) -> list[str]:
+        """An amount can depend on a name, fuel or location only through an own charge or an operator's data file."""
+        charges = self.settled.rules(self.settled.reading(STANDING[0], day)[-1]).charges_on(day)
+        read = [label for label in LABELS if any(charge.mentions(label) for charge in charges)]
+        return read + [LOCATION] * (day in self._data_file_days)
+
     def _stamp(self, day: date) -> str:
         return key_of(self._in_folder, self._last_came.get(day))
 
@@ -172,7 +179,7 @@ class StandingData:
                 create or replace temp table days as select {unnested(days, "date")} as trading_date,
                     {unnested([it.as_of for it in latest], "date")} as as_of, {unnested(read_at, "bigint")} as read_at,
                     {unnested([declining[day] for day in days], "varchar[]")} as declining,
-                    {unnested([day in self._data_file_days for day in days], "boolean")} as has_data_file;
+                    {unnested([self._labels_read(day) for day in days], "varchar[]")} as labels_read;
                 {sql_beside(__file__, "standing_changes")}"""
             )
             changed = frozenset(day for (day,) in con.execute("select distinct trading_date from revisions").fetchall())
@@ -220,11 +227,12 @@ class StandingData:
 def _compared(name: str, parts: Sequence[StoredPart]) -> str:
     """A query for a table's rows in the one shape that `standing_changes.sql` compares."""
     table = TABLES[name]
-    left_out = (*DISPLAYED_ONLY, LOCATION, "valid_from", "valid_to")
+    left_out = (*LABELS, "valid_from", "valid_to")
     values = [identifier(it.name) for it in table.columns if it.name not in left_out]
+    labels = ", ".join(f"{it if name == 'resources' else 'null::varchar'} as {it}" for it in LABELS)
     rows = ranked_rows(table, ((rank, stored) for rank, stored in enumerate(parts) if stored.part.table == name))
     return f"""select rank, {literal(name)} as table_name, {table.key[0]} as point_id,
             {"meter_id" if "meter_id" in table.key else "null::varchar"} as meter_id, valid_from, valid_to, void,
             coalesce(received, date '0001-01-01') as since, hash({", ".join(values)}) as content,
-            {row_hash(table)} as digest, {LOCATION if name == "resources" else "null::varchar"} as location_id
+            {row_hash(table)} as digest, {labels}
         from ({rows})"""

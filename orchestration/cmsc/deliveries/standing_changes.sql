@@ -4,8 +4,12 @@ create or replace temp table day_rows as
 select
     sides.trading_date,
     sides.side,
-    -- An amount can depend on a `location_id` only through one of the operator's data files.
-    given.* replace (hash(given.content, if(days.has_data_file, given.location_id, null)) as content),
+    given.* replace (hash(
+        given.content,
+        if(list_contains(days.labels_read, 'name'), given.name, null),
+        if(list_contains(days.labels_read, 'fuel'), given.fuel, null),
+        if(list_contains(days.labels_read, 'location_id'), given.location_id, null)
+    ) as content),
     sides.trading_date between coalesce(given.valid_from, '-infinity') and coalesce(given.valid_to, 'infinity')
         as covers
 from sides

@@ -43,6 +43,8 @@ def plan_runs(request: Request, snapshot: Snapshot, days_by_run: Mapping[str, It
         return []
     current = request.home.catalog.current(DAY, min(every_day), max(every_day))
     with_input, traded = _days_with_input(request, snapshot), days_with(snapshot, TRADING)
+    if request.partial:  # A day that had no trade in an earlier run would keep this run's close waiting.
+        with_input |= {day for _, day in current if not runs_of(current, day)[-1].traded}
     stray, doubts = mistyped_years(snapshot), snapshot.doubts()
     faults = {own: snapshot.faults(*day_tables(own)) + stray for own in (False, True)}
     waivers, rule = request.waivers(), request.own_data_rule()
