@@ -39,6 +39,10 @@ def test_a_file_that_is_likely_to_be_input_and_is_not_read_is_a_doubt(tmp_path):
         "dmp_factor.csv",
         "Metres 2012.csv",
         "corrected_offers.csv",
+        "RevisedOffers.csv",
+        "MeterCorrections.csv",
+        "revised_offer.csv",
+        "manual adjustment.csv",
         "price/oct.csv",
         "events.ods",
         "a/sources.toml",
@@ -46,6 +50,7 @@ def test_a_file_that_is_likely_to_be_input_and_is_not_read_is_a_doubt(tmp_path):
     packed = ["meters.7z", "october.tar.gz"]
     others = [
         "letters.csv",
+        "ModelParameters.csv",
         "meters.pdf",
         "price notes.txt",
         "telemetri.csv",

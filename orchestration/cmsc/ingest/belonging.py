@@ -57,13 +57,14 @@ def table_named(name: str) -> str | None:
 
 
 def table_nearly_named(name: str) -> str | None:
-    """The table whose name is misspelt at the start of this one, or stands whole further on."""
-    words = re.findall(r"[a-z]+", name.casefold())
+    """The table whose name is misspelt at the start of this one, or stands further on, perhaps in the singular."""
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
     if {"notes", "readme"} & set(words):
         return None
     starts = ("".join(words[:count]) for count in (2, 1))
     near = [close for start in starts for close in get_close_matches(start, _LETTERS_OF_TABLES, n=1, cutoff=0.8)]
-    near += [word for word in (*words, *map(str.__add__, words, words[1:])) if word in _LETTERS_OF_TABLES]
+    phrases = (*words, *map(str.__add__, words, words[1:]))
+    near += [form for phrase in phrases for form in (phrase, f"{phrase}s") if form in _LETTERS_OF_TABLES]
     return _LETTERS_OF_TABLES[near[0]] if near else None
 
 
