@@ -106,6 +106,12 @@ LAYOUTS = {
         f"{KEY.removesuffix(',product')},Market,Dispatch,10S Market,10S Dispatch\nG1,{DAY},15,,200,60,0,0\n",
         [],
     ),
+    "dated shares": (
+        "totalization",
+        "Point,Meter,Share %,Start Date,End Date\nG1,M1,100,2010-01-01,\nTOWN,M2,100,2010-01-01,\n"
+        "TOWN,M1,50,2010-01-01,2011-12-31\n",
+        ["columns", "units"],
+    ),
     "a register": (
         "resources",
         "Asset,Owner,Kind,Zone,Meter\nG1,P1,generator,ONZN,M1\nTOWN,P2,non_dispatchable,ONZN,M2\n",

@@ -51,6 +51,8 @@ def test_a_short_day_in_spring_refuses_every_summer_of_the_file(read):
     [
         ("All times are UTC\n", "timestamp", ("2012-03-01", "2012-04-01")),
         ("Time zone,Eastern Prevailing Time\n", "timestamp", ("2012-03-11", "2012-04-01")),
+        ("(UTC-05:00) Eastern Time (US & Canada)\n", "timestamp", ("2012-03-11", "2012-04-01")),
+        ("Exported in UTC\n", "timestamp", ("2012-03-01", "2012-04-01")),
         ("", "Time (GMT)", ("2012-03-01", "2012-04-01")),
         ("", "LocalTime", ("2012-03-11", "2012-04-01")),
         ("Made on 2012-04-02 08:00 EDT\n", "timestamp", None),
@@ -62,6 +64,27 @@ def test_a_zone_in_a_title_or_heading_refuses_the_days_that_it_shifts_until_one_
     entry = f'columns = {{ timestamp = "{heading}" }}\n'
     assert list(map(days, read("meters", text, entry=entry).faults)) == [touched] * bool(touched)
     assert read("meters", text, entry=f'{entry}time_zone = "EST"').faults == []
+
+
+@pytest.mark.parametrize(
+    ("title", "zone", "refused"),
+    [
+        ("All times UTC", "America/Toronto", True),
+        ("All times EST", "America/Toronto", True),
+        ("Eastern Time", "UTC", True),
+        ("All times GMT", "UTC", False),
+        ("Eastern Time", "America/New_York", False),
+        ("Local time", "America/Winnipeg", False),
+    ],
+)
+def test_a_zone_that_contradicts_the_entry_is_refused_until_it_is_ignored(read, title, zone, refused):
+    text, entry = readings(["2012-07-03 10:05"], f"{title}\n{STAMPED}"), f'time_zone = "{zone}"\n'
+    assert len(read("meters", text, entry=entry).faults) == refused
+    assert read("meters", text, entry=f'{entry}ignore = ["{title}"]').faults == []
+
+
+def test_a_zone_in_the_row_of_units_is_refused(read):
+    assert "'utc'" in read("meters", readings(["2012-07-03 10:05"], f"{STAMPED},UTC,kWh,kWh\n")).fault.cause
 
 
 def test_a_zone_in_a_column_is_applied_to_its_stamp(read):

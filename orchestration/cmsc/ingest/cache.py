@@ -35,7 +35,7 @@ from cmsc.ingest.stored import (
 )
 
 # Parts are kept by content: raise this whenever the same bytes would be read differently.
-READER_VERSION = 6
+READER_VERSION = 7
 # A file changed within a coarse clock's tick of being hashed could change again unseen.
 SETTLED_NS = 2_000_000_000
 # Small files are parsed and stored many at a time, since each query and each folder has a fixed cost.

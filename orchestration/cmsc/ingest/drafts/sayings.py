@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from cmsc.ingest.drafts.sample import DATE, NUMBER
 from cmsc.ingest.drafts.survey import FileSurvey
 from cmsc.ingest.layouts import sayings, units
 from cmsc.ingest.layouts.entry import checked
@@ -53,13 +54,19 @@ def _draft_remarks(survey: FileSurvey, shape: Shape) -> list[str]:
             continue
         if kind == "words":
             cells += column.values
-            found = [sayings.objection_to_cell(shape, at, cell) for cell in column.values]
-            if (first := next(filter(None, found), None)) and first.keys and len(found) == 1:
+            first = next(iter(sayings.objections_to_cells(shape, at, column.values).values()), None)
+            if first and first.keys and len(column.values) == 1:
                 survey.draft.decide(**first.keys)
             elif first:
                 _ask(survey, first)
         elif kind == "flag" and survey.lacks("quality") and (its := objection_to_column(shape, at)) and its.keys:
             survey.name_column("quality", column)
+        elif kind in ("valid_from", "valid_to", "weight") and column.holds(NUMBER + "%?" if kind == "weight" else DATE):
+            survey.draft.ask(f"does {shown(column.heading)} give {kind}?", columns={kind: column.heading})
+            if kind == "weight":
+                unit = units.PERCENT if units.PERCENT in column.heading else units.FRACTION
+                survey.draft.ask(f'is it a "{units.FRACTION}", or in "{units.PERCENT}"?', units={kind: unit})
+            survey.use([column], kind)
         elif kind == "multiplier" and set(column.values) - {"1"} and (objection := objection_to_column(shape, at)):
             question = (
                 f"are the numbers still to be multiplied by {shown(column.heading)}? If not, put it under ignore."
@@ -76,7 +83,7 @@ def _ask_unit(survey: FileSurvey, shape: Shape, cells: list[str]) -> None:
     texts = [(text, True) for text in (*own, *survey.sample.under)] + [
         (text, False) for text in (*cells, *shape.titles)
     ]
-    asked = "unit" in survey.draft.as_suggested()
+    asked = {"unit", "units"} & survey.draft.as_suggested().keys()
     if places and not asked and not any(units.named_in(text, "kWh", heading=heading) for text, heading in texts):
         choices = ", ".join((*units.ENERGY, *units.POWER))
         survey.draft.ask(f"the file does not say the readings' unit. It may be any of {choices}:", unit="kWh")

@@ -76,7 +76,8 @@ def _under(above: Entry, own: Entry) -> Entry:
     table = TABLES[one_of(own.get("table", above["table"]), "table", TABLES)]
     given = [*(name for key in ("columns", "constants") if isinstance(own.get(key), dict) for name in own[key])]
     names = {column.name for column in table.stored}
-    keys = {*table.key, "received", "void", *["timestamp"] * ("hour" in table.key)} - {*given, str(own.get("sheet"))}
+    keys = {*table.key, *names & {"valid_to"}, "received", "void", *["timestamp"] * ("hour" in table.key)}
+    keys -= {*given, str(own.get("sheet"))}
     keys -= {"hour", "interval", "timestamp"} if "across" in own else set()
     entry = {key: above[key] for key in ("files", *_SHARED) if key in above and table.name in _SUITS.get(key, TABLES)}
     entry |= {"sheet": above["sheet"]} if above.get("sheet") in keys else {}

@@ -11,12 +11,13 @@ from cmsc.ingest.layouts.header import STAMPED
 from cmsc.ingest.layouts.layout import SOURCES
 from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import HALVES
+from cmsc.ingest.read.checks import TOTAL
 from cmsc.ingest.read.grid import CellGrid, Sheet, trimmed
 from cmsc.ingest.read.job import FileReader, shown
 
 _SHOWN_CHANNELS = 5
 _NO_CHANNEL = "The row does not say which channel it is\tFill it in, or remove the row"
-_TOTAL = literal(r"(?i)(.* )?((sub-?)?totals?|totaux|sum)( (for|of) .*| \(?[km]wh?\)?| général)?[ :]*")
+_TOTAL_AMONG_WORDS = literal(r"(?i).*\b((sub-?)?totals?|totaux|sum)\b.*")
 _NOT_VOID = "('', 'false', 'f', 'no', 'n', '0')"
 
 
@@ -78,7 +79,9 @@ def _flaw(job: FileReader, sheet: Sheet, shape: Shape, cells: dict[str, str]) ->
     if sheet.typed:
         return sheet.flaw
     skipped = [_passed_over(shape), _left_to_others(shape, cells), _other_channel(shape)]
-    return f"coalesce({', '.join([_total(sheet, shape), sheet.flaw, *skipped, remarks.flaw(job, sheet, shape)])})"
+    quality, codes = cells.get("quality"), shape.layout.codes.get("quality")
+    misread = remarks.flaw(job, sheet, shape, _decoded(quality, codes) if quality and codes else quality)
+    return f"coalesce({', '.join([_total(sheet, shape), sheet.flaw, *skipped, misread])})"
 
 
 def _is_named(shape: Shape, name: str) -> bool:
@@ -143,23 +146,39 @@ def _passed_over(shape: Shape) -> str:
 
 
 def _total(sheet: Sheet, shape: Shape) -> str:
-    """SQL that is '' for a row of totals. It says so in place of a time, or in an id where it could be no row."""
+    """SQL that is '' for a row of totals, or else a flaw if that row names another unit.
+
+    Such a row says so in place of a time, or in an id where it could be no row.
+    """
 
     def cells(names: Iterable[str]) -> list[str]:
         return [f"c{at}" for name in names for at in shape.places_of(name) if at < len(shape.header.names)]
 
-    def says_total(among: list[str]) -> str:
-        return " or ".join(f"regexp_full_match({one}, {_TOTAL})" for one in among) or "false"
+    def says_total(among: list[str], pattern: str = _TOTAL_AMONG_WORDS) -> str:
+        return "(" + (" or ".join(f"regexp_full_match({one}, {pattern})" for one in among) or "false") + ")"
+
+    def are_blank(among: list[str]) -> str:
+        return f"trim(concat({', '.join(among)})) = ''" if among else "false"
 
     needed = [column for column in shape.header.given if not column.may_be_blank and not column.decimals]
     times = [column.name for column in needed if column.name in (*STAMPED, "timestamp", "billing_period")]
     labels = cells(c.name for c in needed if c.sql_type == TEXT) + ["c0"] * (0 in shape.places or bool(sheet.separator))
+    timed = times + [c.name for c in shape.header.given if c.name == "charge_type"]
+    # A name such as Total Energy passes for a label only in a row that has no time at all.
+    labelled = f"""{says_total(labels, TOTAL)} or ({are_blank(cells(timed))} and {says_total(labels)})
+        or ({are_blank(cells(c.name for c in needed))} and {says_total(cells(["comment"]))})"""
     blank = " or ".join(f"coalesce({one}, '') in ('', ' ')" for one in cells(times or (c.name for c in needed)))
     odd = cells(name for name in times if name not in sheet.plain)
-    # A pattern is slow, so it is asked only of a row whose time does not start with a digit, or is blank.
-    worded = " or ".join(f"{one} >= 'A'" for one in odd) or "false"
-    return f"""coalesce(case when {worded} then case when {says_total(odd)} then '' end end,
-        case when {blank or "false"} then case when {says_total(labels)} then '' end end)"""
+    # A pattern is slow, so it is asked only of a row whose time has words in it, or is blank.
+    worded = " or ".join(f"{one} >= 'A' or contains({one}, 'otal') or contains({one}, 'OTAL')" for one in odd)
+    text = f"concat_ws(' ', {', '.join([*labels, *odd, *cells(['comment']), 'null'])})"
+    flaws = [
+        f"if(regexp_matches({text}, '(?i)\\b{word}([^-a-z0-9]|$)'), {remarks.as_flaw(shape, objection)}, null)"
+        for word, objection in sayings.objections_to_totals(shape).items()
+    ]
+    skipped = f"coalesce({', '.join([*flaws, literal('')])})"
+    return f"""coalesce(case when {worded or "false"} then case when {says_total(odd)} then {skipped} end end,
+        case when {blank or "false"} then case when {labelled} then {skipped} end end)"""
 
 
 def _left_to_others(shape: Shape, cells: dict[str, str]) -> str:

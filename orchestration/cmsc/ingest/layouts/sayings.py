@@ -8,9 +8,9 @@ refuse the file, with the key that mends it. The reader and `cmsc map` both ask 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from cmsc.ingest.columns import HOURS, InputColumn
@@ -25,23 +25,40 @@ if TYPE_CHECKING:
 
 _NOT_A_DATE = r"\b(?!\W*([a-z]{3,9} )?\d)"  # "Interval starting: 2012-10-01" only says where the file starts.
 _SPAN = r"(hours?|hr|intervals?|periods?)"
+_TIMES_ARE = r"\b(time ?stamps?|stamps?|times?) (are|is|marks?|shows?|gives?) (at |the )*"
 _BEGINNING = (
-    rf"\b{_SPAN}\W{{0,3}}(beginning|starting|commencing){_NOT_A_DATE}|\bhb(?![a-z])|^beginning$"
+    rf"\b{_SPAN}\W{{0,3}}(beginning|starting|commencing|(start|begin)s?(?! (date|time\W+\d))){_NOT_A_DATE}"
     rf"|\b(start|beginning) of (the |each |its )?{_SPAN}{_NOT_A_DATE}|\bby (their|its) (start|beginning)"
+    rf"|\bhb(?![a-z])|^beginning$|{_TIMES_ARE}(start|begin)"
 )
-_ENDING = rf"\b{_SPAN}\W{{0,3}}ending{_NOT_A_DATE}|\bend of (the |each |its )?{_SPAN}{_NOT_A_DATE}"
+_ENDING = (
+    rf"\b{_SPAN}\W{{0,3}}(ending|ends?(?! (date|time\W+\d))){_NOT_A_DATE}"
+    rf"|\bend of (the |each |its )?{_SPAN}{_NOT_A_DATE}|{_TIMES_ARE}end"
+)
 _STARTS, _ENDS = r"\b(start|begin|from\b|beg\b)", r"\b(end|he(?![a-z]))"
-_CUMULATIVE = r"(?<!not )(?<!non.)\b(cumulative|cumul|cum|accumulated|running (total|sum)s?|odometer|[my]td)\b"
+_FROM_ZERO = r"(^|\b(hours?|hr|he)\D{0,20})(?<![\d:])0?0 ?(-|–|to|\.\.) ?23(?![\d:])"
+_ADDED_UP = r"\b(cumulative|cumul|cum|accumulated|running (total|sum)s?|odometer|[my]td)\b"
+_NOT_ADDED_UP = rf"(\bnot|\bnon|n['’]t)\W?(an? )?({_ADDED_UP}|cumul\w*)|{_ADDED_UP}\W+(no?|false)\W*$"
 _REGISTER = r"\b(register|dial|index) (read(ing)?s?|values?)\b|\btotali[sz]er\b|^register$"
-_QUANTITY = r"([km]wh?|quantit(y|ies)|qty)"
-_SIZES = rf"\bincrement(al)? \(?{_QUANTITY}\b|\b{_QUANTITY} \(?increment|\b(block|step|segment)( ?\d+)? (size|width)"
+_QUANTITY = r"([km]wh?|quantit(y|ies)|qty|volumes?|avail\w*)"
+_BLOCK = r"(block|step|segment|tranche|band|lamination)( ?\d+)?"
+_SIZES = rf"\bincrement(al)? \(?{_QUANTITY}\b|\b{_QUANTITY} \(?increment|\b{_BLOCK} (size|width)"
 _PERHAPS_SIZES = (
-    rf"\b(incr?|increment\w*|delta|additional)\b|\b(block|step|segment|tranche) \(?{_QUANTITY}\b|non.?cumul"
+    rf"\b(incr?|increment\w*|delta|additional)\b|\b{_BLOCK} \(?{_QUANTITY}\b|{_NOT_ADDED_UP}"
+    rf"|(?<!\d )\b{_QUANTITY} ((is|are|per|in|for|of|each) )*{_BLOCK}\b"
+)
+MULTIPLIERS = (
+    r"multipl(ier|ying|ication)( ?factor)?|\bmult\b|\bscal(ing|ar|e ?factor)( factor)?"
+    r"|\b(meter|billing) ?(constant|factor)|\b((ct|pt|vt|transformer)[ /]?)+ratio"
 )
 _FACTOR = (
-    r"(?<![a-z])[x×*] ?(?!1\b(?![.,]\d))\d"
-    r"|\b(multiplier|scal(e|ing) factor|meter constant|[cpv]t ratio)\W+(?!1(\.0+)?(?![\d.,]))\d"
+    rf"((?<![a-z])[x×*] ?|({MULTIPLIERS})s?( (is|are|of))?\W+"
+    r"|(?<!already )(?<!been )\b(multipl(y|ied)|divided?|scaled?) ([a-z]+ ){0,4}by (an? [a-z]+ of )?)"
+    r"(?!1(\.0+)?(?![.,]?\d)|\d+/60)\d([.,]?\d)*"
 )
+# In a sentence such as "checked against MW telemetry", the unit describes the word after it.
+_UNIT_OF_ANOTHER_THING = r"(?<=\w )(?<!\b(in|is|as|to) )(?<!\bare )[kmg]wh? (?!read|value|data|figure)(?=[a-z])"
+_ON_TOTALS = ("kWh", "MWh", "GWh", "kW", "MW", "thousands", "millions", "USD")
 
 
 @dataclass(frozen=True)
@@ -50,13 +67,19 @@ class Objection:
 
     cause: str
     keys: Entry  # those that make the layout follow the words, if any can
-    otherwise: Entry  # those that say that the words mislead
+    otherwise: Entry  # those that say that the words mislead, unless setting them aside is sure to be wrong
     advice: str = ""  # the remedy where no key can follow the words
     said: str = ""
 
     def remedy(self, layout: Layout) -> str:
         mend = f"Set {_written(self.keys)} in {layout.entry}" if self.keys else self.advice
+        if not self.otherwise:
+            return mend
         return f"{mend}. If the words mislead, set {_written(self.otherwise)}" + f" in {layout.entry}" * (not self.keys)
+
+    def joined(self, other: Objection) -> Objection:
+        """The same thing said of several columns is told once, with the keys for all of them."""
+        return replace(self, keys=merged(self.keys, other.keys), otherwise=merged(self.otherwise, other.otherwise))
 
 
 @dataclass(frozen=True)
@@ -85,37 +108,55 @@ class _Topic:
 @lru_cache(maxsize=256)
 def heeded(shape: Shape, titles: tuple[str, ...], under: tuple[str, ...]) -> tuple[Entry, tuple[Objection, ...]]:
     """The keys that the file's own words settle, and the objections that a person must."""
-    ignored = [letters for letters in map(plain, shape.layout.ignore) if letters]
-    around = {
-        f"The title {shown(' '.join(title.split()))}": title
-        for title in titles
-        if not any(letters in plain(title) for letters in ignored)
-    }
+    around = {f"The title {shown(' '.join(title.split()))}": title for title in not_ignored(shape, titles)}
     settled: Entry = {}
     objections: dict[str, Objection] = {}
     for topic in _topics(shape):
-        found = None if topic.chosen == topic.usual else _judged(shape, topic, around, under)
+        found: Entry | Objection | None = _uneven(shape, topic, around, under)
+        if not found and topic.chosen != topic.usual:
+            found = _judged(shape, topic, around, under)
+        found = found or _unlike_its_estimates(shape, topic, under)
         if isinstance(found, Objection):
-            # The same thing said of several columns is told once, with the keys for all of them.
-            first = objections.setdefault(found.said, found)
-            keys, otherwise = merged(first.keys, found.keys), merged(first.otherwise, found.otherwise)
-            objections[found.said] = replace(first, keys=keys, otherwise=otherwise)
+            objections[found.said] = objections.get(found.said, found).joined(found)
         elif found:
             settled = merged(settled, found)
     return settled, tuple(objections.values())
 
 
-def objection_to_cell(shape: Shape, at: int, cell: str) -> Objection | None:
-    """To a cell of a column that describes its row, such as `Unit` or `Read Type`."""
-    heading = shape.heading(at)
-    found = [
-        topic.objection(f"Column {shown(heading)}", said, heading)
-        for topic in _topics(shape)
-        if (said := topic.read(_meant(heading, cell), False)) and topic.in_force not in said
-    ]
-    if not found:
-        return None
-    return replace(found[0], keys=reduce(merged, (each.keys for each in found)), otherwise={"ignore": [heading]})
+def not_ignored(shape: Shape, texts: Iterable[str]) -> list[str]:
+    ignored = [letters for letters in map(plain, shape.layout.ignore) if letters]
+    return [text for text in texts if not any(letters in plain(text) for letters in ignored)]
+
+
+def objections_to_cells(shape: Shape, at: int, cells: Iterable[str]) -> dict[str, Objection]:
+    """By cell, to the different cells of a column that describes its row, such as `Unit` or `Read Type`."""
+    heading, found = shape.heading(at), dict[str, Objection]()
+    meant = {cell: _meant(heading, cell) for cell in cells}
+    for topic in _topics(shape):
+        said = {cell: values for cell, text in meant.items() if (values := topic.read(text, False))}
+        is_mixed = len({min(values) for values in said.values()} & topic.keys.keys()) > 1
+        for cell in (cell for cell in said if topic.in_force not in said[cell]):
+            new = replace(topic.objection(f"Column {shown(heading)}", said[cell], ""), otherwise={"ignore": [heading]})
+            if is_mixed and new.keys:
+                advice = f"Other rows say otherwise, so split the file by {shown(heading)}, and give each part an entry"
+                new = Objection(new.cause, {}, {}, advice)
+            found[cell] = found.get(cell, new).joined(new)
+    return found
+
+
+def objections_to_totals(shape: Shape) -> dict[str, Objection]:
+    """By a word that a row of totals may have, such as MWh. It counts only where the file names no other unit."""
+    found = dict[str, Objection]()
+    for topic in _topics(shape):
+        own = (text for _, text in _own_words(shape, topic.column, shape.under) if plain(text) != plain(topic.column))
+        if topic.chosen == topic.usual or any(topic.read(text, False) for text in (*own, *shape.titles)):
+            continue
+        for word in not_ignored(shape, _ON_TOTALS):
+            # Megawatts add up to megawatt-hours.
+            if said := topic.read(f"Total {word}", False) - {topic.in_force, f"{topic.in_force}h"}:
+                new = topic.objection("A row of totals", said, word)
+                found[word] = found.get(word, new).joined(new)
+    return found
 
 
 def speaks(shape: Shape, at: int, cell: str) -> bool:
@@ -125,8 +166,13 @@ def speaks(shape: Shape, at: int, cell: str) -> bool:
 
 
 def _meant(heading: str, cell: str) -> str:
-    """A yes under `Cumulative` says what its heading does."""
-    return heading if cell.strip().casefold() in ("y", "yes", "true") else cell
+    """What a cell says of its row's numbers. A yes or a no under `Cumulative` is about that heading."""
+    answer = cell.strip().casefold()
+    if answer in ("y", "yes", "true"):
+        return heading
+    if answer in ("n", "no", "false") and re.search(_ADDED_UP, units.words(heading)):
+        return "not cumulative"
+    return re.sub(_UNIT_OF_ANOTHER_THING, "", units.words(cell)) if len(cell.split()) > 3 else cell
 
 
 def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:
@@ -144,11 +190,16 @@ def id_in(heading: str) -> tuple[str, str]:
     found = re.fullmatch(r"(.+?) ?([(\[（][^()\[\]]+[)\]）])", heading)
     if found and any(units.named_in(found[2], own, heading=True) for own in ("MW", "$/MWh")):
         return found[1], found[2]
-    last = re.search(r"(?i)(?<=[ ._:-])(\S+/)?[kmg]wh?$", heading)
+    last = re.search(rf"(?i)(?<=[ ._:-])(\S+/)?[kmg]w(h|e|ac)?$|[km]wh.*|\({_FACTOR}\)$", heading)
     return heading, last[0] if last else ""
 
 
 def _judged(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence[str]) -> Entry | Objection | None:
+    def objection_of_column(where: str, said: set[str], text: str) -> Objection:
+        found = topic.objection(where, said, text)
+        has_two = len({tuple(places) for name in shape.layout.measures if (places := _places(shape, name))}) > 1
+        return replace(found, keys=_for_one_channel(topic, found.keys)) if has_two else found
+
     own = {
         where: (text, said)
         for where, text in _own_words(shape, topic.column, under)
@@ -166,13 +217,57 @@ def _judged(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence
         if said != {topic.in_force} and topic.chosen not in said:
             certain = len(values) == 1 and not topic.chosen and not named and is_whole and topic.is_certain(text)
             if certain and (keys := topic.keys.get(min(values))):
-                # Each channel of a meter may have a unit of its own.
-                return {"units": {topic.column: keys["unit"]}} if "unit" in keys else keys
-            return topic.objection(where, said, text)
+                return _for_one_channel(topic, keys)
+            return objection_of_column(where, said, text)
     beside = {} if named else dict(_words_beside(shape, topic.column, under))
-    for where, text in ({} if own else around | beside).items():
-        if (said := topic.read(text, False)) and topic.in_force not in said:
+    for at in () if own else sorted({*_places(shape, topic.column)} & {*shape.numbers}):
+        for where, title in around.items():
+            if (said := topic.read(_above(title, at), False)) and topic.in_force not in said:
+                where += f", above {shown(shape.heading(at))},"
+                return objection_of_column(where, said, " ".join(title.split()))
+    for where, text in (around if own else around | beside).items():
+        said = topic.read(text, False)
+        if topic.in_force not in said and (said := said & units.BEHIND_A_DOLLAR_SIGN if own else said):
             return topic.objection(where, said, " ".join(text.split()))
+    return None
+
+
+def _for_one_channel(topic: _Topic, keys: Entry) -> Entry:
+    """Each channel of a meter may have a unit of its own."""
+    return {"units": {topic.column: keys["unit"]}} if "unit" in keys else keys
+
+
+def _above(title: str, at: int) -> str:
+    """A title's cell above one column. A number comes after its row's label, as in `Multiplier 40`."""
+    cells = title.split("\t")
+    cell = cells[at].strip() if 0 < at < len(cells) else ""
+    return f"{next(filter(None, cells))} {cell}" if cell[:1].isdigit() else cell
+
+
+def _uneven(shape: Shape, topic: _Topic, around: dict[str, str], under: Sequence[str]) -> Objection | None:
+    """Under `wide`, no key can give one column a unit or a multiplier that the next one lacks."""
+    headings: dict[str, str] = {}
+    for at in _places(shape, topic.column) if topic.column in shape.layout.wide.values() else ():
+        said = [topic.read(text, True) for text in (id_in(shape.heading(at))[1], *under[at : at + 1]) if text]
+        said += [topic.read(text, False) for title in around.values() if (text := _above(title, at))]
+        # A column that names no unit may have its neighbour's. One that names no multiplier has none.
+        if values := next(filter(None, said), None if topic.keys else {topic.usual}):
+            headings.setdefault(min(values), shown(shape.heading(at)))
+    if len(headings) < 2:
+        return None
+    one, other = sorted(headings, key=lambda value: value == topic.usual)[:2]
+    cause = f"The file says {one} for {headings[one]}, but not for {headings[other]}"
+    return Objection(cause, {}, {}, "Export the columns alike, or give those that differ a file of their own", cause)
+
+
+def _unlike_its_estimates(shape: Shape, topic: _Topic, under: Sequence[str]) -> Objection | None:
+    """An estimate takes its blank's place as it is written, so the two need one unit."""
+    for at in shape.named.get(f"estimates.{topic.column}", ()):
+        for text in not_ignored(shape, (shape.heading(at), *under[at : at + 1])):
+            if (said := topic.read(text, True)) and topic.in_force not in said:
+                objection = topic.objection(f"The column of estimates, {shown(shape.heading(at))},", said, text)
+                advice = f"Give the estimates as {topic.column} is given, and correct their heading"
+                return Objection(objection.cause, {}, {"ignore": [text]}, advice, objection.cause)
     return None
 
 
@@ -249,7 +344,9 @@ def _hours(layout: Layout, name: str) -> _Topic:
 
     def read(text: str, heading: bool) -> set[str]:
         starts, ends = (f"|{_STARTS}", f"|{_ENDS}") if heading and plainly else ("", "")
-        return _matching(text, {"hours beginning": _BEGINNING + starts, "hours ending": _ENDING + ends})
+        return _matching(
+            text, {"hours beginning": f"{_BEGINNING}|{_FROM_ZERO}{starts}", "hours ending": _ENDING + ends}
+        )
 
     keys: dict[str, Entry] = {f"hours {end}": {"hours": end} for end in ("ending", "beginning")}
     return _Topic(name, "hours ending", layout.hours and f"hours {layout.hours}", keys, read, lambda heading: True)
@@ -287,35 +384,42 @@ def _sums(layout: Layout, name: str) -> Iterator[_Topic]:
             None if layout.blocks is None else sizes if layout.blocks else whole,
             {whole: {"blocks": False}, sizes: {"blocks": True}},
             lambda text, _: (
-                _matching(text, {whole: _CUMULATIVE}) or _matching(text, {sizes: f"{_SIZES}|{_PERHAPS_SIZES}"})
+                _matching(_undenied(text), {whole: _ADDED_UP}) or _matching(text, {sizes: f"{_SIZES}|{_PERHAPS_SIZES}"})
             ),
             lambda heading: bool(re.search(_SIZES, units.words(heading))),
         )
     elif layout.table.name != "offers":
-        patterns = {"a running total": _CUMULATIVE + f"|{_REGISTER}" * (layout.table.name == "meters")}
+        patterns = {"a running total": _ADDED_UP + f"|{_REGISTER}" * (layout.table.name == "meters")}
         changes = {"a change": r"\b(incremental|delta)\b"} if layout.table.name == "schedules" else {}
         yield _Topic(
             name,
             "each row's own amount",
             None,
             {},
-            lambda text, heading: _matching(text, patterns | changes if heading else patterns),
+            lambda text, heading: _matching(_undenied(text), patterns | changes if heading else patterns),
             advice="Export each row's own amount in its place",
         )
 
 
+def _undenied(text: str) -> str:
+    """The words without any "not cumulative"."""
+    return re.sub(_NOT_ADDED_UP, "", units.words(text))
+
+
 def _scale(layout: Layout, column: InputColumn) -> Iterator[_Topic]:
     """Thousands and millions of dollars are units, so they are left to that topic."""
-    if not layout.multiplies:
+    if layout.wide or not layout.multiplies:  # Under `wide`, the columns must still agree.
         pattern = _FACTOR + f"|{units.THOUSANDS}|{units.MILLIONS}" * (units.own_unit(column) != "$")
-        constant = f"Set constants = {{ {MULTIPLIER.name} = … }} to that number in {layout.entry}"
+        constant = f"If every reading has that one, set constants = {{ {MULTIPLIER.name} = … }} in {layout.entry}"
+        constant += ". Otherwise multiply the numbers out"
 
         def read(text: str, heading: bool) -> set[str]:
             # A station of 2 x 100 MW has no multiplier.
-            return _matching(text if heading else re.sub(r"\d ?[x×]", "", text), {"that a multiplier applies": pattern})
+            found = re.search(pattern, units.words(text if heading else re.sub(r"\d ?[x×]", "", text)))
+            return {f"that a multiplier applies ({' '.join(found[0].split())})"} if found else set()
 
         advice = constant if layout.table.name == "meters" else "Multiply the numbers out"
-        yield _Topic(column.name, "it stands", None, {}, read, advice=advice)
+        yield _Topic(column.name, "it stands", "it stands" if layout.multiplies else None, {}, read, advice=advice)
 
 
 def _matching(text: str, patterns: dict[str, str]) -> set[str]:

@@ -20,13 +20,21 @@ _REMARKS = {
     "zone": r"time ?zone( ?offset)?|tz( ?offset)?|utc ?offset",
     "daylight": r"(is ?)?dst( ?flag)?|daylight ?saving( ?time)?",
     "minutes": r"minutes|interval ?(length|minutes)|duration|resolution",
-    "multiplier": r".*\b(multiplier|mult|multiplication|scaling|scalar)\b.*|scale( ?factor)?|factor"
-    r"|(meter|billing) (constant|factor)|((ct|pt|vt|transformer) )+ratio",
+    "multiplier": rf".*({sayings.MULTIPLIERS}).*|scale|factor|constant|[cp]tr",
     "lacking": r"(is )?(missing|invalid|bad|gap)( (data|read(ing)?|value|flag))?",
     "sound": r"(is )?(valid|good)( (data|read(ing)?|value|flag))?",
-    "flag": r".*(quality|status|flags?|validity|validation)( (code|indicator))?( ?\d+)?|qual|qc|vee",
+    "flag": r".*(quality|status|flags?|validity|validation)( ?(code|indicator|desc\w*|text|reason|message))?( ?\d+)?"
+    r"|qual|qc|vee|(read(ing)?|data|value) ?(code|state|condition)",
     "estimate": r".*\b(estimat\w+|substitut\w+|interpolated|edited|filled|est [km]wh?|[km]wh? est)\b.*",
     "words": r"(.* )?(units?|uom|measure|measurement|currency|type|basis|mode|convention)|unitofmeasure",
+}
+_IN_FORCE = r"((valid|validity|effective|eff|active|date|link|service) ?)?"
+# Other headings for the optional columns of standing data. They are too loose to read a column by.
+_PERHAPS = {
+    "valid_from": rf"{_IN_FORCE}(start|begin|from|effective|eff|since)( ?(date|dt|day|on))?",
+    "valid_to": rf"{_IN_FORCE}(end|to|until|thru|through|expir\w+|terminat\w+|stop)( ?(date|dt|day|on))?",
+    "weight": r"(.* )?(share|allocation|ownership|split|(pro)?portion|participation)( (factor|pct|percent\w*))?"
+    r"|percent(age)?|pct|sign",
 }
 _OF_TIMES = ("zone", "daylight", "minutes", "flag", "lacking", "sound")
 
@@ -43,9 +51,13 @@ class Shape:
     remarks: dict[int, str] = field(default_factory=dict)  # the kind of each column that describes its row
     faults: tuple[Fault, ...] = ()
     titles: tuple[str, ...] = ()  # each with tabs between its cells
-    has_row_of_units: bool = False
+    under: tuple[str, ...] = ()  # the row of units, if there is one
     settled: Entry = field(default_factory=dict)  # the keys that the file's own words added to the layout
     objections: tuple[sayings.Objection, ...] = ()
+
+    @property
+    def has_row_of_units(self) -> bool:
+        return bool(self.under)
 
     @property
     def places(self) -> list[int]:
@@ -112,6 +124,7 @@ def find_shape(
     settled, objections = sayings.heeded(shape, (*titles, sheet), under)
     if settled:
         shape = _shape(layout.but(**settled), shape.header.names)
+        _, objections = sayings.heeded(shape, (*titles, sheet), under)
     # Whatever its heading, a column whose first cells say something of the numbers is read to its end.
     cells = {(at, row[at]) for row in below[bool(under) :] for at in shape.header.spare if at < len(row)}
     speaking = {at: "words" for at, cell in sorted(cells) if sayings.speaks(shape, at, cell)}
@@ -121,7 +134,7 @@ def find_shape(
         header=replace(shape.header, line=line),
         faults=tuple(replace(fault, line=line) for fault in shape.faults),
         titles=titles,
-        has_row_of_units=bool(under),
+        under=under,
         settled=settled,
         objections=objections,
     )
@@ -151,6 +164,8 @@ def _shape(layout: Layout, names: tuple[str, ...]) -> Shape:
     unread = header.unread | {at for at, name in header.spare.items() if headers.plain(name) in elsewhere}
     header = replace(header, constants=frozenset(constants), has_entry=bool(layout.files), unread=unread)
     remarks = {at: kind for at, name in header.spare.items() if (kind := _remark(header, name, bool(layout.wide)))}
+    estimates = {at for name in layout.estimates for at in named.get(f"estimates.{name}", ())}
+    remarks |= dict.fromkeys(estimates - unread, "estimate")
     if layout.wide:
         numbered["wide"] = [at for at in header.spare if at not in remarks]
         header = replace(header, taken=header.taken | set(numbered["wide"]))
@@ -165,14 +180,17 @@ def _is_day_long(layout: Layout, header: headers.Header, given: set[str]) -> boo
     return not any(re.search(r"\b(hours?|hr|he|hb|heure)\b", words(name)) for name in header.spare.values())
 
 
-def remark_in(heading: str) -> str | None:
+def remark_in(heading: str, kinds: dict[str, str] = _REMARKS) -> str | None:
     text = " ".join(re.findall(r"[^\W_]+", words(heading)))
-    return next((kind for kind, pattern in _REMARKS.items() if re.fullmatch(pattern, text)), None)
+    return next((kind for kind, pattern in kinds.items() if re.fullmatch(pattern, text)), None)
 
 
 def _remark(header: headers.Header, heading: str, wide: bool) -> str | None:
     """The kind of a column that describes its row. Under `wide`, `Peaker Unit` is a unit's own column."""
     kind, text = remark_in(heading), words(heading)
+    lacking = {column.name for column in header.table.columns} - {column.name for column in header.given}
+    if header.table.span == "standing" and (ours := remark_in(heading, _PERHAPS)) in lacking:
+        return ours
     if not kind and not wide and header.table.name == "meters" and re.search(r"\b[km]wh\b", text):
         return "energy"
     if wide and re.fullmatch("(note|comment|remark)s?", text):

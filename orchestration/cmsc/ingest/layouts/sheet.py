@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date, timedelta
 
-from cmsc.engine import parquet
+from cmsc.engine import parquet, scalar
 from cmsc.faults import Fault
 from cmsc.ingest.layouts import intervals, remarks, reshape, signs
 from cmsc.ingest.layouts.header import TIMESTAMP
@@ -13,7 +17,7 @@ from cmsc.ingest.layouts.shape import Shape
 from cmsc.ingest.parts import Part
 from cmsc.ingest.read import cells, dates
 from cmsc.ingest.read.grid import Sheet
-from cmsc.ingest.read.job import FileReader, shown
+from cmsc.ingest.read.job import BadCell, FileReader, shown
 from cmsc.ingest.read.listing import with_doubt
 from cmsc.ingest.read.spelling import Spelling
 
@@ -37,6 +41,7 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
     offsets = set(map(dates.has_offset, spelling.odd.get(TIMESTAMP, ())))
     inferred = spelling.notation.inferred or spelling.open_dates or len(offsets) > 1
     part = _with_misspelt(job, shape, intervals.with_hours_ending(job, grid, part))
+    part = replace(part, doubts=(*part.doubts, *_unread_dates(job, sheet, shape)))
     if sheet.files > 1 and (part.faults or part.warnings or part.doubts or inferred):
         return []
     found = list(signs.Signs(job, shape, grid, part, offsets == {True}).found())
@@ -56,6 +61,37 @@ def read_sheet(job: FileReader, sheet: Sheet, shape: Shape) -> list[Part]:
         )
         for member in range(sheet.files)
     ]
+
+
+def _unread_dates(job: FileReader, sheet: Sheet, shape: Shape) -> Iterator[Fault]:
+    """Dates that seem to limit rows of standing data are a doubt about the days that they would leave out."""
+    layout = shape.layout
+    for at, ours in shape.remarks.items():
+        heading, starts = shape.heading(at), ours == "valid_from"
+        # A resource has no data before its own start, so that date changes nothing.
+        if ours not in ("valid_from", "valid_to") or (layout.table.name == "resources" and "start" in heading.lower()):
+            continue
+        cells = scalar(job.con, f"select list(distinct trim(c{at})) from {sheet.rows}") or ()
+        order = layout.date_order or job.options.date_order
+        days = [day for cell in cells if cell and (day := _day_at_worst(cell, order, starts=starts))]
+        if days and (max(days).year >= dates.YEARS[0] if starts else min(days).year <= dates.YEARS[-1]):
+            keys = {kind: shape.heading(place) for place, kind in shape.remarks.items() if kind.startswith("valid_")}
+            cause = f"Column {shown(heading)} is not read, so the rows would hold outside their dates"
+            remedy = f"Set columns = {as_toml(keys | {ours: heading})} in {layout.entry}"
+            remedy += f", or else set ignore = {as_toml([heading])}"
+            first, last = (None, max(days) - timedelta(1)) if starts else (min(days) + timedelta(1), None)
+            yield Fault(cause, remedy, line=shape.header.line, first_day=first, last_day=last, doubt="unread-column")
+
+
+def _day_at_worst(cell: str, order: str | None, *, starts: bool) -> date | None:
+    """The cell's date. A date that cannot be read is taken for the latest start or earliest end that it could be."""
+    with suppress(BadCell):
+        return dates.read_date(cell, order, range(1900, 10_000))
+    if year := re.search(r"\b(19|20|99)\d\d\b", cell):
+        return date(int(year[0]), 12, 31) if starts else date(int(year[0]), 1, 1)
+    if re.fullmatch(r"\d\d?[-/. ]\w{1,3}[-/. ]\d\d|[345]\d{4}", cell):
+        return date.max if starts else date.min
+    return None
 
 
 def _with_misspelt(job: FileReader, shape: Shape, part: Part) -> Part:

@@ -105,7 +105,8 @@ class Signs:
 
     def _zone(self, span: _Span) -> Iterator[Fault]:
         if not self.has_offsets and (named := remarks.zone_named(self.shape)):
-            cause = f"A title or heading says {shown(named[0])}, but the file would be read as Eastern Standard Time"
+            zone = self.shape.layout.time_zone or "Eastern Standard Time"
+            cause = f"A title or heading says {shown(named[0])}, but the file would be read as {zone}"
             fault = span.fault(cause, remarks.zone_remedy(self.shape), self.shape.header.line)
             yield from span.in_daylight_time(fault) if named[1] else [fault]
 

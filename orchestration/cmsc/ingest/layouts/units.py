@@ -23,8 +23,11 @@ _POWERS = {
     FRACTION: {FRACTION: 0, PERCENT: -2},
 }
 _SPELT = {unit.casefold(): unit for unit in (*_POWERS["MW"], *_POWERS["MWh"])}
+_FOREIGN = "a foreign currency"
+BEHIND_A_DOLLAR_SIGN = {_FOREIGN, "k$", "M$", "billions"}  # A bare $ in a heading rules out none of these.
 _MONEY = {
-    "a foreign currency": r"us ?\$|\$ ?us\b|\busd\b|\beuros?\b|\beur\b|\bgbp\b|[€£]",
+    _FOREIGN: r"\bus ?\$|\$ ?us\b|\b[km]?usd\b|\b(?:u\.?s\.?|american) (?:dollars?|cents|funds|currency)"
+    r"|\beuros?\b|\beur\b|\bgbp\b|[€£]",
     "¢": r"¢|\bcents\b|\b(?:cent|ct|c)(?= ?(?:/|per )? ?[km]wh?\b)",
     "mills": r"\bmills(?= ?(?:/|per ))",
     "$": r"\$|\bcad\b|\bdollars?\b",
@@ -32,8 +35,10 @@ _MONEY = {
 _RATE = re.compile(rf"(?:(?P<money>{'|'.join(_MONEY.values())}) ?(?:/|per )?|/|\bper) ?(?P<per>[kmg]w)h?\b")
 _QUANTITY = r"(?<![a-z])(?:[kmg]wh?|wh|(?<=[(\[])w(?=[)\]])|^w$)(?![a-z])"
 _NOT_REAL_ENERGY = r"(?<![a-z])(?:[km]var?h?|varh|[mg]j|(?:mm)?btu)(?![a-z])"
-THOUSANDS = r"\bin thousands|\bthousands of|\(thousands\)|(?<![\d,.])['’]?000['’]?s\b|[$(]['’]?000\b"
-MILLIONS = r"\bin millions|\bmillions of|\(millions\)"
+_BEFORE_ANOTHER_UNIT = r"capacity|nameplate|rating|rated|(peak|max|maximum)( demand)?|from|(?<=\d )(for|to get)"
+_BESIDE_A_UNIT = "net|gross|total|tot|avg|gen|load|del|rec|inj|wd|imp|exp|in|out"
+THOUSANDS = r"\bthousands\b|\bthousand\b(?! (?!dollar|cad|[km]w)[a-z])|(?<![\d,.])['’]?000['’]?s\b|[$(]['’]?000\b"
+MILLIONS = r"(?<!\d )\bmillions?\b"
 
 
 def own_unit(column: InputColumn) -> str:
@@ -56,7 +61,14 @@ def words(text: str) -> str:
     )
     text = re.sub(r"(?:[^\S\t]|_)+", " ", text.casefold()).strip()
     text = re.sub(r"\b(?:(k)ilo|(m)ega|(g)iga) ?watts?([ -]?hours?)?", lambda it: _symbol(*it.groups()), text)
-    return re.sub(r"\bwatt[ -]?hours?|(?<=\b[kmg])w[·.-]?h(?:rs?)?\b", "wh", text)
+    # Capitals hide where a word ends, as in NETMWH and KWDEL. Buckwheat has no unit in it.
+    text = re.sub(r"([a-z]*)([km]wh)(?!ee|eat|ite)(?:(?:ours?|rs?|s|e)\b)?([a-z]*)", _spaced, text)
+    text = re.sub(rf"\b({_BESIDE_A_UNIT})?([km]w)(?:e|ac|({_BESIDE_A_UNIT}))?\b", _spaced, text)
+    return re.sub(r"\bwatt[ -]?hours?|(?<=\b[kmg])w[ ·.-]?h(?:rs?|ours?|s)?\b", "wh", text)
+
+
+def _spaced(found: re.Match[str]) -> str:
+    return " ".join(filter(None, found.groups()))
 
 
 def _symbol(kilo: str | None, mega: str | None, giga: str | None, hours: str | None) -> str:
@@ -70,10 +82,16 @@ def named_in(text: str, own: str, *, heading: bool) -> set[str]:
     """
     text = words(text)
     if not heading:  # A plant of 50 MW, or one named MW-2, says nothing of the unit.
-        figure = r"(?<![\w/.-])(?!(?:19|20)\d\d )\d[\d.,]*[ -]?"
-        text = re.sub(rf"\b(capacity|nameplate|rating|rated|peak( demand)?|from)\W*(in )?{_QUANTITY}", "", text)
+        figure = r"(?<![\w/.-])(?!(?:19|20)\d\d )\d[\d.,]*(?:[-–]\d[\d.,]*(?<!-\d\d))?[ -]?"
+        text = re.sub(
+            rf"\b({_BEFORE_ANOTHER_UNIT})\W*(in )?{_QUANTITY}",
+            "",
+            text,
+        )
         text = re.sub(rf"{figure}(?:{_RATE.pattern}|{_QUANTITY})|{_QUANTITY}-?\d", "", text)
     rates, rest = list(_RATE.finditer(text)), _RATE.sub(" ", text)
+    if "$" in own and _FOREIGN in _money(text) and not re.search(r"\b(cad|canadian)\b", text):
+        return {_FOREIGN}
     if own == "$/MWh":
         if other := re.search(r"(/|\bper )([gm]j|(mm)?btu|therm|[km]w\W+(day|week|mo|month|yr|year))\b", text):
             return {f"a price per {other[2]}"}
@@ -81,7 +99,14 @@ def named_in(text: str, own: str, *, heading: bool) -> set[str]:
         bare = _money(rest) - {"$"} | ({"a price per kWh"} if per_kwh else set())
         return bare | {_rate(rate) for rate in rates}
     if own == "$":
-        scales = {"k$": rf"\bk\$|\$ ?k\b|{THOUSANDS}", "M$": rf"\bm\$|\$ ?mm?\b|{MILLIONS}"}
+        dollars = r"(?:\$|cad\b|dollars?\b)"
+        scales = {
+            "k$": rf"\bk ?{dollars}|{dollars} ?k\b|{THOUSANDS}" + r"|\bk\b" * heading,
+            "M$": rf"\bmm? ?{dollars}|{dollars} ?(mm?|mn|mil)\b|{MILLIONS}" + r"|\b(mm|mn)\b" * heading,
+            "billions": rf"(?<!\d )\bbillions?\b|{dollars} ?bn?\b",
+        }
+        if heading and re.search(r"[(\[]m[)\]]|(?<![$d]) m$", rest):  # To an accountant, a bare M may be a thousand.
+            return {"k$", "M$"}
         scaled = {unit for unit, pattern in scales.items() if re.search(pattern, rest)}
         return _money(rest) - {"$"} | scaled or _money(rest)
     if own in (PERCENT, FRACTION):

@@ -10,6 +10,7 @@ from cmsc.engine import identifier, literal
 from cmsc.faults import FaultCode
 from cmsc.ingest.columns import CORRELATION, HOUR_BEGINNINGS, HOURS, LOSS, PRICE, Bounds, InputColumn, InputTable
 from cmsc.ingest.layouts.layout import MULTIPLIER, Layout
+from cmsc.ingest.layouts.remarks import hints_missing
 from cmsc.ingest.parts import HALVES, ReadOptions
 from cmsc.ingest.read.grid import CellGrid
 
@@ -17,6 +18,7 @@ STANDARD_TIME = "The market keeps Eastern Standard Time all year, so every day h
 # These stand in for a formula that has no value, and for a quantity that is spread over merged cells.
 UNCALCULATED, MERGED = "#UNCALCULATED", "#MERGED"
 _SPREADSHEET_ERRORS = literal(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", UNCALCULATED])
+TOTAL = literal(r"(?i)(.* )?((sub-?)?totals?|totaux|sum)( (for|of) .*| \(?[km]wh?\)?| général)?[ :]*")
 _SPREADSHEET_ID = literal(r"\d([.,]\d+)?[Ee]\+\d+")
 
 
@@ -24,7 +26,7 @@ _SPREADSHEET_ID = literal(r"\d([.,]\d+)?[Ee]\+\d+")
 class CellCheck:
     column: str
     fails: str  # SQL; null passes
-    cause: str  # {cell} stands for the cell as written
+    cause: str  # Here and in the remedy, {cell} stands for the cell as written.
     remedy: str
     # The column's highest number. If a row has 0 and none has this, the whole file counts from 0.
     last: int | None = None
@@ -51,7 +53,7 @@ def checks_of(grid: CellGrid, options: ReadOptions) -> list[CellCheck]:
     ]
     checks = [CellCheck(name, fails, "", "") for name, fails in unread.items()] + [
         replace(check, fails=f"({check.fails}) and not ({unread[check.column]})")
-        for check in (*of_values, *_checks_across_columns(table), *_checks_of_layout(grid))
+        for check in (*of_values, *_checks_across_columns(table), *_checks_of_layout(grid, options))
         if check.column in unread
     ]
     key = (*table.key, "timestamp", "received", "void")  # all that a void row needs
@@ -100,8 +102,20 @@ def _column_checks(column: InputColumn, price_bound: Decimal, layout: Layout) ->
         yield CellCheck(name, f"regexp_full_match({value}, {_SPREADSHEET_ID})", cause, remedy)
 
 
-def _checks_of_layout(grid: CellGrid) -> Iterator[CellCheck]:
+def _checks_of_layout(grid: CellGrid, options: ReadOptions) -> Iterator[CellCheck]:
     layout = grid.layout
+    if layout.table.name == "meters":
+        readings = ", ".join([*(column.name for column in grid.given if column.name in layout.measures), "null"])
+        fails = f"{hints_missing('quality', options)} and coalesce({readings}) is not null"
+        remedy = f'Set codes = {{ quality = {{ {{cell}} = "missing" }} }} in {layout.entry}, or "good" if it counts'
+        yield CellCheck("quality", fails, "{cell} may mean that the reading is missing", remedy)
+    if layout.table.name == "adjustments":  # No other table is asked whether it knows the participant.
+        meant = literal(["", *layout.codes.get("participant_id", {}).values()])
+        fails = (
+            f"regexp_full_match(participant_id, {TOTAL}) and charge_type is not null and participant_id not in {meant}"
+        )
+        remedy = f"Remove the row. If that is a participant's id, give it as its own code under codes in {layout.entry}"
+        yield CellCheck("participant_id", fails, "{cell} looks like a row of totals, which would count twice", remedy)
     if layout.day_long:
         cause = "The header has no column hour, and the row has no interval of the day"
         yield CellCheck("interval", "interval_cell is null", cause, "Add the hour, or number the day's readings from 1")

@@ -113,7 +113,7 @@ class FaultListing:
             return Fault(" ".join(cause.split()), remedy, **place)
         check, grid = self.checks[row["failed"]], self.spelling.grid
         [(column, cell)] = [each for each in zip(grid.given, row["cells"], strict=True) if each[0].name == check.column]
-        cause, remedy = check.cause.replace("{cell}", shown(cell or "")), check.remedy
+        cause, remedy = (text.replace("{cell}", shown(cell or "")) for text in (check.cause, check.remedy))
         if cell in _STAND_INS and (cell or not cause):
             cause, remedy = _STAND_INS[cell]
         elif not cause:
