@@ -27,7 +27,7 @@ _LOCAL = r"edt|ept|e?dst|eastern time|(eastern )?(daylight|prevailing)|local( ti
 _FOREIGN = r"utc|gmt|zulu|[cmpa][sd]t|cet|(central|mountain|pacific|atlantic)( [a-z]+)? time|(america|us|canada)/[a-z]+"
 # The time at which a report was made says nothing of its rows.
 _MADE_AT = (
-    r"\b(exported|generated|created|printed|produced|made|run|updated|as of)( on| at)?\W+([a-z]{3,9} )?"
+    r"\b(exported|generated|created|printed|produced|made|run|updated|as of)( on| at| date)?\W+([a-z]{3,9} )?"
     r"\d[-\w/., ]{0,14}?(?<=\d) ?\(?(utc|gmt|[ecmpa][sdp]t)\b|[0-9]:[0-9]{2}(:[0-9.]+)? ?([ap]m)? ?\(?[a-z]+"
 )
 _NO_DAYLIGHT = r"\b(no|not|without) ([a-z]+ ){0,2}(dst|daylight)"
@@ -121,6 +121,8 @@ def _flagged(shape: Shape, at: int, options: ReadOptions, quality: str | None) -
         cell, numbers = f"lower(trim(c{at}))", ", ".join(f"c{place}" for place in shape.numbers)
         flags = {"lacking": f"{cell} in {_YES}", "sound": f"{cell} in ('n', 'no', 'f', 'false', '0')"}
         test = flags.get(shape.remarks[at]) or f"({says_missing(cell, options)} or {hints_missing(f'c{at}', options)})"
+        if re.search("type|code|desc|text|reason|message", shape.heading(at).casefold()):
+            test += f" and {cell} != 'null'"  # A database writes NULL where it has nothing to add.
         test += f" and ({says_missing(quality, options)}) is not true" if quality else ""
         yield f"{test} and trim(concat('', {numbers or 'null'})) != ''", objection
 

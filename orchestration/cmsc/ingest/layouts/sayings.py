@@ -26,13 +26,14 @@ if TYPE_CHECKING:
 _NOT_A_DATE = r"\b(?!\W*([a-z]{3,9} )?\d)"  # "Interval starting: 2012-10-01" only says where the file starts.
 _SPAN = r"(hours?|hr|intervals?|periods?)"
 _TIMES_ARE = r"\b(time ?stamps?|stamps?|times?) (are|is|marks?|shows?|gives?) (at |the )*"
+_NOT_THE_FILES = r"(?! (date|at midnight|(at|on|time)\W+\d))"  # "Period start date" is about the whole file.
 _BEGINNING = (
-    rf"\b{_SPAN}\W{{0,3}}(beginning|starting|commencing|(start|begin)s?(?! (date|time\W+\d))){_NOT_A_DATE}"
+    rf"\b{_SPAN}\W{{0,3}}(beginning|starting|commencing|(start|begin)s?{_NOT_THE_FILES}){_NOT_A_DATE}"
     rf"|\b(start|beginning) of (the |each |its )?{_SPAN}{_NOT_A_DATE}|\bby (their|its) (start|beginning)"
     rf"|\bhb(?![a-z])|^beginning$|{_TIMES_ARE}(start|begin)"
 )
 _ENDING = (
-    rf"\b{_SPAN}\W{{0,3}}(ending|ends?(?! (date|time\W+\d))){_NOT_A_DATE}"
+    rf"\b{_SPAN}\W{{0,3}}(ending|ends?{_NOT_THE_FILES}){_NOT_A_DATE}"
     rf"|\bend of (the |each |its )?{_SPAN}{_NOT_A_DATE}|{_TIMES_ARE}end"
 )
 _STARTS, _ENDS = r"\b(start|begin|from\b|beg\b)", r"\b(end|he(?![a-z]))"
@@ -56,8 +57,11 @@ _FACTOR = (
     r"|(?<!already )(?<!been )\b(multipl(y|ied)|divided?|scaled?) ([a-z]+ ){0,4}by (an? [a-z]+ of )?)"
     r"(?!1(\.0+)?(?![.,]?\d)|\d+/60)\d([.,]?\d)*"
 )
-# In a sentence such as "checked against MW telemetry", the unit describes the word after it.
-_UNIT_OF_ANOTHER_THING = r"(?<=\w )(?<!\b(in|is|as|to) )(?<!\bare )[kmg]wh? (?!read|value|data|figure)(?=[a-z])"
+# A note such as "checked against MW telemetry" names the unit of something else.
+_UNIT_OF_ANOTHER_THING = (
+    r"\b(against|versus|vs|than|compared (to|with)) (the )?[kmg]wh?\b"
+    r"|(?<=\w )[kmg]wh? (telemetry|scada|limit|cap|alarm|set ?point|target|threshold|rating|tariff|rate|contract)s?\b"
+)
 _ON_TOTALS = ("kWh", "MWh", "GWh", "kW", "MW", "thousands", "millions", "USD")
 
 
@@ -172,7 +176,7 @@ def _meant(heading: str, cell: str) -> str:
         return heading
     if answer in ("n", "no", "false") and re.search(_ADDED_UP, units.words(heading)):
         return "not cumulative"
-    return re.sub(_UNIT_OF_ANOTHER_THING, "", units.words(cell)) if len(cell.split()) > 3 else cell
+    return re.sub(_UNIT_OF_ANOTHER_THING, "", units.words(cell))
 
 
 def is_row_of_units(shape: Shape, cells: Sequence[str]) -> bool:

@@ -82,7 +82,8 @@ def named_in(text: str, own: str, *, heading: bool) -> set[str]:
     """
     text = words(text)
     if not heading:  # A plant of 50 MW, or one named MW-2, says nothing of the unit.
-        figure = r"(?<![\w/.-])(?!(?:19|20)\d\d )\d[\d.,]*(?:[-–]\d[\d.,]*(?<!-\d\d))?[ -]?"
+        no_date = r"(?!(?:19|20)\d\d[ –-]|[0-3]?\d[-–][0-3]?\d\b)"
+        figure = rf"(?<![\w/.-]){no_date}\d[\d.,]*(?:[-–]\d[\d.,]*)?[ -]?"
         text = re.sub(
             rf"\b({_BEFORE_ANOTHER_UNIT})\W*(in )?{_QUANTITY}",
             "",
