@@ -390,3 +390,11 @@ def test_small_files_that_differ_only_in_their_titles_are_not_read_as_one(read):
 def test_a_row_of_units_that_has_only_dashes_and_dollars_is_skipped(read):
     result = read("prices", f"trading_date,hour,interval,zone,product,price\n,-,-,,,$\n{DAY},1,1,ONZN,energy,5\n")
     assert (result.column("price"), result.faults) == ([5], [])
+
+
+@pytest.mark.parametrize("heading", ["Dr/Cr", "Debit or Credit", "D/C"])
+def test_a_debit_without_a_sign_is_not_paid(read, heading):
+    text = f"trading_date,participant_id,charge_type,amount,comment,{heading}\n"
+    text += "".join(f"{DAY},P,100,{row}\n" for row in ("5,a,Cr", "-6,b,Dr", "7,c,Dr"))
+    assert [fault.line for fault in read("adjustments", text).faults] == [4]
+    assert read("adjustments", text, entry=f'ignore = ["{heading}"]').column("amount") == [5, -6, 7]

@@ -171,3 +171,10 @@ def test_market_totals_below_the_inputs_own_are_a_doubt(desk):
     assert "market_totals.csv, line 2, column withdrawn_mwh: the whole market withdrew less" in desk.refusal()
     desk.write("market_totals.csv", f"trading_date,hour,cmsc_amount,withdrawn_mwh\n{DAY},15,9000,18000\n")
     assert (desk.total(), uplift(desk)) == (CMSC, {"P2": "-60.00"})
+
+
+@pytest.mark.parametrize(("start", "status"), [("2010-01-01", 0), ("2013-01-01", 1)])
+def test_check_passes_a_doubt_that_is_only_about_other_days_as_settle_does(desk, start, status):
+    desk.write("totalization.csv", f"point_id,meter_id,Start Date\nG1,M1,{start}\nTOWN,M2,\n")
+    assert check(desk, desk.input).exit_code == status
+    desk.settle(ok=not status)

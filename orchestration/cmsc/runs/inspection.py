@@ -94,6 +94,9 @@ class Inspection:
         for warning in warnings:
             kind, days = (PERIOD, periods) if warning in of_periods else (DAY, self.trading_days)
             touched = [day for day in days if kind == PERIOD or warning.touches(day, day, EVERYTHING_RECEIVED)]
+            if not touched and bool(warning.first_day) != bool(warning.last_day):  # It is of earlier or later days.
+                others.append(warning)
+                continue
             # A day that has no schedules or readings yet will be refused when it has.
             refusals = (waivers.refusals([warning], day, kind) for day in touched or [warning.first_day or date.min])
             if refusal := next(filter(None, refusals), None):

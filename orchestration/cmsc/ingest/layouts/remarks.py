@@ -105,6 +105,15 @@ def _contradictions(shape: Shape, at: int) -> Iterator[tuple[str, str, str]]:
         others = "|".join(f"{minutes}|{minutes * 60}" for minutes in lengths)
         test = f"regexp_full_match({cell}, '(pt|00?:)?({others})(:00| ?[ms][a-z]*)?')"
         yield test, f"readings are taken to be {layout.minutes} minutes long", f"Set minutes in {layout.entry}"
+    elif kind == "side" and layout.table.name == "adjustments":
+        unsigned = " and ".join(f"not regexp_matches(c{place}, '[-−(]')" for place in shape.places_of("amount"))
+        ignore = as_toml([shape.heading(at)])
+        remedy = f"Give what is charged as a negative amount. If the signs are right, set ignore = {ignore} in"
+        yield (
+            f"starts_with({cell}, 'd') and {unsigned or 'true'}",
+            "its amount would be paid",
+            f"{remedy} {layout.entry}",
+        )
     elif kind in ("multiplier", "weight") and (objection := objection_to_column(shape, at)):
         if kind == "multiplier":
             one = "0" if _is_exponent(shape.heading(at)) else "x? ?1([.,]0*)?(:1)?"

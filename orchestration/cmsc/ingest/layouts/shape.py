@@ -21,6 +21,7 @@ _REMARKS = {
     "daylight": r"(is ?)?dst( ?flag)?|daylight ?saving( ?time)?",
     "minutes": r"minutes|interval ?(length|minutes)|duration|resolution",
     "multiplier": rf".*({sayings.MULTIPLIERS}).*|scale|factor|constant|[cp]tr",
+    "side": r"((dr|debit|d) ?(or )?(cr|credit|c)|(cr|credit) ?(or )?(dr|debit))( (flag|ind\w*|code))?",
     "lacking": r"(is )?(missing|invalid|bad|gap)( (data|read(ing)?|value|flag))?",
     "sound": r"(is )?(valid|good)( (data|read(ing)?|value|flag))?",
     "flag": r".*(quality|status|flags?|validity|validation)( ?(code|indicator|desc\w*|text|reason|message))?( ?\d+)?"
