@@ -114,15 +114,16 @@ from changes
 inner join line_causes using (pair, resource_id, product)
 where changes.kind = 'cmsc' and line_causes.slot = slot_of(changes.hour, changes."interval")
 union
-select takings.change_id, cause_on_another_day(line_causes.why, takings.trading_date, null) as why
+-- Of what changed another owner's claim, only prices and rules are this one's to see.
+select
+    takings.change_id,
+    if(
+        takings.is_own or line_causes.why['cause'] in ('price', 'rule'),
+        cause_on_another_day(line_causes.why, takings.trading_date, null),
+        because('pool', 'the claim of another owner in its case', 'as it was', 'changed', null)
+    ) as why
 from posted_takings as takings
 inner join line_causes using (pair, resource_id, product, slot)
-where takings.is_own
-union
--- Another owner's offers and schedules are not this one's to see.
-select change_id, because('pool', 'the claim of another owner in its case', 'as it was', 'changed', null) as why
-from posted_takings
-where not is_own
 union
 select change_id, why from case_causes
 union
