@@ -105,7 +105,7 @@ def backfilled(caught_up, address, browser):
     page = new_page(browser, address)
     page.goto(f"{address}/asset-groups")
     page.get_by_text("Materialize all").click()
-    dialog = page.get_by_role("dialog")
+    dialog = page.get_by_role("dialog").filter(has_text="Launch runs to")  # A menu that is closing is a dialog too.
     dialog.get_by_role("textbox").first.fill("[2012-09-30...2012-10-02]")
     dialog.get_by_role("textbox").first.press("Enter")
     dialog.get_by_text("Select a partition or create one").click()
