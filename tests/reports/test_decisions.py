@@ -194,6 +194,7 @@ def test_the_commands_take_a_finding_to_its_letter(desk):
 
 
 def test_the_report_tells_of_cases_that_no_run_has_seen(desk):
+    assert "No case is opened, so $900.00 of HYDRO" in " ".join(report(desk).warnings)
     run(desk.home, "cases", "open", desk.finding, "--on", "2012-12-03")
     run(desk.home, "cases", "open", "HYDRO", DAY, "--on", "2012-12-03")
     whole, own = (" ".join(report(desk, participant).warnings) for participant in (None, "P"))

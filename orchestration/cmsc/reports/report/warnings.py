@@ -13,7 +13,7 @@ from cmsc.reports.report.scope import ReportScope
 from cmsc.rulebook import RUNS
 from cmsc.rulebook.calendar import spans
 from cmsc.runs.cases import stakes_in
-from cmsc.runs.cases.events import events_in
+from cmsc.runs.cases.events import CASE_KINDS, events_in
 from cmsc.runs.cases.postings import periods_that_posted, revised_since_posted
 from cmsc.runs.request import Request
 from cmsc.settlement.cases import Case
@@ -43,11 +43,14 @@ def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connect
     closes = home.catalog.select(PERIOD)
     stakes, posted = stakes_in(con), periods_that_posted(home, closes)
     revised, cased = revised_since_posted(home, closes, known), _cases_on_lines(home, cases, con)
+    # A claim that a run saw without a case has one by now only if every event of its resource's day has.
+    waiting = cased.pop(None, set())
+    opened, claimed = set().union(*cased.values()) - waiting, {stake.case_id for stake in stakes}
     for stake in stakes:
         case, days = cases.get(stake.case_id or ""), spans({day for day in (stake.first_day, stake.last_day) if day})
         claim = f"{dollars(stake.at_stake or 0)} of {stake.resource_id} under {stake.section} ({days})"
         if not case:
-            if stake.case_id or not any((stake.resource_id, stake.first_day) in own for own in cased.values()):
+            if stake.case_id or (stake.resource_id, stake.first_day) not in opened:
                 named = f"Case {stake.case_id} is not" if stake.case_id else "No case is"
                 yield f"{named} opened, so {claim} is not taken back."
         elif case.case_id in revised:
@@ -55,7 +58,7 @@ def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connect
         elif not posted[case.case_id] and _waits(case, stake.at_stake, request.today):
             yield f"Case {case.case_id} {_standing(case, request.today)}, so {claim} is not taken back."
     for case in cases.values():
-        if posted[case.case_id] or case.amount == 0 or any(stake.case_id == case.case_id for stake in stakes):
+        if posted[case.case_id] or case.amount == 0 or case.case_id in claimed:
             continue
         if own := cased.get(case.case_id):
             lines = f"{', '.join(sorted({resource for resource, _ in own}))} ({spans({day for _, day in own})})"
@@ -64,13 +67,13 @@ def _cases(request: Request, scope: ReportScope, known: list[Case], con: Connect
             yield f"Case {case.case_id} {_standing(case, request.today)}."
 
 
-def _cases_on_lines(home: Home, cases: Container[str], con: Connection) -> dict[str, set[tuple[str, date]]]:
-    """The report's resources and days on which each case has an event, whether or not a run has seen it."""
+def _cases_on_lines(home: Home, cases: Container[object], con: Connection) -> dict[str | None, set[tuple[str, date]]]:
+    """The report's resources and days by the case of their events, seen by a run or not. None has those without."""
     shown = set(con.execute("select distinct resource_id, trading_date from cmsc_lines").fetchall())
-    found: dict[str, set[tuple[str, date]]] = {}
+    found: dict[str | None, set[tuple[str, date]]] = {}
     for event in events_in(last_kept(home, "events")):
-        if event.case_id and event.case_id in cases and (event.resource_id, event.trading_date) in shown:
-            found.setdefault(event.case_id, set()).add((event.resource_id, event.trading_date))
+        if event.kind in CASE_KINDS and (place := (event.resource_id, event.trading_date)) in shown:
+            found.setdefault(event.case_id if event.case_id in cases else None, set()).add(place)
     return found
 
 
