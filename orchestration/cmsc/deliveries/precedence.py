@@ -46,8 +46,12 @@ def family(name: str) -> tuple[str, int]:
 
 
 def names_of(delivery: Delivery) -> tuple[str, ...]:
-    """A member of a zip goes by its own name too."""
-    return (delivery.name, delivery.sheet) if delivery.name.casefold().endswith(".zip") else (delivery.name,)
+    return _names(delivery.name, delivery.sheet)
+
+
+def _names(file: str, sheet: str) -> tuple[str, ...]:
+    """A member of a zip goes by its own name too, which comes last."""
+    return (file, sheet) if file.casefold().endswith(".zip") else (file,)
 
 
 def versions_of(names: Iterable[str]) -> dict[str, int]:
@@ -133,8 +137,7 @@ def edition_of(stored: StoredPart) -> Hashable:
 
 def edition_rank(stored: StoredPart) -> tuple[bool, int]:
     report = report_version(stored.file)
-    own_name = stored.part.sheet if stored.file.casefold().endswith(".zip") else stored.file
-    return report[1] if report else (False, family(own_name)[1])
+    return report[1] if report else (False, family(_names(stored.file, stored.part.sheet)[-1])[1])
 
 
 def resolved(shelf: Shelf, given: Sequence[tuple[Delivery, StoredPart]]) -> list[StoredPart]:

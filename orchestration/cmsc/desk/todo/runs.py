@@ -232,7 +232,8 @@ class Settling:
             if last and (closes_on <= survey.today or period > last.next.next):  # Otherwise its days may yet come.
                 cases = ", ".join(case.case_id for case in late if case.period == period)
                 subject = f"Close {period}, which has no data, as an empty period, to post case {cases}."
-                given = settle_command(survey, period.last, period.last, RECALCULATED, ["--partial"])
+                rules = rules_option(survey.home, period.last, period.last)
+                given = settle_command(survey, period.last, period.last, RECALCULATED, rules, ["--partial"])
                 task = Task(
                     None, TaskKind.CLOSE, subject, None, given, f"close:{RECALCULATED}:{period}:1", address("cases")
                 )
@@ -286,19 +287,21 @@ class Settling:
             manifests = (manifest_of(survey.home, number) for number in {version.publication for version in days})
             amount, options = dollars_of(days), ["--allow-gaps"] * any(it.allow_gaps for it in manifests)
         due = None if run == RECALCULATED else min(plan.as_of for plan in plans)
-        given = settle_command(survey, first, last, run, options)
-        if rules_option(survey.home, first, last) == ASK_FOR_RULES:
+        rules = rules_option(survey.home, first, last)
+        given = settle_command(survey, first, last, run, rules, options)
+        if rules == ASK_FOR_RULES:
             subject += " These days had other rules than the home has now. As FILE, give the rules that are to hold."
         page = address("runs", period=Period.of(first))
         self._steps.append(_Step(Task(due, kind, subject, amount, given, key, page), first, last))
 
 
-def settle_command(survey: Survey, first: date, last: date, run: str, options: Collection[str] = ()) -> str:
+def settle_command(
+    survey: Survey, first: date, last: date, run: str, rules: Sequence[str], options: Collection[str]
+) -> str:
     """It repeats what the last `cmsc settle` was given, since without that it would fail, or move other amounts."""
     request, settings = survey.request, survey.home.settings
     words: list[object] = [request.input] if request.input and not settings.input else []
-    words += ["--from", first, "--to", last, "--run", run]
-    words += rules_option(survey.home, first, last)
+    words += ["--from", first, "--to", last, "--run", run, *rules]
     words += ["--date-order", request.date_order] if request.date_order != settings.date_order else []
     flags = {
         "--partial": request.partial and not settings.partial,

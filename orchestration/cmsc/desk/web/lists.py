@@ -157,8 +157,8 @@ def cases_page(visit: Visit) -> Response:
     """With `case`, just that one, with its letters and what posts it."""
     case_id = visit.given.text("case")
     request, snapshot, unreadable = input_of(visit.home)
-    cases = {case.case_id: case for case in known_cases(request, snapshot)}
-    known = list(cases.values())
+    known = known_cases(request, snapshot)
+    cases = {case.case_id: case for case in known}
     every = with_revisions(request, current_matters(request, snapshot, known), known)
     every.sort(key=lambda it: it.state == "determined" and not it.revision_waits)
     _require("is a case", case_id, [it.case_id for it in every if it.case_id])

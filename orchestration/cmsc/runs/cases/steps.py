@@ -140,8 +140,8 @@ def determine(
 
     def decide(known: _Known) -> _Change:
         case, unchanged = known.case(case_id), _Change(case_id, known.events_of(case_id))
-        entry = entry_log(request.home).get(case.file)
-        reworded = revise and entry and entry.signature.reason != request.signature.reason
+        entry = entry_log(request.home).get(case.file) if revise else None
+        reworded = entry and entry.signature.reason != request.signature.reason
         if case.determined_on and on in (None, case.determined_on) and amount == case.amount and not reworded:
             return unchanged
         if case.determined_on and not (revise and case.file.startswith(ENTERED)):
